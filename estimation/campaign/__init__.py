@@ -1,0 +1,1 @@
+"""Private. Solutions that span several sessions."""

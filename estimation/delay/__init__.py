@@ -1,0 +1,1 @@
+"""Private. One file per physical model, and the consensus delay that sums them."""

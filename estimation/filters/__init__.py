@@ -1,0 +1,1 @@
+"""Private. Linear estimation with stochastic parameters. Knows no geodesy."""

@@ -1,0 +1,1 @@
+"""Private. One file per format: bytes in, plain records out, and back."""

@@ -1,0 +1,79 @@
+"""A VLBI session as every session reader returns it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimation.arrays import Epochs, Floats, Ints, Texts
+
+
+@dataclass(frozen=True)
+class Station:
+    name: str
+    """The IVS name, with inner blanks written as underscores."""
+    position_m: Floats
+    mount: str = "AZEL"
+    """AZEL, EQUA, X-YN, X-YE or RICH."""
+    axis_offset_m: float = 0.0
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    right_ascension_rad: float
+    declination_rad: float
+
+
+@dataclass(frozen=True)
+class ClockBreak:
+    station: str
+    epoch: np.datetime64
+    """Observations from this epoch on see the new clock."""
+
+
+@dataclass(frozen=True)
+class Observations:
+    """One row per observation, in file order. Arrays shaped (n, 2) hold station 1, then station 2.
+
+    delay = group delay + (cable₂ − cable₁) − ionosphere, at the UTC arrival at station 1.
+    """
+
+    epoch: Epochs
+    station: Ints
+    """(n, 2) indices into `Session.stations`."""
+    source: Ints
+    scan: Ints
+    """Counted from 0 in file order. Two sub-networks at one epoch are two scans."""
+    group_delay_s: Floats
+    """NaN where unreadable; `rejection` then says so."""
+    group_delay_sigma_s: Floats
+    ionosphere_s: Floats
+    """Zero for broadband data."""
+    ionosphere_sigma_s: Floats
+    ambiguity_s: Floats
+    """Spacing of the X-band group delay ambiguities; NaN where the file does not give it."""
+    cable_s: Floats
+    """(n, 2); zero where there is none, or where the analyst switched it off."""
+    pressure_hpa: Floats
+    """(n, 2), as recorded, and NaN where missing. Likewise the next two."""
+    temperature_c: Floats
+    relative_humidity: Floats
+    """A fraction."""
+    rejection: Texts
+    """Why the file rules the observation out, in words; empty where it accepts it."""
+
+    def __len__(self) -> int:
+        return len(self.epoch)
+
+
+@dataclass(frozen=True)
+class Session:
+    name: str
+    format: str
+    """Either "vgosdb" or "ngs"."""
+    stations: tuple[Station, ...]
+    sources: tuple[Source, ...]
+    observations: Observations
+    clock_breaks: tuple[ClockBreak, ...] = ()
+    reference_clock: str | None = None
+    notices: tuple[str, ...] = ()

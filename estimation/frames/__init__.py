@@ -1,0 +1,1 @@
+"""Private. Kalman-filter reference frames and Helmert transformations."""

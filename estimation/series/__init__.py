@@ -1,0 +1,1 @@
+"""Private. Allan deviation, comparisons and repeatability."""

@@ -1,0 +1,1 @@
+"""Private. Parameters, datum, editing and noise tuning: observations in, a solution out."""

@@ -1,0 +1,224 @@
+"""Every setting of a session solution. The web form, the API, `--set` and the docs all come from here."""
+
+import json
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from estimation.errors import InputError
+
+Mode = Literal["fixed", "constant", "stochastic"]
+
+
+def _split_names(value: object) -> object:
+    return [name.strip() for name in value.split(",") if name.strip()] if isinstance(value, str) else value
+
+
+def _split_pairs(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    if value.lstrip().startswith("{"):
+        return json.loads(value)
+    pairs = (pair.partition(":") for pair in value.split(",") if pair.strip())
+    return {name.strip(): number for name, _, number in pairs}
+
+
+Positive = Annotated[float, Field(ge=1e-9, le=1e9)]
+Noise = Annotated[float, Field(ge=0, le=1e4)]
+Minutes = Annotated[float, Field(ge=5, le=14_400)]
+Names = Annotated[tuple[str, ...], BeforeValidator(_split_names)]
+ByStation = Annotated[dict[str, Positive], BeforeValidator(_split_pairs)]
+
+
+def _setting(group: str, default: object, title: str, description: str, **limits: Any) -> Any:
+    return Field(default, title=title, description=description, json_schema_extra={"group": group}, **limits)
+
+
+class Settings(BaseModel):
+    """How to solve a session. `Settings()` is the `default` preset; `Settings.build` applies any other."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True)
+
+    estimator: Literal["kf", "lsm", "srif"] = _setting(
+        "Method", "kf", "Estimator", "Kalman smoother, least squares or square-root information filter."
+    )
+    editing: Literal["auto", "file"] = _setting(
+        "Method",
+        "auto",
+        "Editing",
+        "`auto` finds outliers, clock breaks and ambiguities. `file` uses what the file's flags accept.",
+    )
+    outlier_limit: float = _setting(
+        "Method", 4.0, "Outlier limit", "The largest normalised residual that is kept.", ge=2.5, le=100
+    )
+    elevation_cutoff_deg: float = _setting(
+        "Method", 5.0, "Elevation cut-off (°)", "Lower observations are left out.", ge=0, le=60
+    )
+    reference_clock: str = _setting(
+        "Method", "", "Reference clock", "A station. Empty leaves the choice to the editing or the file."
+    )
+
+    delay_model: Literal["auto", "file", "own"] = _setting(
+        "Delay model",
+        "auto",
+        "Theoretical delay",
+        "A vgosDB's stored delay, or ours. `auto` takes ours when there is a reference library.",
+    )
+    mapping_function: Literal["auto", "vmf3", "vmf1", "gpt3", "niell"] = _setting(
+        "Delay model", "auto", "Mapping function", "`auto` takes the first of these that has data."
+    )
+    models_off: Names = _setting(
+        "Delay model",
+        (),
+        "Models switched off",
+        "Such as `solid_tide`, or `solid_tide:KOKEE` for one station.",
+    )
+    cable: Literal["auto", "on", "off"] = _setting(
+        "Delay model", "auto", "Cable calibration", "`auto` lets the editing drop cable data that does harm."
+    )
+
+    noise_tuning: Literal["off", "session", "station"] = _setting(
+        "Observation noise",
+        "station",
+        "Noise tuning",
+        "Tune observation and process noise by restricted likelihood, starting from the values set here.",
+    )
+    added_noise_mm: Noise = _setting(
+        "Observation noise", 3.0, "Added noise (mm)", "Added to each observation's sigma in quadrature."
+    )
+    shared_noise_mm: Noise = _setting(
+        "Observation noise", 3.0, "Shared noise (mm)", "At a station, shared by all its baselines in a scan."
+    )
+    shared_slant_noise_mm: Noise = _setting(
+        "Observation noise", 1.5, "Shared slant noise (mm)", "Likewise, and multiplied by the air mass."
+    )
+    adaptive_factor: bool = _setting(
+        "Observation noise",
+        False,
+        "Adaptive factor",
+        "Raise the process noise at epochs whose innovations are larger than expected.",
+    )
+
+    clocks: Mode = _setting("Clocks", "stochastic", "Clocks", "`constant` is a quadratic with breaks.")
+    clock_psd_cm2_per_day: Positive = _setting("Clocks", 52.0, "Clock PSD (cm²/day)", "Of the random walk.")
+    clock_psd_by_station: ByStation = _setting(
+        "Clocks", {}, "Clock PSD by station", "Such as `KOKEE:30,ONSALA60:10`, in cm²/day."
+    )
+    baseline_clocks: Mode = _setting(
+        "Clocks", "constant", "Baseline clock offsets", "Loosely constrained offsets, one for each baseline."
+    )
+
+    zwd: Mode = _setting("Troposphere", "stochastic", "Zenith wet delays", "`fixed` holds them at zero.")
+    zwd_noise: Literal["global", "station"] = _setting(
+        "Troposphere",
+        "station",
+        "ZWD noise model",
+        "`station` takes Table 5 of Soja et al. (2015) where it has the station, and else the global PSD.",
+    )
+    zwd_psd_cm2_per_day: Positive = _setting("Troposphere", 19.0, "ZWD PSD (cm²/day)", "The global value.")
+    zwd_psd_by_station: ByStation = _setting(
+        "Troposphere",
+        {},
+        "ZWD PSD by station",
+        "Your own values, such as `KOKEE:15`. They overrule the model.",
+    )
+    gradients: Mode = _setting("Troposphere", "stochastic", "Gradients", "North and east.")
+    gradient_psd_cm2_per_day: Positive = _setting(
+        "Troposphere", 0.02, "Gradient PSD (cm²/day)", "Of the noise that drives them."
+    )
+    gradient_correlation_h: Noise = _setting(
+        "Troposphere", 0.0, "Gradient correlation time (h)", "Of a Gauss-Markov process; 0 is a random walk."
+    )
+    external_zwd: Literal["off", "fixed", "weighted"] = _setting(
+        "Troposphere",
+        "off",
+        "External ZWD",
+        "Hold wet delays at external series, or add those as observations with a bias per instrument.",
+    )
+
+    coordinates: Mode = _setting("Stations", "constant", "Station coordinates", "At mid-session.")
+    coordinate_psd_cm2_per_day: Positive = _setting(
+        "Stations", 0.1, "Coordinate PSD (cm²/day)", "For stochastic coordinates."
+    )
+    coordinate_psd_by_station: ByStation = _setting(
+        "Stations", {}, "Coordinate PSD by station", "These stations move, and stay out of the datum."
+    )
+    datum_stations: Names = _setting(
+        "Stations", (), "Datum stations", "For no net translation and rotation. Empty takes all that fit."
+    )
+
+    sources: Mode = _setting("Sources", "constant", "Source coordinates", "Of sources with enough scans.")
+    source_psd_mas2_per_day: Positive = _setting(
+        "Sources", 0.01, "Source PSD (mas²/day)", "For stochastic sources."
+    )
+    datum_sources: Names = _setting(
+        "Sources", (), "Datum sources", "For no net rotation. Empty takes the catalogue's defining sources."
+    )
+    source_sigma_mas: Noise = _setting(
+        "Sources", 0.1, "Source constraint (mas)", "Holds catalogued sources to the catalogue; 0 frees them."
+    )
+
+    pole: Mode = _setting("Earth orientation", "constant", "Pole coordinates", "Offsets and rates.")
+    ut1: Mode = _setting("Earth orientation", "constant", "UT1", "Offset and rate.")
+    nutation: Mode = _setting("Earth orientation", "constant", "Celestial pole offsets", "dX and dY.")
+    erp_psd_mas2_per_day: Positive = _setting(
+        "Earth orientation", 0.1, "Pole and UT1 PSD (mas²/day)", "When they are stochastic."
+    )
+    nutation_psd_mas2_per_day: Positive = _setting(
+        "Earth orientation", 0.01, "Celestial pole PSD (mas²/day)", "When it is stochastic."
+    )
+
+    clock_interval_min: Minutes = _setting("Least squares", 60.0, "Clock interval (min)", "Between nodes.")
+    clock_constraint_cm: Positive = _setting("Least squares", 1.3, "Clock constraint (cm)", "Node to node.")
+    zwd_interval_min: Minutes = _setting("Least squares", 20.0, "ZWD interval (min)", "Between nodes.")
+    zwd_constraint_cm: Positive = _setting("Least squares", 1.5, "ZWD constraint (cm)", "Node to node.")
+    gradient_interval_min: Minutes = _setting(
+        "Least squares", 360.0, "Gradient interval (min)", "Between nodes."
+    )
+    gradient_constraint_cm: Positive = _setting(
+        "Least squares", 0.05, "Gradient constraint (cm)", "Node to node."
+    )
+    lsm_constraints: Literal["stated", "noise"] = _setting(
+        "Least squares",
+        "noise",
+        "Constraints",
+        "`stated` takes the three above. `noise` derives them from the Kalman filter's process noise.",
+    )
+
+    @classmethod
+    def build(cls, preset: str = "default", overrides: Mapping[str, object] | None = None) -> Self:
+        """A preset with some values changed. Values may be text, as on the command line."""
+        if preset not in PRESETS:
+            raise InputError(f"There is no preset {preset!r}; choose one of {', '.join(PRESETS)}.")
+        for key in overrides or {}:
+            if key not in cls.model_fields:
+                hints = "".join(f" Did you mean {k}?" for k in get_close_matches(key, cls.model_fields, n=1))
+                raise InputError(f"There is no setting {key!r}.{hints}")
+        try:
+            return cls.model_validate({**PRESETS[preset], **(overrides or {})})
+        except ValidationError as error:
+            first = error.errors()[0]
+            raise InputError(f"Setting {first['loc'][0]}={first['input']!r}: {first['msg']}.") from None
+
+
+PRESETS: Mapping[str, Mapping[str, object]] = {
+    "default": {},
+    # Soja et al. (2015), Table 1.
+    "published": {
+        "noise_tuning": "off",
+        "added_noise_mm": 5.0,
+        "shared_noise_mm": 0.0,
+        "shared_slant_noise_mm": 0.0,
+        "zwd_noise": "global",
+        "gradient_correlation_h": 0.0,
+        "coordinates": "stochastic",
+        "sources": "stochastic",
+        "source_sigma_mas": 0.0,
+        "pole": "stochastic",
+        "ut1": "stochastic",
+        "nutation": "stochastic",
+        "lsm_constraints": "stated",
+    },
+}

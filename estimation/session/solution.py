@@ -1,0 +1,158 @@
+"""The result of solving a session."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from estimation.arrays import Bools, Epochs, Floats, Ints, Texts
+from estimation.timeseries import Series
+
+ALGORITHM_VERSION = 1
+"""Raised whenever the same input would give another result, which makes stored solutions stale."""
+
+
+@dataclass(frozen=True)
+class StationResult:
+    """A station that took part in the solution. Its series stand at the epochs of its scans."""
+
+    name: str
+    position_m: Floats
+    apriori_position_m: Floats
+    in_datum: bool
+    n_observations: int
+    n_used: int
+    wrms_ps: float
+    series: Mapping[str, Series]
+    """`zwd_mm` (the total), `zhd_mm`, `pressure_hpa`, `temperature_c`, `north_gradient_mm` and
+    `east_gradient_mm` (totals), and `clock_ps` (against the reference clock, less its polynomial and breaks).
+    With stochastic coordinates also `up_mm`, `east_mm` and `north_mm`, about `position_m`."""
+    noise: Mapping[str, float]
+    """As used: `zwd_psd_cm2_per_day`, `clock_psd_cm2_per_day`, `gradient_psd_cm2_per_day`,
+    `added_noise_mm`, `shared_noise_mm` and `shared_slant_noise_mm`."""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One constant of the solution."""
+
+    kind: str
+    """`x`, `y`, `z` (m); `ra`, `dec` (mas; `ra` is not scaled by cos δ); `xp`, `yp`, `dx`, `dy` (mas);
+    `ut1` (UT1 − UTC, ms); and `xp_rate`, `yp_rate`, `ut1_rate` (per day)."""
+    owner: str
+    """The station or source; empty for Earth orientation."""
+    apriori: float
+
+
+@dataclass(frozen=True)
+class Constants:
+    """The estimated geodetic constants at `Solution.epoch`, with every other parameter reduced.
+
+    (normal_matrix + constraint_matrix) · correction = normal_vector, and covariance is that sum's inverse.
+    """
+
+    parameters: tuple[Parameter, ...]
+    correction: Floats
+    covariance: Floats
+    normal_matrix: Floats
+    """Free of any datum and of any constraint on these parameters."""
+    normal_vector: Floats
+    constraint_matrix: Floats
+    square_sum: float
+    """The weighted square sum of observed minus computed that belongs to the reduced normal equations."""
+
+    def index(self, kind: str, owner: str = "") -> int | None:
+        """Where a parameter stands, or None if it was fixed."""
+        return next((i for i, p in enumerate(self.parameters) if (p.kind, p.owner) == (kind, owner)), None)
+
+
+@dataclass(frozen=True)
+class EarthOrientation:
+    """Totals at `Solution.epoch`, as xp, yp (mas), UT1 − UTC (ms), dX, dY (mas). A fixed one has sigma 0."""
+
+    value: Floats
+    sigma: Floats
+    rate_per_day: Floats
+    rate_sigma_per_day: Floats
+    series: Mapping[str, Series]
+    """Corrections to the a priori values, for the stochastic ones: `xp_mas`, `ut1_ms` and so on."""
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """One row per observation, in file order."""
+
+    epoch: Epochs
+    station: Texts
+    """(n, 2)."""
+    source: Texts
+    scan: Ints
+    elevation_deg: Floats
+    """(n, 2)."""
+    residual_ps: Floats
+    """Observed minus modelled; NaN where it cannot be computed."""
+    sigma_ps: Floats
+    """Of the observation, with all added noise."""
+    used: Bools
+    reason: Texts
+
+
+@dataclass(frozen=True)
+class EstimatedBreak:
+    station: str
+    epoch: np.datetime64
+    size_ns: float
+    sigma_ns: float
+    origin: Literal["file", "detected", "user"]
+
+
+@dataclass(frozen=True)
+class Decision:
+    """Something that the editing did, and why."""
+
+    subject: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Solution:
+    session: str
+    estimator: str
+    settings: Mapping[str, object]
+    """Every setting, as JSON values."""
+    start: np.datetime64
+    end: np.datetime64
+    epoch: np.datetime64
+    """The middle of the session, to which the constants refer."""
+    stations: tuple[StationResult, ...]
+    position_covariance_m2: Floats
+    """(3 × stations, 3 × stations) in the order of `stations`; zero where coordinates were fixed."""
+    constants: Constants
+    eop: EarthOrientation
+    residuals: Residuals
+    wrms_ps: float
+    chi_square_per_dof: float
+    reference_clock: str
+    clock_breaks: tuple[EstimatedBreak, ...]
+    external_bias_mm: Mapping[str, tuple[float, float]]
+    """External minus VLBI wet delay and its sigma, by "station instrument"."""
+    decisions: tuple[Decision, ...]
+    poor_because: tuple[str, ...]
+    """Why the solution should not be trusted; empty for a good one."""
+    notices: tuple[str, ...]
+    models: Mapping[str, str]
+    references: tuple[str, ...]
+    """Checksums of the reference files that it used."""
+    timing_s: Mapping[str, float]
+
+    @property
+    def n_observations(self) -> int:
+        return len(self.residuals.used)
+
+    @property
+    def n_used(self) -> int:
+        return int(self.residuals.used.sum())
+
+    def station(self, name: str) -> StationResult:
+        return {station.name: station for station in self.stations}[name]

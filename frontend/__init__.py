@@ -1,0 +1,1 @@
+"""Private. Templates, styles, scripts and the plotly figures."""

@@ -1,0 +1,1 @@
+"""Private. The Django project behind the `vlbihub` command and the site."""

@@ -1,0 +1,3 @@
+from vlbihub.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,50 @@
+"""The `vlbihub` command.
+
+Each subcommand is a module here with `add_arguments(parser)` and `run(arguments) -> int`. Only the one that
+was asked for is imported, so that commands which need no database never load Django.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from estimation.errors import InputError
+
+_COMMANDS = {
+    "solve": "solve sessions and write their results to a folder",
+    "noise": "characterise the noise of a wet delay series",
+    "compare": "compare a wet delay series with a reference series",
+    "trf": "filter a terrestrial reference frame from session coordinates",
+    "simulate": "simulate sessions, with their truth and external series",
+    "serve": "run the site",
+    "adduser": "create a user with a project of their own",
+    "reference": "import, fetch or list reference data",
+    "backup": "write everything that the site stores to one file",
+    "restore": "bring a backup back",
+}
+BAD_INPUT = 2
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # The matrices are small: BLAS threads only get in the way of parallel jobs. Set before NumPy loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(prog="vlbihub", description="Geodetic VLBI analysis.")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, purpose in _COMMANDS.items():
+        subparser = commands.add_parser(name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.")
+        if words[:1] == [name]:
+            module = import_module(f"{__name__}.{name}")
+            module.add_arguments(subparser)
+            subparser.set_defaults(run=module.run)
+    arguments = parser.parse_args(words)
+    try:
+        return int(arguments.run(arguments))
+    except InputError as error:
+        print(f"vlbihub: {error}", file=sys.stderr)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"vlbihub: {place}{error.strerror or error}", file=sys.stderr)
+    return BAD_INPUT
