@@ -1,0 +1,73 @@
+"""The kind and the level of a series' noise, from its Allan deviation; Soja et al. (2015), "Methods".
+
+A line through log σ against log τ has the slope k: −1 for white noise, −½ for a random walk. With k held at
+−½, the same fit gives the power spectral density Φ = σ²τ of the white noise that drives the random walk.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import digamma, polygamma
+
+from estimation.arrays import Floats
+from estimation.errors import InputError
+from estimation.series.allan import AllanDeviation, allan_deviation
+from estimation.timeseries import Series
+from estimation.units import SECONDS_PER_DAY
+
+_MM2_PER_CM2 = 100.0
+_FEWEST_SHIFTS = 2
+
+
+@dataclass(frozen=True)
+class Noise:
+    """Of a series in millimetres."""
+
+    allan: AllanDeviation
+    psd_cm2_per_day: float
+    slope: float
+    deviation_at_1_s: float
+    """Where the line of free slope passes τ = 1 s, in mm/s."""
+
+    def power_law_mm_per_s(self, tau_s: Floats) -> Floats:
+        return self.deviation_at_1_s * tau_s**self.slope
+
+    def random_walk_mm_per_s(self, tau_s: Floats) -> Floats:
+        return np.sqrt(self.psd_cm2_per_day * _MM2_PER_CM2 / SECONDS_PER_DAY / tau_s)
+
+
+def characterise(*pieces_mm: Series, shortest_s: float = 0.0, longest_s: float = SECONDS_PER_DAY) -> Noise:
+    """Fit the time shifts between the limits. A series too sparse for the upper one is fitted without it."""
+    allan = allan_deviation(*pieces_mm, shortest_s=shortest_s, longest_s=longest_s)
+    if len(allan) < _FEWEST_SHIFTS:
+        allan = allan_deviation(*pieces_mm, shortest_s=shortest_s)
+    if len(allan) < _FEWEST_SHIFTS:
+        count = sum(np.isfinite(piece.value).sum() for piece in pieces_mm)
+        raise InputError(f"{count} values are too few, or too scattered in time, for an Allan deviation.")
+    if not np.all(allan.deviation_per_s > 1e-12 / allan.tau_s):
+        raise InputError("The series is constant or a straight line, so it has no noise to characterise.")
+
+    # The logarithm of a χ² variable is biased low; its bias and its variance are known.
+    half_freedom = allan.degrees_of_freedom / 2
+    log_rate = np.log(allan.deviation_per_s**2 * allan.tau_s) + np.log(half_freedom) - digamma(half_freedom)
+    weight = _weights(log_rate, polygamma(1, half_freedom))
+    tilt, intercept = np.polyfit(np.log(allan.tau_s), log_rate, 1, w=np.sqrt(weight))
+    return Noise(
+        allan=allan,
+        psd_cm2_per_day=float(np.exp(np.average(log_rate, weights=weight))) * SECONDS_PER_DAY / _MM2_PER_CM2,
+        slope=float(tilt - 1) / 2,
+        deviation_at_1_s=float(np.exp(intercept / 2)),
+    )
+
+
+def _weights(log_rate: Floats, sampling_variance: Floats) -> Floats:
+    """Inverse variances, which include how far the series is from a random walk (DerSimonian and Laird).
+
+    A true random walk is then judged by its short shifts, which are known best. In any other series the
+    shifts count nearly alike, as in the paper, and the smoothing or the white noise of the shortest cannot
+    decide the result alone.
+    """
+    weight = 1 / sampling_variance
+    misfit = weight @ (log_rate - np.average(log_rate, weights=weight)) ** 2
+    excess = (misfit - (len(weight) - 1)) / (weight.sum() - weight @ weight / weight.sum())
+    return np.asarray(1 / (sampling_variance + max(excess, 0.0)))
