@@ -1,0 +1,82 @@
+"""What a column's heading says: a name, and perhaps a unit or a time scale."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0}
+_UNIT_WORDS = {
+    **{unit: unit for unit in MM_PER_UNIT},
+    **{
+        prefix + word: unit
+        for prefix, unit in (("milli", "mm"), ("centi", "cm"), ("", "m"))
+        for word in ("metre", "metres", "meter", "meters")
+    },
+}
+_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_SUFFIX = re.compile(rf"(?:in)?({'|'.join(_UNIT_WORDS)}|utc|ut|gmt|gpst|gps|local|iso|iso8601)")
+
+TIME_COLUMNS: Mapping[str, Sequence[str]] = {
+    "epoch": ("epoch", "epoche", "date time", "date and time", "timestamp", "utc", "gpst", "datum zeit", "t"),
+    "date": ("date", "datum", "fecha"),
+    "time": ("time", "zeit", "uhrzeit", "heure", "hora", "time of day", "gps time", "utc time", "local time"),
+    "mjd": ("mjd", "modified julian date", "modified julian day", "epoch mjd", "time mjd", "date mjd"),
+    "jd": ("jd", "julian date"),
+    "unix": ("unix", "unix time", "posix time"),
+    "year": ("year", "yyyy", "yr", "yy", "jahr", "decimal year"),
+    "month": ("month", "mon", "mo", "monat"),
+    "day": ("day", "dd", "tag"),
+    "doy": ("doy", "day of year", "ddd"),
+    "hour": ("hour", "hours", "hh", "hr", "stunde"),
+    "minute": ("minute", "minutes", "min"),
+    "second": ("second", "seconds", "sec", "ss", "sod", "second of day", "seconds of day"),
+}
+DATING_COLUMNS = ("epoch", "date", "time", "mjd", "jd", "unix", "year")
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    qualifier: str
+    """In lower case: the `mm` of `zwd_mm`, or the `utc+2` of `Time (UTC+2)`."""
+
+
+def folded(text: str) -> str:
+    """Without differences of letter case and width."""
+    return unicodedata.normalize("NFKC", text).casefold().strip()
+
+
+def length_unit(text: str) -> str | None:
+    """`mm`, `cm` or `m`, if the text is a spelling of one."""
+    return _UNIT_WORDS.get(folded(text).strip("()[]{} ").removeprefix("in "))
+
+
+class Vocabulary:
+    """Recognises headings whatever their letter case, punctuation and unit."""
+
+    def __init__(self, columns: Mapping[str, Sequence[str]]) -> None:
+        self._keys = {
+            _letters(_BRACKETS.sub("", folded(name))): key
+            for key, names in {**TIME_COLUMNS, **columns}.items()
+            for name in names
+        }
+        self._keys.pop("", None)
+
+    def recognise(self, text: str) -> tuple[str, Heading] | None:
+        if len(text) > 100:
+            return None
+        plain = folded(text)
+        qualifier = " ".join(_BRACKETS.findall(plain)).strip()
+        name = _letters(_BRACKETS.sub("", plain))
+        for length in range(len(name), 0, -1):
+            suffix = _SUFFIX.fullmatch(name[length:])
+            if name[:length] in self._keys and (suffix or length == len(name)):
+                words = [suffix[1]] if suffix else re.findall("^(gps|local)", name)
+                words += [qualifier] if qualifier and qualifier not in words else []
+                return self._keys[name[:length]], Heading(text, " ".join(words))
+        return None
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]+", "", text)

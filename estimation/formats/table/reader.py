@@ -1,0 +1,140 @@
+"""A table's columns as texts, numbers, lengths and epochs."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from estimation.arrays import Epochs, Floats, Texts
+from estimation.errors import InputError
+from estimation.formats.questions import Answers, ask
+from estimation.formats.table.headings import MM_PER_UNIT, TIME_COLUMNS, length_unit
+from estimation.formats.table.layout import Finder, Section
+from estimation.formats.table.numbers import decimal_marks, parse_numbers, split_unit
+from estimation.formats.table.times import TimeColumns
+
+_UNIT_CHOICES = {"mm": "Millimetres", "cm": "Centimetres", "m": "Metres"}
+_LONGEST_TEXT = 100
+_MOST_NOTICES = 5
+
+
+def read_table(
+    data: bytes,
+    columns: Mapping[str, Sequence[str]],
+    required: Sequence[str | tuple[str, ...]],
+    answers: Answers | None = None,
+) -> "Table":
+    """Find the table that has epochs and the `required` columns; a tuple there lists alternatives.
+
+    `columns` gives the headings, without units, under which each key may stand.
+    """
+    finder = Finder(columns, required)
+    sections = finder.sections(data, answers or {})
+    notices = finder.notices[:_MOST_NOTICES]
+    if len(finder.notices) > _MOST_NOTICES:
+        notices.append(f"So were {len(finder.notices) - _MOST_NOTICES} more lines.")
+    return Table(sections, answers or {}, notices)
+
+
+def station_name(text: str) -> str:
+    """The spelling under which stations are matched: capitals, with underscores for blanks."""
+    words = re.sub(r"\x1b\[[\d;]*m", "", unicodedata.normalize("NFKC", text)).upper().split()
+    return "".join(filter(str.isprintable, "_".join(words))).rstrip(".")[:_LONGEST_TEXT]
+
+
+class Table:
+    """Every method gives one value per row of data, or raises an `InputError` that names the line."""
+
+    def __init__(self, sections: Sequence[Section], answers: Answers, notices: list[str]) -> None:
+        self._sections = sections
+        self._answers = answers
+        self._notices = notices
+        self.lines = [number for section in sections for number, _ in section.rows]
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """What was skipped or assumed in the columns read so far."""
+        return tuple(dict.fromkeys(self._notices))
+
+    def has(self, key: str) -> bool:
+        """Whether the column exists and holds anything."""
+        return any(any(section.column(key)) for section in self._sections if key in section.positions)
+
+    def texts(self, key: str) -> Texts:
+        return np.array([cell[:_LONGEST_TEXT] for section in self._sections for cell in section.column(key)])
+
+    def station_names(self, key: str) -> Texts:
+        spellings, rows = np.unique(self.texts(key), return_inverse=True)
+        names: Texts = np.array([station_name(spelling) for spelling in spellings])[rows]
+        if len(nameless := np.flatnonzero(names == "")):
+            raise InputError(f"Line {self.lines[nameless[0]]} names no station.")
+        return names
+
+    def numbers(self, key: str) -> Floats:
+        """NaN where a cell is empty."""
+        return np.concatenate(
+            [self._numbers(section, key, section.column(key)) for section in self._sections]
+        )
+
+    def lengths_mm(self, key: str, unit_of: str | None = None) -> Floats:
+        """From the unit in the cell or the heading. Failing both, column `unit_of` lends its own, or we ask."""
+        return np.concatenate([self._lengths_mm(section, key, unit_of) for section in self._sections])
+
+    def epochs(self) -> Epochs:
+        """UTC. Sections under the same headings are read together, as their dates share one spelling."""
+        runs: list[Section] = []
+        for section in self._sections:
+            if not runs or (runs[-1].headings, runs[-1].positions) != (section.headings, section.positions):
+                runs.append(Section(section.headings, section.positions, section.width))
+            runs[-1].rows += section.rows
+        return np.concatenate([self._epochs(run) for run in runs])
+
+    def _epochs(self, section: Section) -> Epochs:
+        headings = {key: heading for key, heading in section.headings.items() if key in TIME_COLUMNS}
+        return TimeColumns(
+            headings,
+            [number for number, _ in section.rows],
+            {key: section.column(key) for key in headings}.__getitem__,
+            lambda key: self._numbers(section, key, section.column(key)),
+            self._answers,
+            self._notices,
+        ).epochs()
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        """A sample settles it. A column that differs further down is examined in full when it is read."""
+        rows = [cells for section in self._sections[:50] for _, cells in section.rows[:200]]
+        return decimal_marks(cell for cells in rows for cell in cells[:50])
+
+    def _numbers(self, section: Section, key: str, cells: list[str]) -> Floats:
+        if key not in section.headings:
+            return np.full(len(cells), np.nan)
+        lines = [number for number, _ in section.rows]
+        return parse_numbers(cells, lines, section.headings[key].text, self._decimal_marks, self._answers)
+
+    def _lengths_mm(self, section: Section, key: str, unit_of: str | None) -> Floats:
+        cells, units = zip(*map(split_unit, section.column(key)), strict=True)
+        values = self._numbers(section, key, list(cells))
+        factors = np.array([MM_PER_UNIT.get(unit, np.nan) for unit in units])
+        if (unitless := np.isnan(factors) & ~np.isnan(values)).any():
+            factors[unitless] = MM_PER_UNIT[self._unit(section, key, unit_of, values[unitless])]
+        return values * factors
+
+    def _unit(self, section: Section, key: str, unit_of: str | None, values: Floats) -> str:
+        heading = section.headings[key]
+        if unit := length_unit(heading.qualifier):
+            return unit
+        if heading.qualifier:
+            raise InputError(f"Column {heading.text!r} is in {heading.qualifier!r}, not in mm, cm or m.")
+        lender = section.headings.get(unit_of or "")
+        if lender and (unit := length_unit(lender.qualifier)):
+            self._notices.append(
+                f"Column {heading.text!r} has no unit and was read in {unit}, like {lender.text!r}."
+            )
+            return unit
+        question = (
+            f"Column {heading.text!r} states no unit. In which is a typical value of {np.median(values):g}?"
+        )
+        return ask(self._answers, "unit", question, _UNIT_CHOICES)
