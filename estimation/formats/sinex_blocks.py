@@ -39,7 +39,7 @@ class Block:
 
 
 def split_blocks(text: str) -> Mapping[str, Block]:
-    """The blocks by name. Files edited by hand misspell or indent closing lines, so a new block also closes."""
+    """The blocks by name. Files edited by hand misspell closing lines, so a new block also closes one."""
     options: dict[str, tuple[str, ...]] = {}
     lines: dict[str, list[tuple[int, str]]] = {}
     name = ""
