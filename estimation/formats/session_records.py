@@ -1,10 +1,14 @@
 """A VLBI session as every session reader returns it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.arrays import Epochs, Floats, Ints, Texts
+from estimation.arrays import Bools, Epochs, Floats, Ints, Texts
+
+FLAGGED_BY_ANALYST = "flagged by the analyst"
+"""The one rejection that is a judgement: the observation itself is complete, and its fringes are good."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +71,36 @@ class Observations:
 
 
 @dataclass(frozen=True)
+class StoredModel:
+    """What Calc left in a vgosDB, one row per observation. It refers to the session's own positions."""
+
+    program: str
+    delay_s: Floats
+    """With the solid tide, the pole tide and axis offsets; without the troposphere."""
+    corrections_s: Mapping[str, Floats]
+    """To be added: `ocean_loading`, `ocean_pole_tide`, `subdaily_eop` and `libration`, where present."""
+    elevation_rad: Floats
+    """(n, 2), as are the next three."""
+    azimuth_rad: Floats
+    hydrostatic_mapping: Floats
+    wet_mapping: Floats
+    position_partial_s_per_m: Floats
+    """(n, 3), by station 2's XYZ."""
+    source_partial_s_per_rad: Floats
+    """(n, 2), by right ascension and declination."""
+    pole_partial_s_per_rad: Floats
+    """(n, 2), by xp and yp."""
+    ut1_partial_s_per_s: Floats
+    nutation_partial_s_per_rad: Floats
+    """(n, 2), by dX and dY."""
+    pole_rad: Floats
+    """(n, 2): xp and yp as Calc used them; NaN where the file does not say. Likewise the next."""
+    ut1_minus_tai_s: Floats
+    source_defining: Bools
+    """By source: whether the file calls it a defining source of its catalogue."""
+
+
+@dataclass(frozen=True)
 class Session:
     name: str
     format: str
@@ -77,3 +111,5 @@ class Session:
     clock_breaks: tuple[ClockBreak, ...] = ()
     reference_clock: str | None = None
     notices: tuple[str, ...] = ()
+    stored_model: StoredModel | None = None
+    """Only a vgosDB that has been through Calc has one."""

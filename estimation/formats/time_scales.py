@@ -48,7 +48,11 @@ def gps_to_utc(gps_time: Epochs) -> Epochs:
 
 
 def _gps_minus_utc_s(epoch: Epochs) -> Floats:
+    return tai_minus_utc_s(epoch) - _TAI_MINUS_GPS_S
+
+
+def tai_minus_utc_s(epoch: Epochs) -> Floats:
     # Leap seconds take effect on the first of a month.
     year, month = np.divmod(epoch.astype("datetime64[M]").astype(int), 12)
     with warnings.catch_warnings(action="ignore", category=erfa.ErfaWarning):
-        return np.asarray(erfa.dat(year + 1970, month + 1, 1, 0.0) - _TAI_MINUS_GPS_S)
+        return np.asarray(erfa.dat(year + 1970, month + 1, 1, 0.0))
