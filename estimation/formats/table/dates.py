@@ -17,8 +17,8 @@ from estimation.formats.time_scales import as_epochs, calendar_time, day_of_year
 
 _ORDERS = {"dmy": "Day, month, year", "mdy": "Month, day, year", "ymd": "Year, month, day"}
 _MONTH_NAMES = (
-    "january januar janvier enero|february februar février febrero|march märz mrz mars marzo|april avril abril|"
-    "may mai mayo|june juni juin junio|july juli juillet julio|august août agosto|"
+    "january januar janvier enero|february februar février febrero|march märz mrz mars marzo|"
+    "april avril abril|may mai mayo|june juni juin junio|july juli juillet julio|august août agosto|"
     "september septembre septiembre|october oktober octobre octubre|november novembre noviembre|"
     "december dezember décembre diciembre"
 )

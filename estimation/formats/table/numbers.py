@@ -42,7 +42,7 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 def parse_numbers(
     cells: Sequence[str], lines: Sequence[int], heading: str, table_marks: set[str], answers: Answers
 ) -> Floats:
-    """A column's values, NaN where empty. `table_marks` decide where the column itself shows no decimal mark."""
+    """A column's values, NaN where empty. `table_marks` decide if the column shows no decimal mark."""
     if "," not in table_marks and (simple := _plain_floats(cells)) is not None:
         return simple
     marks = decimal_marks(cells) or table_marks

@@ -79,7 +79,7 @@ class Table:
         )
 
     def lengths_mm(self, key: str, unit_of: str | None = None) -> Floats:
-        """From the unit in the cell or the heading. Failing both, column `unit_of` lends its own, or we ask."""
+        """By the unit in the cell or the heading. Failing both, column `unit_of` lends its own, or we ask."""
         return np.concatenate([self._lengths_mm(section, key, unit_of) for section in self._sections])
 
     def epochs(self) -> Epochs:

@@ -1,0 +1,130 @@
+"""Anyone's own table of zenith delays, `zwd.csv` among them."""
+
+import numpy as np
+
+from estimation.arrays import Bools, Epochs, Floats
+from estimation.errors import InputError
+from estimation.formats.questions import Answers, ask
+from estimation.formats.table import MissingColumn, Table, read_table
+from estimation.formats.troposphere.records import Site, TroposphereFile, tidy_series, without_empty
+
+_SIGMA_WORDS = (
+    "sigma",
+    "σ",
+    "sig",
+    "std",
+    "stddev",
+    "stdev",
+    "sd",
+    "error",
+    "err",
+    "uncertainty",
+    "formal error",
+)
+_DELAYS = {
+    "zwd_mm": ("zwd", "wet delay", "zenith wet delay", "wet zenith delay", "wzd", "trowet", "wet path delay"),
+    "ztd_mm": ("ztd", "total delay", "zenith total delay", "total zenith delay", "zpd", "trotot"),
+}
+_GRADIENTS = {
+    "north_gradient_mm": ("north gradient", "gradient north", "gn", "grad n", "ngr", "tgntot"),
+    "east_gradient_mm": ("east gradient", "gradient east", "ge", "grad e", "egr", "tgetot"),
+}
+_COLUMNS = {
+    "station": (
+        "station",
+        "site",
+        "station name",
+        "site name",
+        "name",
+        "antenna",
+        "sta",
+        "stn",
+        "station id",
+    ),
+    "sigma": (*_SIGMA_WORDS, "standard deviation"),
+    **_DELAYS,
+    **_GRADIENTS,
+    **{
+        f"sigma of {key}": tuple(
+            spelling
+            for name in names
+            for word in _SIGMA_WORDS
+            for spelling in (f"{name} {word}", f"{word} {name}")
+        )
+        for key, names in (_DELAYS | _GRADIENTS).items()
+    },
+}
+_FILL_VALUES = (99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99_999, 999_999)
+_USUAL_MM = {"zwd_mm": (0.5, 600), "ztd_mm": (1000, 3000)}
+
+
+def read_delay_table(data: bytes, answers: Answers) -> TroposphereFile:
+    table = _table(data, answers)
+    epoch = table.epochs()
+    names = table.station_names("station") if table.has("station") else np.full(len(epoch), "")
+    delay = next((key for key in _DELAYS if table.has(key)), None)
+    if delay is None:
+        raise InputError("The table's column of delays is empty.")
+    notices: list[str] = []
+    columns = {key: _values_mm(table, key, delay, notices) for key in (delay, *_GRADIENTS) if table.has(key)}
+    known = np.isfinite(columns[delay][0])
+    if not known.any():
+        raise InputError("The table's column of delays holds no numbers.")
+    if not known.all():
+        notices.append(f"Rows without a delay were left out: {np.sum(~known)}.")
+    median_mm = np.median(columns[delay][0][known])
+    if not _USUAL_MM[delay][0] <= median_mm <= _USUAL_MM[delay][1]:
+        notices.append(
+            f"The median {delay[:3].upper()} is {median_mm:.4g} mm, which is unusual. Check the unit."
+        )
+    sites = []
+    for name in np.unique(names[known]).tolist():
+        rows = names == name
+        _check_repeats(name, epoch[rows & known], columns[delay][0][rows & known], notices)
+        series = {
+            key: tidy_series(epoch[rows], value[rows], sigma[rows]) for key, (value, sigma) in columns.items()
+        }
+        sites.append(Site(name, None, without_empty(series)))
+    return TroposphereFile("Table", "other", "", tuple(sites), (*table.notices, *notices))
+
+
+def _table(data: bytes, answers: Answers) -> Table:
+    try:
+        return read_table(data, _COLUMNS, [tuple(_DELAYS)], answers)
+    except MissingColumn as missing:
+        if not missing.others:
+            raise
+        question = f"{missing} Which of them holds the zenith wet delay?"
+        heading = ask(answers, "column", question, {other: other for other in missing.others[:50]})
+    return read_table(data, {**_COLUMNS, "zwd_mm": (heading,)}, ["zwd_mm"], answers)
+
+
+def _values_mm(table: Table, key: str, delay: str, notices: list[str]) -> tuple[Floats, Floats]:
+    value_mm = table.lengths_mm(key)
+    if (fill := _is_fill_value(value_mm)).any():
+        notices.append(
+            f"Cells such as {table.texts(key)[fill][0]} were taken to mean no value: {fill.sum()}."
+        )
+    sigma_key = "sigma" if key == delay and not table.has(f"sigma of {key}") else f"sigma of {key}"
+    return np.where(fill, np.nan, value_mm), table.lengths_mm(sigma_key, unit_of=key)
+
+
+def _is_fill_value(value_mm: Floats) -> Bools:
+    """A run of nines, in whatever unit, that lies far from all other values."""
+    nines = np.isin(np.abs(value_mm).round(3), np.outer(_FILL_VALUES, [1, 10, 1000]).round(3))
+    others = value_mm[~nines & np.isfinite(value_mm)]
+    lowest, highest = (min(others.min(), 0) - 50, max(others.max() + 50, 600)) if len(others) else (-50, 600)
+    return np.asarray(nines & ((value_mm < lowest) | (value_mm > highest)))
+
+
+def _check_repeats(name: str, epoch: Epochs, value_mm: Floats, notices: list[str]) -> None:
+    """Joined files repeat the epoch where they meet. Many repeats mean that a column is missing."""
+    order = np.lexsort((value_mm, epoch))
+    conflicts = (np.diff(epoch[order]) == np.timedelta64(0)) & (np.diff(value_mm[order]) != 0)
+    if not conflicts.any():
+        return
+    first = np.datetime_as_string(epoch[order][1:][conflicts][0], unit="s")
+    what = f"{name or 'The table'} has different values for one epoch, first at {first}"
+    if conflicts.sum() > max(1, len(epoch) // 5):
+        raise InputError(f"{what}. Is the time of day, its seconds, or a column of stations missing?")
+    notices.append(f"{what}. They were averaged.")

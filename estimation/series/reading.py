@@ -1,0 +1,128 @@
+"""Any file of tropospheric series, told by its content."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from estimation.arrays import Floats
+from estimation.errors import InputError
+from estimation.formats import vmf
+from estimation.formats.questions import Ambiguity, Answers
+from estimation.formats.table import station_name
+from estimation.formats.table.cells import MAX_TABLE_BYTES, is_workbook
+from estimation.formats.text import decode, decompress
+from estimation.formats.troposphere import cost716, radiometrics, rpg, sinex_tro
+from estimation.formats.troposphere.delay_table import read_delay_table
+from estimation.formats.troposphere.records import Site, TroposphereFile
+from estimation.series.colocation import Weather, site_code, wet_delay
+from estimation.series.radiometer import in_the_zenith
+from estimation.series.weather_model import from_site_wise
+from estimation.timeseries import Series
+
+
+@dataclass(frozen=True)
+class Orography:
+    height_m: Floats
+
+
+@dataclass(frozen=True)
+class WetDelays:
+    by_station: Mapping[str, Series]
+    """In millimetres. A file that names no station has one series, under the empty name."""
+    notices: tuple[str, ...]
+
+
+def read_troposphere(data: bytes, answers: Answers) -> TroposphereFile | vmf.VmfGrid | Orography:
+    """A grid and its orography give series only together, and only at given stations."""
+    if is_workbook(data):
+        return read_delay_table(data, answers)
+    data = decompress(data, MAX_TABLE_BYTES)
+    if rpg.is_rpg(data):
+        return in_the_zenith(rpg.read_rpg(data, answers))
+    text = decode(data if data.count(0) > len(data) // 100 else data.replace(b"\x00", b""))
+    if sinex_tro.is_sinex_tro(text):
+        return sinex_tro.read_sinex_tro(text)
+    if cost716.is_cost716(text):
+        return cost716.read_cost716(text)
+    if radiometrics.is_level_2(text):
+        return in_the_zenith(radiometrics.read_level_2(text))
+    if radiometrics.is_line_of_sight(text):
+        return in_the_zenith(radiometrics.read_line_of_sight(text))
+    if vmf.is_vmf_grid(text):
+        return vmf.read_vmf_grid(data)
+    if vmf.is_vmf_sites(text):
+        return from_site_wise(vmf.read_vmf_sites(data))
+    if vmf.is_orography(text):
+        return Orography(vmf.read_orography(data))
+    return read_delay_table(text.encode(), answers)
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Put the file's name before a message, and after a question the option that answers it."""
+    try:
+        yield
+    except Ambiguity as question:
+        choices = "|".join(question.choices) if len(question.choices) < 20 else "VALUE"
+        raise InputError(f"{path}: {question} Answer with --assume {question.key}={choices}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_sites(path: Path, station: str | None, answers: Answers) -> tuple[dict[str, Site], list[str]]:
+    """A file's sites by name, or only the one asked for, and the notices. Long GNSS names are shortened."""
+    with naming(path):
+        content = read_troposphere(path.read_bytes(), answers)
+        if not isinstance(content, TroposphereFile):
+            raise InputError("A VMF grid or orography holds no station's series. Upload both to the site.")
+        codes = [site_code(site.name) for site in content.sites]
+        sites = {
+            code if codes.count(code) == 1 else site.name: site
+            for code, site in zip(codes, content.sites, strict=True)
+        }
+        if station and list(sites) != [""]:
+            wanted = station_name(station)
+            if (name := next((name for name in (wanted, site_code(wanted)) if name in sites), None)) is None:
+                raise InputError(f"There is no station {station}. The file has {listed(list(sites))}.")
+            sites = {name: sites[name]}
+    return sites, [f"{path}: {notice}" for notice in content.notices]
+
+
+def read_wet_delays(path: Path, station: str | None = None, answers: Answers | None = None) -> WetDelays:
+    """A total delay that cannot be made a wet delay stands in for it, as the two vary alike."""
+    sites, notices = read_sites(path, station, answers or {})
+    by_station = {}
+    for name, site in sites.items():
+        series, notes = wet_delay(site)
+        if not len(series.epoch) and "ztd_mm" in site.series:
+            series, notes = (
+                site.series["ztd_mm"],
+                ["The file has no pressure, so its total delays were used."],
+            )
+        notices += [f"{path}: {note}" for note in notes]
+        if len(series.epoch):
+            by_station[name] = series
+    if not by_station:
+        raise InputError(f"{path}: The file holds neither delays nor water vapour.")
+    return WetDelays(by_station, tuple(dict.fromkeys(notices)))
+
+
+def wet_delay_pair(first: Site, second: Site) -> tuple[Series, Series, list[str]]:
+    """Each site may borrow the other's weather. Two total delays without any are compared as they are."""
+    weather = [Weather.of("the other file", site.position_m, site.series) for site in (second, first)]
+    (one, notes), (other, other_notes) = (
+        wet_delay(first, models=weather[:1]),
+        wet_delay(second, models=weather[1:]),
+    )
+    if "ztd_mm" in first.series and "ztd_mm" in second.series and not (len(one.epoch) and len(other.epoch)):
+        return (
+            first.series["ztd_mm"],
+            second.series["ztd_mm"],
+            ["There is no pressure, so total delays were compared."],
+        )
+    return one, other, notes + other_notes
+
+
+def listed(names: Sequence[str], most: int = 20) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if names[most:] else "")

@@ -1,0 +1,23 @@
+"""The options of the commands that read a SERIES."""
+
+import argparse
+
+
+def _answer(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError("expected KEY=VALUE, such as unit=cm")
+    return key.strip(), value.strip()
+
+
+def add_series_options(parser: argparse.ArgumentParser) -> None:
+    """`dict(arguments.assume)` are then the answers for the readers."""
+    parser.add_argument("--station", metavar="NAME", help="use only this station")
+    parser.add_argument(
+        "--assume",
+        action="append",
+        default=[],
+        type=_answer,
+        metavar="KEY=VALUE",
+        help="settle what a file leaves open, such as unit=cm or date_order=dmy",
+    )
