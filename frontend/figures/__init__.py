@@ -1,0 +1,1 @@
+"""The figures of each page, as plain dictionaries for plotly.js."""

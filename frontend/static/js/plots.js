@@ -1,0 +1,80 @@
+// Draws every {% plot %}. plotly.js is large, so it is fetched only by pages that have one.
+// After each drawing the element fires "plot:drawn"; `element.on("plotly_…")` is available from then on.
+
+let plotlyLoaded;
+const latestRequest = new WeakMap();
+
+export function loadPlotly() {
+  plotlyLoaded ??= new Promise((resolve, reject) => {
+    const script = Object.assign(document.createElement("script"), { src: document.body.dataset.plotly });
+    script.addEventListener("load", () => resolve(window.Plotly));
+    script.addEventListener("error", reject);
+    document.head.append(script);
+  });
+  return plotlyLoaded;
+}
+
+/** Fetch the element's figure again. `parameters` are added to those of its controls. */
+export async function refresh(element, parameters = {}) {
+  const request = Symbol();
+  latestRequest.set(element, request);
+  element.setAttribute("aria-busy", "true");
+  const [figure] = await Promise.all([figureOf(element, parameters), loadPlotly()]);
+  if (latestRequest.get(element) !== request) return;
+  await draw(element, figure);
+  element.setAttribute("aria-busy", "false");
+}
+
+export async function draw(element, figure) {
+  const Plotly = await loadPlotly();
+  if (figure.message) {
+    Plotly.purge(element);
+    const message = Object.assign(document.createElement("div"), { className: "plot-message" });
+    message.textContent = figure.message;
+    element.replaceChildren(message);
+    return;
+  }
+  element.querySelector(".plot-message")?.remove();
+  element.dataset.height ??= parseInt(element.style.minHeight);
+  const aspect = figure.layout.meta?.aspect;
+  const wanted = figure.layout.height ?? Number(element.dataset.height);
+  const height = aspect ? Math.min(wanted, element.clientWidth / aspect) : wanted;
+  element.style.minHeight = element.style.height = `${height}px`;
+  await Plotly.react(element, figure.data, { ...figure.layout, height, autosize: true }, {
+    responsive: true,
+    displaylogo: false,
+    showSendToCloud: false,
+    modeBarButtonsToRemove: ["autoScale2d", "zoomIn2d", "zoomOut2d", ...(figure.selectable ? [] : ["select2d", "lasso2d"])],
+    toImageButtonOptions: { filename: element.dataset.name || "figure", scale: 2 },
+    ...figure.config,
+  });
+  element.dispatchEvent(new CustomEvent("plot:drawn", { bubbles: true, detail: figure }));
+}
+
+async function figureOf(element, parameters) {
+  if (element.dataset.figure) return JSON.parse(element.dataset.figure);
+  const url = new URL(element.dataset.url, location.href);
+  const controls = document.getElementById(element.dataset.controls);
+  for (const [name, value] of controls ? new FormData(controls) : []) url.searchParams.append(name, value);
+  for (const [name, value] of Object.entries(parameters)) url.searchParams.set(name, value);
+  try {
+    const response = await fetch(url);
+    return response.ok ? await response.json() : { message: `This figure is not available (${response.status}).` };
+  } catch {
+    return { message: "This figure could not be fetched. Reload the page to try again." };
+  }
+}
+
+function drawNew() {
+  for (const element of document.querySelectorAll(".plot:not([aria-busy])")) refresh(element);
+}
+
+document.addEventListener("change", ({ target }) => {
+  const controls = target.form?.getAttribute("id");
+  if (!controls) return;
+  for (const element of document.querySelectorAll(".plot")) {
+    if (element.dataset.controls === controls) refresh(element);
+  }
+});
+document.addEventListener("htmx:afterSettle", drawNew);
+drawNew();

@@ -1,0 +1,69 @@
+from django.contrib import messages
+from django.contrib.auth import login, update_session_auth_hash
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.forms import PasswordChangeForm
+from django.db import connection, transaction
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from vlbihub.accounts.first_account import opens_setup
+from vlbihub.accounts.forms import NewAccountForm, ProfileForm, TokenForm
+from vlbihub.accounts.models import ApiToken
+from vlbihub.accounts.users import add_own_project
+from vlbihub.core.pages import Request
+
+_SETUP_LOCK = 0x73657475
+
+
+@login_not_required
+@transaction.atomic
+def setup(request: HttpRequest, code: str) -> HttpResponse:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_SETUP_LOCK])
+    if not opens_setup(code):
+        raise Http404
+    form = NewAccountForm(request.POST or None)
+    if not form.is_valid():
+        return render(request, "accounts/setup.html", {"form": form})
+    form.instance.is_superuser = True
+    user = form.save()
+    add_own_project(user)
+    login(request, user)
+    return redirect("dashboard")
+
+
+def profile(request: Request) -> HttpResponse:
+    form = ProfileForm(request.POST or None, instance=request.user)
+    if form.is_valid():
+        form.save()
+        messages.success(request, "Your profile is saved.")
+        return redirect("accounts:profile")
+    return render(request, "accounts/profile.html", {"form": form})
+
+
+def password(request: Request) -> HttpResponse:
+    form = PasswordChangeForm(request.user, request.POST or None)
+    form.fields["new_password1"].help_text = "At least 8 characters, and not a common password."
+    if form.is_valid():
+        update_session_auth_hash(request, form.save())
+        messages.success(request, "Your password is changed.")
+        return redirect("accounts:profile")
+    return render(request, "accounts/password.html", {"form": form})
+
+
+@never_cache
+def tokens(request: Request) -> HttpResponse:
+    form, secret = TokenForm(request.POST or None), None
+    if form.is_valid():
+        form, secret = TokenForm(), ApiToken.issue(request.user, form.cleaned_data["name"])
+    context = {"form": form, "secret": secret, "tokens": request.user.api_tokens.all()}
+    return render(request, "accounts/tokens.html", context)
+
+
+@require_POST
+def revoke_token(request: Request, pk: int) -> HttpResponse:
+    get_object_or_404(request.user.api_tokens, pk=pk).delete()
+    messages.success(request, "The token is revoked.")
+    return redirect("accounts:tokens")

@@ -1,0 +1,1 @@
+"""Sets of sessions that are solved and judged together."""

@@ -1,0 +1,10 @@
+"""The Celery application. Its two tasks are in `vlbihub.jobs.tasks`."""
+
+import os
+
+from celery import Celery
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "vlbihub.settings")
+
+app = Celery("vlbihub", include=["vlbihub.jobs.tasks"])
+app.config_from_object("django.conf:settings", namespace="CELERY")

@@ -1,0 +1,1 @@
+"""VLBI wet delays against other series."""

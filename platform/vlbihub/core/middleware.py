@@ -1,0 +1,49 @@
+"""What holds for every request."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.middleware import LoginRequiredMiddleware
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import resolve_url
+from django_htmx.http import HttpResponseClientRedirect
+
+Handler = Callable[[HttpRequest], HttpResponse]
+
+# plotly.js styles its figures inline, and exports images through data: and blob: addresses.
+_POLICY = (
+    "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
+    "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+)
+
+
+def content_security_policy(get_response: Handler) -> Handler:
+    def add_policy(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        response.headers["Content-Security-Policy"] = _POLICY
+        return response
+
+    return add_policy
+
+
+def refuse_oversized(get_response: Handler) -> Handler:
+    """Answers from the declared length, before any of the body is read."""
+
+    def check_length(request: HttpRequest) -> HttpResponse:
+        length = request.META.get("CONTENT_LENGTH") or ""
+        if length.isdecimal() and int(length) > settings.MAX_UPLOAD_BYTES:
+            detail = f"The upload is larger than this site's limit of {settings.MAX_UPLOAD_BYTES >> 20} MB."
+            return JsonResponse({"detail": detail}, status=413)
+        return get_response(request)
+
+    return check_length
+
+
+class LoginRequired(LoginRequiredMiddleware):
+    """Sends the whole window to the log-in page, also when only a part of a page was asked for."""
+
+    def handle_no_permission(self, request: HttpRequest, view_func: Callable[..., Any]) -> Any:
+        if request.headers.get("HX-Request"):
+            return HttpResponseClientRedirect(resolve_url(settings.LOGIN_URL))
+        return super().handle_no_permission(request, view_func)

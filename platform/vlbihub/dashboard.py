@@ -1,0 +1,34 @@
+"""The first page: what is new, what is running and what needs attention."""
+
+from django.db.models import Exists, OuterRef
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from vlbihub.core.extensions import DASHBOARD_PANELS, rendered_panels
+from vlbihub.core.pages import Request
+from vlbihub.jobs.models import Job
+from vlbihub.projects.models import Project, Role
+from vlbihub.sessions.models import Session
+from vlbihub.solutions.models import Solution, with_latest_solution
+
+_ROWS = 8
+
+
+def dashboard(request: Request) -> HttpResponse:
+    sessions = Session.objects.visible_to(request.user)
+    solutions = Solution.objects.visible_to(request.user).done()
+    jobs = Job.objects.visible_to(request.user)
+    newer = Solution.objects.done().filter(session=OuterRef("session"), pk__gt=OuterRef("pk"))
+    poor = solutions.exclude(poor_because=[]).exclude(Exists(newer))
+    context = {
+        "n_sessions": sessions.count(),
+        "n_solutions": solutions.count(),
+        "n_active": jobs.active().count(),
+        "n_poor": poor.count(),
+        "sessions": with_latest_solution(sessions).select_related("project").order_by("-pk")[:_ROWS],
+        "poor": poor.select_related("session").order_by("-pk")[:_ROWS],
+        "jobs": jobs[:_ROWS],
+        "may_upload": Project.objects.visible_to(request.user, Role.ANALYST).exists(),
+        "panels": rendered_panels(DASHBOARD_PANELS, request, request.user),
+    }
+    return render(request, "dashboard.html", context)

@@ -1,0 +1,1 @@
+"""Wet delays from GNSS, radiometers and weather models."""

@@ -1,0 +1,1 @@
+"""Loading models and the process noise that they imply."""

@@ -1,0 +1,1 @@
+"""Scheduled reprocessing of whatever is new or stale."""

@@ -1,0 +1,1 @@
+"""Noise models: wet delay and clock noise per station, characterised from sessions."""

@@ -1,0 +1,1 @@
+"""Forward filtering of scans as they arrive."""

@@ -1,0 +1,1 @@
+"""The review of comparisons: reviewers, comments, verdicts and notifications."""

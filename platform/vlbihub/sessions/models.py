@@ -1,0 +1,70 @@
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.urls import reverse
+
+from estimation.formats import session_records
+from vlbihub.accounts.models import User
+from vlbihub.projects.models import InProject, Project
+
+FORMATS = [("vgosdb", "vgosDB"), ("ngs", "NGS")]
+
+
+class SessionQuerySet(InProject["Session"]):
+    pass
+
+
+class Session(models.Model):
+    """What lists and searches need to know of a session. The file itself is in `Original`."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="sessions")
+    name = models.CharField(max_length=100, db_index=True)
+    format = models.CharField(max_length=10, choices=FORMATS)
+    file_name = models.CharField(max_length=255)
+    size_bytes = models.BigIntegerField()
+    checksum = models.CharField(max_length=64, help_text="SHA-256 of the file.")
+    start = models.DateTimeField(db_index=True)
+    end = models.DateTimeField()
+    stations = ArrayField(models.TextField())
+    n_sources = models.PositiveIntegerField()
+    n_scans = models.PositiveIntegerField()
+    n_observations = models.PositiveIntegerField()
+    network = models.JSONField(
+        default=dict, help_text="Positions and counts by station, baseline and source."
+    )
+    notices = models.JSONField(default=list)
+    uploaded_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    uploaded_at = models.DateTimeField(auto_now_add=True)
+
+    objects = SessionQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-start", "-pk"]
+        constraints = [models.UniqueConstraint(fields=["project", "checksum"], name="one_copy_per_project")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("sessions:detail", args=[self.pk])
+
+    @property
+    def hours(self) -> float:
+        return (self.end - self.start).total_seconds() / 3600
+
+    def content(self) -> bytes:
+        return bytes(Original.objects.get(session=self).content)
+
+    def read(self) -> session_records.Session:
+        from estimation.formats.sessions import read_session_bytes
+
+        return read_session_bytes(self.content(), self.file_name)
+
+
+class Original(models.Model):
+    """The uploaded file, byte for byte."""
+
+    session = models.OneToOneField(Session, models.CASCADE, primary_key=True, related_name="+")
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Original of session {self.pk}"

@@ -1,0 +1,14 @@
+from django.urls import path
+
+from vlbihub.sessions import uploading, views
+
+app_name = "sessions"
+urlpatterns = [
+    path("", views.session_list, name="list"),
+    path("upload/", uploading.upload, name="upload"),
+    path("<int:pk>/", views.detail, name="detail"),
+    path("<int:pk>/solving/", uploading.solving, name="solving"),
+    path("<int:pk>/network.json", views.network_figure, name="network"),
+    path("<int:pk>/original", views.original, name="original"),
+    path("<int:pk>/delete/", views.delete, name="delete"),
+]

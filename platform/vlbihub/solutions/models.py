@@ -1,0 +1,95 @@
+from functools import lru_cache
+from typing import Self
+
+from django.db import models
+from django.db.models import OuterRef, Subquery
+from django.db.models.functions import JSONObject
+from django.urls import reverse
+
+from estimation.codec import from_bytes
+from estimation.session.settings import Settings
+from estimation.session.solution import Solution as Result
+from vlbihub.accounts.models import User
+from vlbihub.jobs.models import Job, Status
+from vlbihub.projects.models import InProject, Project
+from vlbihub.sessions.models import Session, SessionQuerySet
+
+ESTIMATORS = {"kf": "Kalman filter", "lsm": "Least squares", "srif": "Square-root information filter"}
+
+
+class SolutionQuerySet(InProject["Solution"]):
+    project_path = "session__project"
+
+    def done(self) -> Self:
+        return self.filter(job__status=Status.DONE)
+
+
+class Solution(models.Model):
+    """A session solved one way. It never changes once it is done; its arrays are in `StoredResult`."""
+
+    session = models.ForeignKey(Session, models.CASCADE, related_name="solutions")
+    key = models.CharField(max_length=64, help_text="A hash of everything that decides the result.")
+    estimator = models.CharField(max_length=10, choices=ESTIMATORS)
+    settings = models.JSONField()
+    label = models.CharField(max_length=200, help_text="The nearest preset, and what differs from it.")
+    inputs = models.JSONField(
+        default=dict, help_text="The edits, reference data and external series it uses."
+    )
+    algorithm_version = models.PositiveIntegerField()
+    job = models.OneToOneField(Job, models.RESTRICT, related_name="solution")
+    created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    n_used = models.PositiveIntegerField(null=True)
+    wrms_ps = models.FloatField(null=True)
+    chi_square_per_dof = models.FloatField(null=True)
+    poor_because = models.JSONField(default=list)
+
+    objects = SolutionQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-pk"]
+        constraints = [models.UniqueConstraint(fields=["session", "key"], name="one_solution_per_key")]
+
+    def __str__(self) -> str:
+        return f"{self.session.name} {self.estimator.upper()} ({self.label})"
+
+    def get_absolute_url(self) -> str:
+        return reverse("solutions:detail", args=[self.pk])
+
+    @property
+    def project(self) -> Project:
+        return self.session.project
+
+    @property
+    def status(self) -> str:
+        return self.job.status
+
+    def parsed_settings(self) -> Settings:
+        return Settings.model_validate(self.settings)
+
+    def result(self) -> Result:
+        """Of a solution that is done. The last few are cached, so their arrays must not be written to."""
+        return _decoded(self.pk, self.key)
+
+
+class StoredResult(models.Model):
+    solution = models.OneToOneField(Solution, models.CASCADE, primary_key=True, related_name="+")
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Result of solution {self.pk}"
+
+
+@lru_cache(maxsize=6)
+def _decoded(pk: int, key: str) -> Result:
+    return from_bytes(Result, bytes(StoredResult.objects.get(solution=pk, solution__key=key).content))
+
+
+def with_latest_solution(sessions: SessionQuerySet) -> SessionQuerySet:
+    """For lists: adds `latest`, a dict about the newest Kalman filter solution, or else about any other."""
+    newest = Solution.objects.filter(session=OuterRef("pk")).order_by("estimator", "-pk")
+    facts = JSONObject(
+        id="pk", status="job__status", wrms_ps="wrms_ps", n_used="n_used", poor_because="poor_because"
+    )
+    return sessions.defer("network", "notices").annotate(latest=Subquery(newest.values(facts=facts)[:1]))

@@ -1,0 +1,96 @@
+"""Asking for a solution: the same question always leads to the same row."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from django.db import transaction
+
+from estimation.session.settings import PRESETS, Settings
+from estimation.session.solution import ALGORITHM_VERSION
+from vlbihub.accounts.models import User
+from vlbihub.core.extensions import SOLVE_INPUTS
+from vlbihub.core.forms import as_text
+from vlbihub.jobs import queueing
+from vlbihub.sessions.models import Session
+from vlbihub.solutions.models import Solution
+
+SOLVE_JOB = "solve"
+
+
+@transaction.atomic
+def request_solution(
+    session: Session, settings: Settings, *, user: User | None = None, batch: bool = False
+) -> tuple[Solution, bool]:
+    """The solution with today's edits and reference data, and whether it is new.
+
+    A user's request also revives one that failed or was cancelled, and takes a waiting one out of the batch.
+    """
+    # Two requests at once take turns here.
+    Session.objects.select_for_update(no_key=True).only("pk").get(pk=session.pk)
+    inputs = current_inputs(session, settings)
+    key = solution_key(session, settings, inputs)
+    if known := session.solutions.filter(key=key).select_related("job").first():
+        if not batch:
+            queueing.retry(known.job, user)
+            queueing.hurry(known.job)
+        return known, False
+    label = settings_label(settings)
+    title = f"Solve {session.name} by {settings.estimator.upper()} ({label})"
+    job = queueing.enqueue(SOLVE_JOB, session.project, title, user=user, batch=batch)
+    solution = session.solutions.create(
+        key=key,
+        estimator=settings.estimator,
+        settings=settings.model_dump(mode="json"),
+        label=label,
+        inputs=inputs,
+        algorithm_version=ALGORITHM_VERSION,
+        job=job,
+        created_by=user,
+    )
+    job.link = solution.get_absolute_url()
+    job.save(update_fields=["link"])
+    return solution, True
+
+
+def request_default_solutions(session: Session, *, user: User | None, batch: bool = False) -> list[Solution]:
+    both = Settings(estimator="kf"), Settings(estimator="lsm")
+    return [request_solution(session, settings, user=user, batch=batch)[0] for settings in both]
+
+
+def current_solution(session: Session, settings: Settings) -> Solution | None:
+    """What `request_solution` would return, if it exists; in any status."""
+    key = solution_key(session, settings, current_inputs(session, settings))
+    return session.solutions.filter(key=key).select_related("job").first()
+
+
+def stale_because(solution: Solution) -> list[str]:
+    """What has changed since: "algorithm", "edits", "library" or "external_zwd". Empty if nothing has."""
+    now = current_inputs(solution.session, solution.parsed_settings())
+    changed = sorted(name for name in now | solution.inputs if now.get(name) != solution.inputs.get(name))
+    return changed + ["algorithm"] * (solution.algorithm_version != ALGORITHM_VERSION)
+
+
+def current_inputs(session: Session, settings: Settings) -> dict[str, list[Any]]:
+    selections = {source.argument: source.select(session, settings) for source in SOLVE_INPUTS}
+    # Through JSON, so that they compare equal to stored ones.
+    return {name: json.loads(json.dumps(selection)) for name, selection in selections.items() if selection}
+
+
+def solution_key(session: Session, settings: Settings, inputs: Mapping[str, object]) -> str:
+    decisive = [session.checksum, settings.model_dump(mode="json"), inputs, ALGORITHM_VERSION]
+    return hashlib.sha256(json.dumps(decisive, sort_keys=True).encode()).hexdigest()
+
+
+def settings_label(settings: Settings) -> str:
+    """Such as "published, editing=file"."""
+    values = settings.model_dump(exclude={"estimator"})
+    differences = {
+        preset: [name for name, value in Settings.build(preset) if values.get(name, value) != value]
+        for preset in PRESETS
+    }
+    preset = min(differences, key=lambda name: len(differences[name]))
+    changes = [f"{name}={as_text(values[name])}" for name in differences[preset]]
+    label = ", ".join([preset, *changes])
+    return label if len(label) <= 80 else f"{preset}, {len(changes)} changed"

@@ -1,0 +1,166 @@
+"""Sets Django up for the site's tests. The library's tests never load it."""
+
+import atexit
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+import django
+import pytest
+from django.conf import settings
+from django.test import Client
+
+from tests.support.live_site import Site, launch_chromium
+from vlbihub.server.bootstrap import embedded_postgres, prepare_environment
+
+_DATA_DIR = Path(tempfile.mkdtemp(prefix="vlbihub-test-"))
+atexit.register(shutil.rmtree, _DATA_DIR, ignore_errors=True)
+
+
+def _set_up_django():
+    """Leaves the environment as it was, for the commands that tests start."""
+    with pytest.MonkeyPatch.context() as patch:
+        environment = {k: v for k, v in os.environ.items() if k not in ("DATABASE_URL", "BROKER_URL")}
+        patch.setattr(os, "environ", environment)
+        patch.setattr("environ.Env.ENVIRON", environment)
+        prepare_environment(_DATA_DIR, start_database=False)
+        django.setup()
+    settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+
+
+_set_up_django()
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    """One real server for the whole run. Each pytest-xdist worker has its own databases in it."""
+    run = os.environ.get("PYTEST_XDIST_TESTRUNUID", str(os.getpid()))
+    with embedded_postgres(Path(tempfile.gettempdir()) / f"vlbihub-postgres-{run[:12]}", "delete") as server:
+        server.psql("ALTER SYSTEM SET fsync = off; SELECT pg_reload_conf();")
+        yield server
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(postgres, django_db_modify_db_settings_parallel_suffix):
+    settings.DATABASES["default"]["HOST"] = str(postgres.get_postmaster_info().socket_dir)
+
+
+@pytest.fixture(scope="session")
+def django_db_use_migrations():
+    """Tables straight from the models are quicker. `live_site` runs the migrations."""
+    return False
+
+
+@pytest.fixture
+def make_user(db):
+    """`make_user("name")` is in no project; `make_user("name", project, "viewer")` is a member."""
+    from vlbihub.accounts.models import User
+
+    def make(name, project=None, role="analyst"):
+        user = User.objects.create_user(name, email=f"{name}@example.org")
+        if project is not None:
+            project.memberships.create(user=user, role=role)
+        return user
+
+    return make
+
+
+@pytest.fixture
+def owner(make_user):
+    return make_user("owner")
+
+
+@pytest.fixture
+def project(owner):
+    from vlbihub.projects.models import Project
+
+    return Project.create_for(owner, "Test project")
+
+
+@pytest.fixture
+def analyst(make_user, project):
+    return make_user("analyst", project, "analyst")
+
+
+@pytest.fixture
+def viewer(make_user, project):
+    return make_user("viewer", project, "viewer")
+
+
+@pytest.fixture
+def outsider(db):
+    """The owner of another project."""
+    from vlbihub.accounts.users import add_user
+
+    return add_user("outsider", password=None)
+
+
+@pytest.fixture
+def client_of(db):
+    """`client_of(user)` is logged in, for pages."""
+
+    def log_in(user):
+        client = Client()
+        client.force_login(user)
+        return client
+
+    return log_in
+
+
+@pytest.fixture
+def api_of(db):
+    """`api_of(user)` sends a token."""
+    from rest_framework.test import APIClient
+
+    from vlbihub.accounts.models import ApiToken
+
+    return lambda user: APIClient(headers={"Authorization": f"Token {ApiToken.issue(user, 'test')}"})
+
+
+@pytest.fixture
+def run_jobs(db):
+    """`run_jobs()` works the queue off in this process, and returns the jobs. A bug in one fails the test."""
+    from vlbihub.jobs.models import Job
+    from vlbihub.jobs.runner import run_job
+
+    def run():
+        jobs = []
+        while job := Job.objects.filter(status="queued").order_by("pk").first():
+            run_job(job.pk)
+            job.refresh_from_db()
+            assert job.status != "failed" or job.bad_input, job.log
+            jobs.append(job)
+        return jobs
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def live_site(tmp_path_factory):
+    """A real `vlbihub serve`, shared by all tests of this process. Each test makes users of its own."""
+    with Site(tmp_path_factory.mktemp("site")) as site:
+        yield site
+
+
+@pytest.fixture(scope="module")
+def browser():
+    # Playwright's event loop makes Django think that the test itself is asynchronous.
+    with pytest.MonkeyPatch.context() as patch, launch_chromium() as chromium:
+        patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
+        yield chromium
+
+
+@pytest.fixture
+def visit(live_site, browser):
+    """`visit(account)` is a logged-in page. Script errors and breaches of the policy fail the test."""
+    pages, problems = [], []
+
+    def open_page(account=None):
+        pages.append(live_site.page(browser, account, problems))
+        return pages[-1]
+
+    yield open_page
+    for page in pages:
+        page.context.close()
+    assert problems == []
