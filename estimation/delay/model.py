@@ -1,0 +1,69 @@
+"""The delay model's front door: a session's theoretical delays, ours or the file's."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from estimation.arrays import Epochs, Floats
+from estimation.delay.displacements import DISPLACEMENT_MODELS, displacements_m
+from estimation.delay.inputs import Footprint, ModelInputs, gather
+from estimation.delay.options import ModelOptions
+from estimation.delay.own import own_delays
+from estimation.delay.records import ModelledDelays
+from estimation.delay.stored import stored_delays, unswitchable
+from estimation.errors import InputError
+from estimation.formats.session_records import Session, Station
+from estimation.reference.library import ReferenceLibrary
+
+
+def model_delays(
+    session: Session, library: ReferenceLibrary | None = None, options: ModelOptions | None = None
+) -> ModelledDelays:
+    """Only the session's stations, sources, epochs and weather count, not its observed delays."""
+    options = options or ModelOptions()
+    inputs = _own_inputs(Footprint.of(session), library, options)
+    delays = own_delays(session, inputs, options) if inputs else stored_delays(session, options)
+    absent = sorted(
+        {station for _, station in options.switches() if station} - {s.name for s in session.stations}
+    )
+    if not absent:
+        return delays
+    notice = f"Models are switched off at {', '.join(absent)}, which this session does not have."
+    return replace(delays, notices=(*delays.notices, notice))
+
+
+def references_used(
+    footprint: Footprint, library: ReferenceLibrary | None, options: ModelOptions
+) -> tuple[str, ...]:
+    """What `ModelledDelays.references` would be, found without the observations and without any modelling."""
+    inputs = _own_inputs(footprint, library, options)
+    return inputs.checksums if inputs else ()
+
+
+def displacement_series_m(
+    model: str, station: Station, epoch: Epochs, library: ReferenceLibrary | None
+) -> Floats:
+    """(epochs, 3): the up, east and north by which one model moves a station. Zero if it has no data there."""
+    if model not in DISPLACEMENT_MODELS:
+        raise InputError(f"{model!r} is no displacement model; those are {', '.join(DISPLACEMENT_MODELS)}.")
+    options = ModelOptions()
+    inputs = gather(Footprint((station,), (), epoch.min(), epoch.max()), library, options)
+    return np.asarray(displacements_m(inputs, options, epoch)[model][:, 0])
+
+
+def _own_inputs(
+    footprint: Footprint, library: ReferenceLibrary | None, options: ModelOptions
+) -> ModelInputs | None:
+    """None where the file's delays are to be used."""
+    if options.delay_model == "file":
+        return None
+    file_will_do = (
+        options.delay_model == "auto"
+        and footprint.has_stored_model
+        and options.mapping_function in ("auto", "niell")
+        and not unswitchable(options)
+    )
+    if file_will_do and not (library and library.files):
+        return None
+    inputs = gather(footprint, library, options)
+    return None if file_will_do and not inputs.files else inputs

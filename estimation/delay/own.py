@@ -1,0 +1,111 @@
+"""Our own theoretical delay, after the IERS Conventions (2010): vacuum, troposphere and antennas, summed."""
+
+import numpy as np
+
+from estimation.arrays import Floats
+from estimation.delay.axis_offset import axis_offset_factor, fixed_axis
+from estimation.delay.earth_orientation import eop_rate_per_day, interpolated_eop
+from estimation.delay.geometry import geometry
+from estimation.delay.gravitational_deformation import sag_delay_s
+from estimation.delay.hydrostatic import zenith_hydrostatic_delay_m
+from estimation.delay.inputs import ModelInputs, StationInputs
+from estimation.delay.mapping import gradient_mapping
+from estimation.delay.options import ModelOptions
+from estimation.delay.pointings import Pointings
+from estimation.delay.records import Apriori, ModelledDelays
+from estimation.delay.report import model_notices, model_origins
+from estimation.delay.thermal_deformation import thermal_path_m
+from estimation.delay.troposphere import mapping_functions, model_weather
+from estimation.delay.weather import judge_weather
+from estimation.formats.session_records import Session
+from estimation.geodesy import geodetic
+from estimation.units import SPEED_OF_LIGHT_M_PER_S
+
+
+def own_delays(session: Session, inputs: ModelInputs, options: ModelOptions) -> ModelledDelays:
+    pointings = Pointings.of(session.observations)
+    ends, station = pointings.of_observation, session.observations.station
+    vacuum = geometry(pointings, inputs, options)
+    weather = judge_weather(session, model_weather(inputs))
+    apriori = _apriori(inputs, options)
+
+    temperature_c, hydrostatic_mapping, wet_mapping, antenna_s = np.zeros((4, len(pointings.station)))
+    temperature_c[ends] = weather.temperature_c
+    for index, each in enumerate(inputs.stations):
+        own = np.flatnonzero(pointings.station == index)
+        epoch, elevation_rad = pointings.scan_epoch[pointings.scan[own]], vacuum.elevation_rad[own]
+        hydrostatic_mapping[own], wet_mapping[own] = mapping_functions(
+            each, epoch, elevation_rad, inputs.middle
+        )
+        # A standard atmosphere says less about an antenna's temperature than its reference temperature does.
+        known = weather.temperature_measured[index] or each.climate is not None
+        antenna_s[own] = _antenna_delay_s(
+            each, options, elevation_rad, vacuum.azimuth_rad[own], temperature_c[own] if known else None
+        )
+
+    latitude_rad, _, height_m = geodetic(apriori.station_position_m)
+    zenith_m = zenith_hydrostatic_delay_m(weather.pressure_hpa, latitude_rad[station], height_m[station])
+    zenith_m *= options.on_at("hydrostatic_delay", [each.name for each in session.stations])[station]
+    gradient_m = np.array(
+        [np.zeros(2) if each.gradient_m is None else each.gradient_m for each in inputs.stations]
+    )
+    north_m, east_m = gradient_m[pointings.station].T
+    tilt_mapping = gradient_mapping(vacuum.elevation_rad)
+    tilt_m = tilt_mapping * (north_m * np.cos(vacuum.azimuth_rad) + east_m * np.sin(vacuum.azimuth_rad))
+    air_s = (zenith_m * hydrostatic_mapping[ends] + tilt_m[ends]) / SPEED_OF_LIGHT_M_PER_S
+    first_s, second_s = (air_s + antenna_s[ends]).T
+    return ModelledDelays(
+        # IERS (2010), eqs. 11.11 and 11.12: the wave reached station 1 late, so the geometry is that of earlier.
+        delay_s=vacuum.delay_s + second_s - first_s * (1 + vacuum.delay_rate),
+        elevation_rad=vacuum.elevation_rad[ends],
+        azimuth_rad=vacuum.azimuth_rad[ends],
+        wet_mapping=wet_mapping[ends],
+        gradient_mapping=tilt_mapping[ends],
+        zenith_hydrostatic_m=zenith_m,
+        pressure_hpa=weather.pressure_hpa,
+        temperature_c=weather.temperature_c,
+        apriori_gradient_m=gradient_m,
+        position_partial_s_per_m=vacuum.position_partial_s_per_m,
+        source_partial_s_per_rad=vacuum.source_partial_s_per_rad,
+        eop_partial_s=vacuum.eop_partial_s,
+        apriori=apriori,
+        models=model_origins(inputs, options),
+        references=inputs.checksums,
+        notices=model_notices(session, inputs, options) + weather.notices,
+    )
+
+
+def _antenna_delay_s(
+    inputs: StationInputs,
+    options: ModelOptions,
+    elevation_rad: Floats,
+    azimuth_rad: Floats,
+    temperature_c: Floats | None,
+) -> Floats:
+    """By how much later than at the reference point the signal is received."""
+    station = inputs.station
+    latitude_rad, _, height_m = geodetic(station.position_m)
+    factor = axis_offset_factor(
+        fixed_axis(station.mount, float(latitude_rad)), elevation_rad, azimuth_rad, height_m
+    )
+    path_m = -station.axis_offset_m * factor * options.is_on("axis_offset", station.name)
+    if inputs.antenna and temperature_c is not None:
+        path_m += thermal_path_m(inputs.antenna, temperature_c, elevation_rad, factor)
+    return path_m / SPEED_OF_LIGHT_M_PER_S + (sag_delay_s(inputs.sag, elevation_rad) if inputs.sag else 0.0)
+
+
+def _apriori(inputs: ModelInputs, options: ModelOptions) -> Apriori:
+    """With no frame or no catalogue at all, the header is the frame or the catalogue, and is trusted."""
+    in_frame = np.array([each.in_frame for each in inputs.stations])
+    in_catalogue = inputs.sources.in_catalogue
+    applied = np.array([1, 1, 1, *[options.is_on("celestial_pole_offsets")] * 2])
+    return Apriori(
+        epoch=inputs.middle,
+        station_position_m=np.array([each.station.position_m for each in inputs.stations]),
+        station_trusted=in_frame | (not in_frame.any()),
+        source_position_rad=inputs.sources.position_rad,
+        source_trusted=in_catalogue | (not in_catalogue.any()),
+        source_defining=inputs.sources.defining,
+        eop=interpolated_eop(inputs.eop.rows, np.array([inputs.middle]))[0] * applied,
+        eop_rate_per_day=eop_rate_per_day(inputs.eop.rows, inputs.middle) * applied,
+    )

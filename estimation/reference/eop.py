@@ -1,0 +1,83 @@
+"""Choosing the Earth orientation table for a session, from the library or from astropy-iers-data."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import astropy_iers_data
+import numpy as np
+
+from estimation.epochs import to_mjd
+from estimation.errors import InputError
+from estimation.formats.eop_series import EopRows, EopSeries
+from estimation.reference import kinds
+from estimation.reference.library import ReferenceFile, naming_errors
+from estimation.reference.lookup import Lookup
+
+_MARGIN_DAYS = 7.0
+_LONGEST_STEP_DAYS = 1.0
+
+
+@dataclass(frozen=True)
+class EopTable:
+    """The days around a session."""
+
+    rows: EopRows
+    origin: str
+    predicted: bool
+    covers: bool
+    """False when the session lies beyond every table, and `rows` are the nearest days that there are."""
+
+
+@cache
+def _installed(path: str) -> EopSeries:
+    return EopSeries(Path(path).read_text(encoding="ascii"))
+
+
+def eop_table(lookup: Lookup) -> EopTable:
+    """Final values before rapid ones, and those before predictions. Among equals the library's come first.
+
+    So each day's new rapid file changes only the sessions that no final series has reached.
+    """
+    first_mjd, last_mjd = float(to_mjd(lookup.start)), float(to_mjd(lookup.end))
+    own = list(lookup.library.newest_first(kinds.EOP))
+    for file, series in own:
+        if series.is_final and (table := _table(file, series, first_mjd, last_mjd)).covers:
+            lookup.note("eop", file)
+            return table
+    final = _table(None, _installed(astropy_iers_data.IERS_B_FILE), first_mjd, last_mjd)
+    if final.covers:
+        return final
+    if len(final.rows.mjd) and first_mjd < final.rows.mjd[0]:
+        raise InputError("The session is dated before 1962, when the Earth orientation tables begin.")
+    rapid = [(file, series) for file, series in own if not series.is_final]
+    tables = [
+        (file, _table(file, series, first_mjd, last_mjd))
+        for file, series in [*rapid, (None, _installed(astropy_iers_data.IERS_A_FILE))]
+    ]
+
+    def merit(table: EopTable) -> tuple[bool, bool, float]:
+        observed_to_mjd = table.rows.mjd[~table.rows.predicted].max(initial=0.0)
+        reach_mjd = observed_to_mjd if table.covers else -abs(table.rows.mjd[-1] - last_mjd)
+        return table.covers, not table.predicted and table.covers, reach_mjd
+
+    chosen, table = max(tables, key=lambda pair: merit(pair[1]))
+    if chosen:
+        lookup.note("eop", chosen)
+    return table
+
+
+def _table(file: ReferenceFile | None, series: EopSeries, first_mjd: float, last_mjd: float) -> EopTable:
+    first, last = np.clip([first_mjd, last_mjd], series.first_mjd, series.last_mjd)
+    with naming_errors(file.name if file else "astropy-iers-data"):
+        rows = series.rows(first - _MARGIN_DAYS, last + _MARGIN_DAYS)
+        if not len(rows.mjd):
+            rows = series.rows(series.last_mjd, series.last_mjd)
+    covers = rows.mjd[0] <= first_mjd and last_mjd <= rows.mjd[-1]
+    installed = f"IERS {'C04' if series.is_final else 'Bulletin A'} (astropy-iers-data {astropy_iers_data.__version__})"
+    return EopTable(
+        rows,
+        origin=file.name if file else installed,
+        predicted=bool(rows.predicted[rows.mjd < last_mjd + 1].any()),
+        covers=bool(covers and np.diff(rows.mjd).max(initial=0.0) <= _LONGEST_STEP_DAYS),
+    )

@@ -1,0 +1,134 @@
+"""A set of reference files, each parsed when it is first needed."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+from pathlib import Path
+from typing import Any, Self, cast
+
+from estimation.errors import InputError
+from estimation.formats.text import read_text
+from estimation.reference import kinds
+from estimation.reference.kinds import Content, Coverage, Kind, Span
+
+
+class UnrecognisedFileError(InputError):
+    """The file is of no kind that the library holds."""
+
+
+@dataclass(frozen=True, eq=False)
+class ReferenceFile:
+    name: str
+    kind: str
+    checksum: str
+    """SHA-256 of the bytes as they were given."""
+    load: Callable[[], bytes]
+    span: Span | None = None
+    """The time that it covers, where that is known without parsing it."""
+
+    @classmethod
+    def from_bytes(cls, name: str, data: bytes, load: Callable[[], bytes] | None = None) -> Self:
+        """With `load` to fetch them again, the bytes are not kept."""
+        try:
+            text = read_text(data)
+        except InputError as error:
+            raise UnrecognisedFileError(f"{name}: {error}") from None
+        if (kind := kinds.recognise(text)) is None:
+            raise UnrecognisedFileError(f"{name}: This is no kind of reference file that vlbihub knows.")
+        with naming_errors(name):
+            span = kind.span(text) if kind.span else None
+        return cls(name, kind.name, hashlib.sha256(data).hexdigest(), load or partial(bytes, data), span)
+
+    @property
+    def content(self) -> Any:
+        """Kept once parsed, except for files that come by the day: a library may hold years of those."""
+        return _recently_parsed(self) if kinds.KINDS[self.kind].span else self._kept
+
+    @cached_property
+    def _kept(self) -> Any:
+        return _parsed(self)
+
+    def coverage(self) -> Coverage:
+        """Parses the whole file, and raises `InputError` if any of it is damaged."""
+        content = self.content
+        with naming_errors(self.name):
+            if not content:
+                raise InputError("The file holds no data.")
+            return kinds.KINDS[self.kind].coverage(content)
+
+
+def _parsed(file: ReferenceFile) -> Any:
+    with naming_errors(file.name):
+        return kinds.KINDS[file.kind].read(file.load(), file.name)
+
+
+_recently_parsed = lru_cache(maxsize=16)(_parsed)
+
+
+@contextmanager
+def naming_errors(file_name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{file_name}: {error}") from None
+
+
+class ReferenceLibrary:
+    """Where two files of a kind have data for the same thing, the later one counts."""
+
+    def __init__(self, files: Iterable[ReferenceFile] = (), skipped: Iterable[str] = ()) -> None:
+        self.files = tuple(files)
+        self.skipped = tuple(skipped)
+        """The names of a folder's files that are no reference files."""
+
+    @classmethod
+    def from_folder(cls, path: Path | str) -> Self:
+        """Every reference file in a folder and below, in the order of their names, and frames by their epochs."""
+        files, skipped = [], []
+        for file_path in files_under(Path(path)):
+            try:
+                files.append(
+                    ReferenceFile.from_bytes(file_path.name, file_path.read_bytes(), file_path.read_bytes)
+                )
+            except UnrecognisedFileError:
+                skipped.append(file_path.name)
+        if not files:
+            raise InputError(f"{path}: The folder holds no reference file that vlbihub knows.")
+        return cls(oldest_frame_first(files), skipped)
+
+    def files_of(self, kind: Kind[Any], during: Span | None = None) -> list[ReferenceFile]:
+        """Newest first, less those that are known to lie outside `during`."""
+        return [
+            file
+            for file in reversed(self.files)
+            if file.kind == kind.name
+            and (not (during and file.span) or (file.span[0] <= during[1] and during[0] <= file.span[1]))
+        ]
+
+    def newest_first(
+        self, kind: Kind[Content], during: Span | None = None
+    ) -> Iterator[tuple[ReferenceFile, Content]]:
+        """The same files with their contents, parsed only as far as the caller goes."""
+        return ((file, cast(Content, file.content)) for file in self.files_of(kind, during))
+
+
+def files_under(folder: Path) -> list[Path]:
+    """The files in a folder and below that are not hidden."""
+    if not folder.is_dir():
+        raise InputError(f"{folder}: There is no such folder of reference files.")
+    paths = (path for path in folder.rglob("*") if path.is_file())
+    return sorted(
+        path for path in paths if not any(part[0] == "." for part in path.relative_to(folder).parts)
+    )
+
+
+def oldest_frame_first(files: list[ReferenceFile]) -> list[ReferenceFile]:
+    """Files that come together have no order in time, but their frames do."""
+    frames = [file for file in files if file.kind == kinds.FRAME.name]
+    if len(frames) < 2:
+        return files
+    return [file for file in files if file not in frames] + sorted(
+        frames, key=lambda file: file.content.epoch
+    )

@@ -1,0 +1,96 @@
+"""Finding the loading that a station undergoes."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from estimation.arrays import Floats
+from estimation.formats.blq import OceanLoading
+from estimation.formats.harpos import HarmonicLoading
+from estimation.formats.loading import LoadingSeries, joined
+from estimation.formats.session_records import Station
+from estimation.geodesy import geodetic
+from estimation.reference import kinds
+from estimation.reference.library import ReferenceFile, naming_errors
+from estimation.reference.lookup import Lookup, at_or_near
+
+_LONGEST_STEP = np.timedelta64(35, "D")
+"""Monthly series are the coarsest."""
+
+
+def ocean_loading(lookup: Lookup, station: Station) -> OceanLoading | HarmonicLoading | None:
+    """From a BLQ file, or else from a HARPOS file of ocean tides."""
+    if coefficients := lookup.by_place("ocean_loading", kinds.OCEAN_LOADING, station):
+        return coefficients
+    for file, sites in lookup.library.newest_first(kinds.HARMONIC_LOADING):
+        if (site := at_or_near(sites, station)) and _is_oceanic(site):
+            lookup.note("ocean_loading", file)
+            return site
+    return None
+
+
+def harmonic_loading(lookup: Lookup, station: Station) -> list[HarmonicLoading]:
+    """Files add up, unless they share a wave: then they are versions of one model, and the newest counts."""
+    found: list[HarmonicLoading] = []
+    for file, sites in lookup.library.newest_first(kinds.HARMONIC_LOADING):
+        site = at_or_near(sites, station)
+        if site and not _is_oceanic(site) and not any(_waves(site) & _waves(newer) for newer in found):
+            lookup.note("harmonic_loading", file)
+            found.append(site)
+    return found
+
+
+def _waves(site: HarmonicLoading) -> set[str]:
+    return {wave.upper() for wave in site.waves}
+
+
+def _is_oceanic(site: HarmonicLoading) -> bool:
+    """The atmosphere has a small M2 tide too, but none that is larger than its S2."""
+    size_m = dict(zip(map(str.upper, site.waves), np.abs(site.amplitude_m).max(axis=(1, 2)), strict=True))
+    return "M2" in size_m and bool(size_m["M2"] + size_m.get("O1", 0) > size_m.get("S2", 0) / 2)
+
+
+def ocean_pole_tide(lookup: Lookup, station: Station) -> Floats | None:
+    if (coefficients := lookup.by_name("ocean_pole_tide", kinds.OCEAN_POLE_TIDE, station.name)) is not None:
+        return coefficients
+    for file, grid in lookup.library.newest_first(kinds.OCEAN_POLE_TIDE_GRID):
+        lookup.note("ocean_pole_tide", file)
+        latitude_rad, longitude_rad, _ = geodetic(station.position_m)
+        with naming_errors(file.name):
+            values, weight = grid.corners(float(latitude_rad), float(longitude_rad))
+        return weight @ values
+    return None
+
+
+def nontidal_loading(lookup: Lookup, station: Station) -> list[LoadingSeries]:
+    """For each kind of load, the newest series that spans the session, or the newest pieces that together do."""
+    pieces: dict[str, list[tuple[ReferenceFile, LoadingSeries]]] = defaultdict(list)
+    around = (lookup.start - _LONGEST_STEP, lookup.end + _LONGEST_STEP)
+    for file, loads in lookup.library.newest_first(kinds.NONTIDAL_LOADING, around):
+        if load := at_or_near({load.station: load for load in loads}, station):
+            pieces[load.kind].append((file, load))
+    found = []
+    for candidates in pieces.values():
+        near = [(file, load) for file, load in candidates if _reaches(load, lookup)]
+        for count in range(1, len(near) + 1):
+            chosen = near[count - 1 : count] if _spans(near[count - 1][1], lookup) else near[:count]
+            if _spans(series := joined([load for _, load in reversed(chosen)]), lookup):
+                found.append(series)
+                for file, _ in chosen:
+                    lookup.note("nontidal_loading", file)
+                break
+    return found
+
+
+def _reaches(load: LoadingSeries, lookup: Lookup) -> bool:
+    """Whether a series comes within one of its own steps of the session."""
+    step = np.diff(load.epoch[:2]).max(initial=np.timedelta64(0, "ns"))
+    margin = step if len(load.epoch) > 1 else np.timedelta64(6, "h")
+    return bool(load.epoch[0] - margin <= lookup.end and lookup.start <= load.epoch[-1] + margin)
+
+
+def _spans(load: LoadingSeries, lookup: Lookup) -> bool:
+    first = int(np.searchsorted(load.epoch, lookup.start, side="right")) - 1
+    last = int(np.searchsorted(load.epoch, lookup.end))
+    inside = first >= 0 and last < len(load.epoch)
+    return inside and bool(np.all(np.diff(load.epoch[first : last + 1]) <= _LONGEST_STEP))
