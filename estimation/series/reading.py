@@ -10,8 +10,8 @@ from estimation.errors import InputError
 from estimation.formats import vmf
 from estimation.formats.questions import Ambiguity, Answers
 from estimation.formats.table import station_name
-from estimation.formats.table.cells import MAX_TABLE_BYTES, is_workbook
-from estimation.formats.text import decode, decompress
+from estimation.formats.table.cells import MAX_TABLE_BYTES, is_workbook, table_text
+from estimation.formats.text import decompress
 from estimation.formats.troposphere import cost716, radiometrics, rpg, sinex_tro
 from estimation.formats.troposphere.delay_table import read_delay_table
 from estimation.formats.troposphere.records import Site, TroposphereFile
@@ -40,7 +40,7 @@ def read_troposphere(data: bytes, answers: Answers) -> TroposphereFile | vmf.Vmf
     data = decompress(data, MAX_TABLE_BYTES)
     if rpg.is_rpg(data):
         return in_the_zenith(rpg.read_rpg(data, answers))
-    text = decode(data if data.count(0) > len(data) // 100 else data.replace(b"\x00", b""))
+    text = table_text(data, answers)[0]
     if sinex_tro.is_sinex_tro(text):
         return sinex_tro.read_sinex_tro(text)
     if cost716.is_cost716(text):
@@ -55,7 +55,7 @@ def read_troposphere(data: bytes, answers: Answers) -> TroposphereFile | vmf.Vmf
         return from_site_wise(vmf.read_vmf_sites(data))
     if vmf.is_orography(text):
         return Orography(vmf.read_orography(data))
-    return read_delay_table(text.encode(), answers)
+    return read_delay_table(data, answers)
 
 
 @contextmanager

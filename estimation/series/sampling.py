@@ -84,7 +84,7 @@ def moving_average(series: Series, window_s: float) -> Series:
 
 
 def extremes(position: Floats, value: Floats, n_bins: int) -> Ints:
-    """The rows that draw the same line at a width of `n_bins`: both ends, and each bin's least and greatest."""
+    """The rows that draw the same line `n_bins` wide: both ends, and each bin's least and greatest."""
     if len(value) <= 2 * n_bins:
         return np.arange(len(value))
     starts = np.unique(

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 
 from estimation.errors import InputError
-from estimation.formats.text import ZIP_SIGNATURES, read_text, reporting_damage, too_large
+from estimation.formats.questions import Ambiguity, Answers
+from estimation.formats.text import ZIP_SIGNATURES, decode, decompress, reporting_damage, too_large
 
 Row = tuple[int, list[str]]
 """The number of a line, counted from 1, and its cells."""
@@ -18,6 +19,14 @@ BLANKS = " "
 SEPARATORS = (",", ";", "\t", "|", BLANKS)
 MAX_TABLE_BYTES = 256 * 2**20
 _MAX_SHEET_CELLS = 20_000_000
+_CODE_PAGES = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "gbk": "Chinese",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+}
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _BLANK_SEPARATED_CELL = re.compile(r'"([^"]*)"|(\S+(?: ?[(\[][^()\[\]]{0,30}[)\]])?)')
 
@@ -37,9 +46,26 @@ def is_workbook(data: bytes) -> bool:
     return "xl/workbook.xml" in names
 
 
-def table_text(data: bytes) -> str:
-    # Files that were joined keep their byte-order marks, and fixed-width exports pad with NUL.
-    return read_text(data, MAX_TABLE_BYTES).replace("\ufeff", "").replace("\x00", "")
+def table_text(data: bytes, answers: Answers) -> tuple[str, bool]:
+    """The text, and whether its code page is unknown, so that letters beyond ASCII may be wrong."""
+    data = decompress(data, MAX_TABLE_BYTES)
+    is_wide = data.count(0) > len(data) // 20
+    # Fixed-width exports pad with NUL, and files that were joined keep their byte-order marks.
+    data = data if is_wide else data.replace(b"\x00", b"")
+    unknown = not is_wide and data.decode(errors="replace").encode() != data
+    if unknown and answers.get("encoding") in _CODE_PAGES:
+        data, unknown = data.decode(answers["encoding"], errors="replace").encode(), False
+    return decode(data).replace("\ufeff", ""), unknown
+
+
+def code_page_question(line: int, text: str) -> Ambiguity:
+    """For a text that was read as Windows-1252, for want of better."""
+    raw = text.encode("cp1252", errors="replace")
+    choices = {
+        page: f"{script}: {raw.decode(page, errors='replace')}" for page, script in _CODE_PAGES.items()
+    }
+    question = f"The file is not UTF-8, and the name in line {line} depends on its encoding. Which is it?"
+    return Ambiguity("encoding", question, choices)
 
 
 def text_rows(text: str, separator: str) -> Iterator[Row]:

@@ -59,12 +59,14 @@ class Finder:
         self._columns = columns
         self._required = [(need,) if isinstance(need, str) else need for need in required]
         self.notices: list[str] = []
+        self.unknown_code_page = False
 
     def sections(self, data: bytes, answers: Answers) -> list[Section]:
         if files.is_workbook(data):
             found = self._split(self._sheet(files.workbook_sheets(data), answers), blank_separated=False)
         else:
-            found = self._text_sections(files.table_text(data))
+            text, self.unknown_code_page = files.table_text(data, answers)
+            found = self._text_sections(text)
         if not (filled := [section for section in found if section.rows]):
             raise InputError("The table has headings but no rows of data.")
         return filled

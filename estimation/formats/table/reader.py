@@ -10,6 +10,7 @@ import numpy as np
 from estimation.arrays import Epochs, Floats, Texts
 from estimation.errors import InputError
 from estimation.formats.questions import Answers, ask
+from estimation.formats.table.cells import code_page_question
 from estimation.formats.table.headings import MM_PER_UNIT, TIME_COLUMNS, length_unit
 from estimation.formats.table.layout import Finder, Section
 from estimation.formats.table.numbers import decimal_marks, parse_numbers, split_unit
@@ -35,7 +36,7 @@ def read_table(
     notices = finder.notices[:_MOST_NOTICES]
     if len(finder.notices) > _MOST_NOTICES:
         notices.append(f"So were {len(finder.notices) - _MOST_NOTICES} more lines.")
-    return Table(sections, answers or {}, notices)
+    return Table(sections, answers or {}, notices, finder.unknown_code_page)
 
 
 def station_name(text: str) -> str:
@@ -47,7 +48,10 @@ def station_name(text: str) -> str:
 class Table:
     """Every method gives one value per row of data, or raises an `InputError` that names the line."""
 
-    def __init__(self, sections: Sequence[Section], answers: Answers, notices: list[str]) -> None:
+    def __init__(
+        self, sections: Sequence[Section], answers: Answers, notices: list[str], unknown_code_page: bool
+    ) -> None:
+        self._unknown_code_page = unknown_code_page
         self._sections = sections
         self._answers = answers
         self._notices = notices
@@ -66,7 +70,10 @@ class Table:
         return np.array([cell[:_LONGEST_TEXT] for section in self._sections for cell in section.column(key)])
 
     def station_names(self, key: str) -> Texts:
-        spellings, rows = np.unique(self.texts(key), return_inverse=True)
+        spellings, first_rows, rows = np.unique(self.texts(key), return_index=True, return_inverse=True)
+        for spelling, row in zip(spellings, first_rows, strict=True):
+            if self._unknown_code_page and not spelling.isascii():
+                raise code_page_question(self.lines[row], spelling)
         names: Texts = np.array([station_name(spelling) for spelling in spellings])[rows]
         if len(nameless := np.flatnonzero(names == "")):
             raise InputError(f"Line {self.lines[nameless[0]]} names no station.")

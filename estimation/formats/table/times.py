@@ -19,7 +19,9 @@ _PLAIN_NUMBER = re.compile(r"\d+([.,]\d*)?([eE]\+?\d\d?)?")
 _COMPACT_DATE = re.compile(r"(19|20)\d\d[01]\d[0-3]\d(\d\d){0,3}")
 _DATE_PATTERN = re.compile(r"\b(?:(d)d?\W(m)m?\W(y)y+|(m)m?\W(d)d?\W(y)y+|(y)y+\W(m)m?\W(d)d?)")
 _OFFSET = re.compile(r"(?:utc|ut|gmt) ?([+-]\d\d?)(?::?(\d\d))?")
-_HARMLESS_WORDS = re.compile(r"utc?|gmt|z|iso|mjd|jd|days?|unix|of|year|hours?|min|sec|[ymdhst]+")
+_HARMLESS_WORDS = re.compile(
+    r"utc?|gmt|z|iso|mjd|jd|days?|unix|of|year|hours?|min|sec|(?:[ymdf]|t?hh|ss)+|[hs]"
+)
 _MJD_LIMITS = (15_020.0, 124_593.0)
 _FIRST_GEODETIC_MJD = 43_874.0
 
@@ -163,7 +165,7 @@ class TimeColumns:
         if "gps" in qualifier:
             self.notices.append("GPS time was converted to UTC.")
             return gps_to_utc(clock)
-        if not all(map(_HARMLESS_WORDS.fullmatch, re.findall(r"[^\W\d_]+", qualifier))) or "mst" in qualifier:
+        if not all(map(_HARMLESS_WORDS.fullmatch, re.findall(r"[^\W\d_]+", qualifier))):
             return shifted(
                 clock, -3600 * ask_utc_offset_h(self.answers, f"Column {heading!r} is not in UTC.")
             )
