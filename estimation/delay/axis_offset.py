@@ -1,4 +1,4 @@
-"""The delay of an antenna whose two axes do not meet; Nothnagel (2009), and Sovers et al. (1998) for RICHMOND."""
+"""The delay of an antenna whose two axes do not meet; Sovers et al. (1998) and Nothnagel (2009)."""
 
 import numpy as np
 
@@ -29,17 +29,10 @@ def fixed_axis(mount: str, latitude_rad: float) -> Floats:
     return local_direction(np.asarray(elevation_rad), np.asarray(azimuth_rad))
 
 
-def refraction_rad(elevation_rad: Floats, height_m: Floats) -> Floats:
-    """How much higher an antenna points than the source stands in vacuum, in a standard atmosphere.
+def axis_offset_factor(axis: Floats, elevation_rad: Floats, azimuth_rad: Floats) -> Floats:
+    """By how much of the offset the moving axis is nearer to the source than the fixed one.
 
-    Bennett's form of the cotangent law stays finite at the horizon. A tenth of it is 0.3 mm in 8 m of offset.
+    The direction is that in vacuum. In a layered atmosphere the effects of refraction on the pointing, on the
+    speed along the offset and on the air above the moving axis cancel.
     """
-    elevation_deg = np.maximum(np.degrees(elevation_rad), 0)
-    bent_rad = np.radians(elevation_deg + 10.3 / (elevation_deg + 5.11))
-    return np.asarray(3.13e-4 * np.exp(-height_m / 8000) / np.tan(bent_rad))
-
-
-def axis_offset_factor(axis: Floats, elevation_rad: Floats, azimuth_rad: Floats, height_m: Floats) -> Floats:
-    """By how much of the offset the moving axis is nearer to the source than the fixed one."""
-    pointing = local_direction(elevation_rad + refraction_rad(elevation_rad, height_m), azimuth_rad)
-    return np.sqrt(np.maximum(1 - dot(pointing, axis) ** 2, 0))
+    return np.sqrt(np.maximum(1 - dot(local_direction(elevation_rad, azimuth_rad), axis) ** 2, 0))

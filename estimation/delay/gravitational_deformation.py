@@ -1,4 +1,4 @@
-"""The path that an antenna adds as it sags under its own weight (Clark and Thomsen 1988; Artz et al. 2014)."""
+"""The path that an antenna adds as it sags under its weight (Clark and Thomsen 1988; Artz et al. 2014)."""
 
 from estimation.arrays import Floats
 from estimation.delay.interpolation import natural_spline

@@ -1,4 +1,4 @@
-"""The delay that the gravity of the Sun, the Moon, the planets and the Earth adds; IERS (2010), section 11.1."""
+"""The delay in the gravity of the Sun, the Moon, the planets and the Earth; IERS (2010), section 11.1."""
 
 import numpy as np
 

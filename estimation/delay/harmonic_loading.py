@@ -1,4 +1,4 @@
-"""Loading that a HARPOS file gives as harmonics, such as the atmosphere's S1 and S2; IERS (2010), eq. 7.19."""
+"""Loading as the harmonics of a HARPOS file, such as the atmosphere's S1 and S2; IERS (2010), eq. 7.19."""
 
 import numpy as np
 

@@ -19,8 +19,8 @@ _BAND_PHASE_RAD = np.radians([180.0, 90.0, 0.0])
 def _spreading() -> Floats:
     """(342, 11): each tide's amplitude from the main ones', by interpolating their admittance in frequency.
 
-    The interpolation, by a spline in each band and by lines among the three long-period tides, is linear in its
-    input, so one matrix serves every station.
+    The interpolation, by a spline in each band and by lines among the three long-period tides, is linear
+    in its input, so one matrix serves every station.
     """
     tides, main_tides = np.asarray(hardisp.IDD), np.asarray(hardisp.HardispComputer.IDT, dtype=int)
     frequency = tides @ _CYCLES_PER_DAY
@@ -39,7 +39,7 @@ def _spreading() -> Floats:
 
 
 def main_tide_phasors(doodson_rad: Floats) -> Floats:
-    """(epochs, 2, 11): what a main tide of unit amplitude and no lag amounts to, as real and imaginary parts."""
+    """(epochs, 2, 11): each main tide of unit amplitude with its minor ones, as real and imaginary parts."""
     phase_rad = doodson_rad @ hardisp.IDD.T + _BAND_PHASE_RAD[hardisp.IDD[:, 0]]
     return np.stack([np.cos(phase_rad) @ _spreading(), np.sin(phase_rad) @ _spreading()], axis=1)
 

@@ -55,7 +55,7 @@ def own_delays(session: Session, inputs: ModelInputs, options: ModelOptions) -> 
     air_s = (zenith_m * hydrostatic_mapping[ends] + tilt_m[ends]) / SPEED_OF_LIGHT_M_PER_S
     first_s, second_s = (air_s + antenna_s[ends]).T
     return ModelledDelays(
-        # IERS (2010), eqs. 11.11 and 11.12: the wave reached station 1 late, so the geometry is that of earlier.
+        # IERS (2010), eqs. 11.11 and 11.12: the wave reached station 1 late, so the geometry is older.
         delay_s=vacuum.delay_s + second_s - first_s * (1 + vacuum.delay_rate),
         elevation_rad=vacuum.elevation_rad[ends],
         azimuth_rad=vacuum.azimuth_rad[ends],
@@ -84,10 +84,8 @@ def _antenna_delay_s(
 ) -> Floats:
     """By how much later than at the reference point the signal is received."""
     station = inputs.station
-    latitude_rad, _, height_m = geodetic(station.position_m)
-    factor = axis_offset_factor(
-        fixed_axis(station.mount, float(latitude_rad)), elevation_rad, azimuth_rad, height_m
-    )
+    axis = fixed_axis(station.mount, float(geodetic(station.position_m)[0]))
+    factor = axis_offset_factor(axis, elevation_rad, azimuth_rad)
     path_m = -station.axis_offset_m * factor * options.is_on("axis_offset", station.name)
     if inputs.antenna and temperature_c is not None:
         path_m += thermal_path_m(inputs.antenna, temperature_c, elevation_rad, factor)

@@ -99,13 +99,14 @@ def _catalogue_notices(session: Session, inputs: ModelInputs) -> Iterator[str]:
     lacking = [each.station.name for each in inputs.stations if not each.in_frame]
     if "station_frame" not in inputs.files:
         yield (
-            "No station frame: a priori positions are the header's, which may lack decimetres of plate motion. "
-            "Baseline lengths are not affected, but coordinates and Earth orientation share the header's datum."
+            "No station frame: a priori positions are the header's, which may lack decimetres of plate "
+            "motion. Baseline lengths are not affected, but coordinates and Earth orientation share the "
+            "header's datum."
         )
     elif lacking:
         yield (
-            f"The station frame has no position for {_listed(lacking)} at this date. Such a station stays out "
-            "of the datum, and starts from the header's position if the frame has none at all."
+            f"The station frame has no position for {_listed(lacking)} at this date. Such a station stays "
+            "out of the datum, and starts from the header's position if the frame has none at all."
         )
     if inputs.lacks_post_seismic:
         yield (
@@ -117,13 +118,13 @@ def _catalogue_notices(session: Session, inputs: ModelInputs) -> Iterator[str]:
     ]
     if "source_catalogue" not in inputs.files:
         yield (
-            "No source catalogue: a priori positions are the header's. Each 0.1 mas of error in them is up to "
-            "15 ps on the longest baselines."
+            "No source catalogue: a priori positions are the header's. Each 0.1 mas of error in them is up "
+            "to 15 ps on the longest baselines."
         )
     elif unlisted:
         yield (
-            f"The source catalogue lacks {_listed(unlisted)}. Such a source starts from the header's position, "
-            "and stays out of the datum."
+            f"The source catalogue lacks {_listed(unlisted)}. Such a source starts from the header's "
+            "position, and stays out of the datum."
         )
 
 
@@ -131,14 +132,15 @@ def _eop_notices(inputs: ModelInputs, options: ModelOptions) -> Iterator[str]:
     if not inputs.eop.covers:
         last_day = from_mjd(inputs.eop.rows.mjd[-1]).astype("datetime64[D]")
         yield (
-            f"The Earth orientation tables end on {last_day}, and their last values are used. UT1 drifts by up "
-            "to 1 ms a day, so the solution may be poor. Add a newer finals2000A file to the reference library."
+            f"The Earth orientation tables end on {last_day}, and their last values are used. UT1 drifts by "
+            "up to 1 ms a day, so the solution may be poor. Add a newer finals2000A file to the reference "
+            "library."
         )
     elif inputs.eop.predicted:
         yield (
-            "A priori Earth orientation is predicted, not observed: after a month it is off by some 5 mas and "
-            "3 ms. That matters wherever it is not estimated, as the pole is not in an Intensive. Add a newer "
-            "finals2000A file to the reference library."
+            "A priori Earth orientation is predicted, not observed: after a month it is off by some 5 mas "
+            "and 3 ms. That matters wherever it is not estimated, as the pole is not in an Intensive. Add a "
+            "newer finals2000A file to the reference library."
         )
     if inputs.eop_tides is None and options.is_on("subdaily_eop"):
         yield (
@@ -173,6 +175,6 @@ def _mapping_notices(inputs: ModelInputs, options: ModelOptions) -> Iterator[str
             yield f"No {_MAPPING_TITLES[wanted]} data{_at(stations, inputs)}: the mapping function is {title}."
         elif name == "niell":
             yield (
-                f"No VMF or GPT3 data{_at(stations, inputs)}: the mapping function is Niell's, without a priori "
-                "gradients. Heights may be off by up to 1 cm, most of all in the far south."
+                f"No VMF or GPT3 data{_at(stations, inputs)}: the mapping function is Niell's, without a "
+                "priori gradients. Heights may be off by up to 1 cm, most of all in the far south."
             )

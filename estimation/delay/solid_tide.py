@@ -1,4 +1,4 @@
-"""The solid Earth tide, with its permanent part, as "conventional tide free" frames need; IERS (2010), 7.1.1."""
+"""The solid Earth tide, with its permanent part, as the ITRF needs; IERS (2010), 7.1.1."""
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from estimation.delay.ephemerides import (
 from estimation.delay.vectors import length, turned, turned_back
 from estimation.geodesy import up_east_north
 
-# Table 7.3a, down to 0.01 mm: multipliers of s, h, p, N′ and pₛ; radial and transverse, in and out of phase (mm).
+# Table 7.3a, with the smaller terms of the IERS software, down to 0.01 mm.
+# Multipliers of s, h, p, N′ and pₛ; then radial and transverse corrections (mm), in and out of phase.
 _DIURNAL = np.array(
     [
         [-3, 0, 2, 0, 0, -0.01, 0.0, 0.0, 0.0],

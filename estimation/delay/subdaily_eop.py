@@ -6,7 +6,8 @@ from estimation.arrays import Epochs, Floats
 from estimation.delay.time_scales import delaunay_arguments_rad
 from estimation.formats.subdaily_eop import EopTides
 
-# IERS (2010), Tables 5.1a (diurnal terms) and 5.1b: multipliers; sine and cosine for xp, yp (µas) and UT1 (µs).
+# IERS (2010), Tables 5.1a (diurnal terms) and 5.1b.
+# Multipliers; then sine and cosine for xp, yp (µas) and UT1 (µs).
 _LIBRATION = np.array(
     [
         [1, -1, 0, -2, 0, -1, -0.4, 0.3, -0.3, -0.4, 0, 0],

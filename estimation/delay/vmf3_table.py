@@ -1,6 +1,6 @@
 """The spherical harmonics of VMF3's b and c, to degree 12; Landskron and Böhm (2018), J. Geod. 92, 349–360.
 
-The published constants are here fully normalised, and rounded to units that keep the delay at 5° within 0.1 mm.
+The published constants are here fully normalised, and rounded: that changes the delay at 5° by 0.1 mm.
 Rows run through degree n and order m, the cosine before the sine (which m = 0 lacks). A row has five columns
 each for hydrostatic b and c and wet b and c: the mean, and the annual and semi-annual cosine and sine.
 """

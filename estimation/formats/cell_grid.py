@@ -23,7 +23,7 @@ class CellGrid:
         self._from_north = self._parsed(0)[latitude_column] > 0
 
     def corners(self, latitude_rad: float, longitude_rad: float) -> tuple[Floats, Floats]:
-        """The values (4, columns) of the cells around a place, and their weights in bilinear interpolation."""
+        """The values (4, columns) of the cells around a place, and their bilinear weights."""
         from_pole_deg = 90 + math.degrees(-latitude_rad if self._from_north else latitude_rad)
         row, row_part = divmod(from_pole_deg / self.step_deg - 0.5, 1)
         column, column_part = divmod(math.degrees(longitude_rad) / self.step_deg - 0.5, 1)

@@ -9,7 +9,8 @@ from estimation.arrays import Bools, Floats
 from estimation.errors import InputError
 
 _ROW = re.compile(
-    r"\s*ICRF +J\S+ +(\S+) +(?:([A-Z]) +)?(\d\d?) +(\d\d?) +(\d\d?\.\d+) +([-+]?) ?(\d\d?) +(\d\d?) +(\d\d?\.\d+) +\d"
+    r"\s*ICRF +J\S+ +(\S+) +(?:([A-Z]) +)?(\d\d?) +(\d\d?) +(\d\d?\.\d+) +"
+    r"([-+]?) ?(\d\d?) +(\d\d?) +(\d\d?\.\d+) +\d"
 )
 _DESIGNATION = re.compile(r"^\s*ICRF +J\d{6}", re.MULTILINE)
 _ICRF3_EPOCH = np.datetime64("2015-01-01", "ns")

@@ -74,7 +74,8 @@ def _table(file: ReferenceFile | None, series: EopSeries, first_mjd: float, last
         if not len(rows.mjd):
             rows = series.rows(series.last_mjd, series.last_mjd)
     covers = rows.mjd[0] <= first_mjd and last_mjd <= rows.mjd[-1]
-    installed = f"IERS {'C04' if series.is_final else 'Bulletin A'} (astropy-iers-data {astropy_iers_data.__version__})"
+    product = "C04" if series.is_final else "Bulletin A"
+    installed = f"IERS {product} (astropy-iers-data {astropy_iers_data.__version__})"
     return EopTable(
         rows,
         origin=file.name if file else installed,

@@ -85,7 +85,7 @@ class ReferenceLibrary:
 
     @classmethod
     def from_folder(cls, path: Path | str) -> Self:
-        """Every reference file in a folder and below, in the order of their names, and frames by their epochs."""
+        """Every reference file in a folder and below, in the order of names, but frames by epoch."""
         files, skipped = [], []
         for file_path in files_under(Path(path)):
             try:

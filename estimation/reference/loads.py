@@ -63,7 +63,7 @@ def ocean_pole_tide(lookup: Lookup, station: Station) -> Floats | None:
 
 
 def nontidal_loading(lookup: Lookup, station: Station) -> list[LoadingSeries]:
-    """For each kind of load, the newest series that spans the session, or the newest pieces that together do."""
+    """For each kind of load, the newest series that spans the session, or pieces that together do."""
     pieces: dict[str, list[tuple[ReferenceFile, LoadingSeries]]] = defaultdict(list)
     around = (lookup.start - _LONGEST_STEP, lookup.end + _LONGEST_STEP)
     for file, loads in lookup.library.newest_first(kinds.NONTIDAL_LOADING, around):
