@@ -8,16 +8,22 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from estimation.errors import InputError
+    from estimation.formats.sessions import read_session
+    from estimation.reference.library import ReferenceLibrary
     from estimation.session.settings import Settings
     from estimation.session.solution import Solution
+    from estimation.session.solve import solve
 
-__all__ = ["InputError", "Settings", "Solution"]
+__all__ = ["InputError", "ReferenceLibrary", "Settings", "Solution", "read_session", "solve"]
 
 # Imported on first use, so that a command pays only for what it runs.
 _HOMES = {
     "InputError": "errors",
     "Settings": "session.settings",
     "Solution": "session.solution",
+    "ReferenceLibrary": "reference.library",
+    "read_session": "formats.sessions",
+    "solve": "session.solve",
 }
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from estimation.errors import InputError
 
@@ -14,6 +14,10 @@ Mode = Literal["fixed", "constant", "stochastic"]
 
 def _split_names(value: object) -> object:
     return [name.strip() for name in value.split(",") if name.strip()] if isinstance(value, str) else value
+
+
+def _station_name(text: str) -> str:
+    return "_".join(text.upper().split())
 
 
 def _split_pairs(value: object) -> object:
@@ -29,7 +33,9 @@ Positive = Annotated[float, Field(ge=1e-9, le=1e9)]
 Noise = Annotated[float, Field(ge=0, le=1e4)]
 Minutes = Annotated[float, Field(ge=5, le=14_400)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_split_names)]
-ByStation = Annotated[dict[str, Positive], BeforeValidator(_split_pairs)]
+StationName = Annotated[str, AfterValidator(_station_name)]
+StationNames = Annotated[tuple[StationName, ...], BeforeValidator(_split_names)]
+ByStation = Annotated[dict[StationName, Positive], BeforeValidator(_split_pairs)]
 
 
 def _setting(group: str, default: object, title: str, description: str, **limits: Any) -> Any:
@@ -56,7 +62,7 @@ class Settings(BaseModel):
     elevation_cutoff_deg: float = _setting(
         "Method", 5.0, "Elevation cut-off (°)", "Lower observations are left out.", ge=0, le=60
     )
-    reference_clock: str = _setting(
+    reference_clock: StationName = _setting(
         "Method", "", "Reference clock", "A station. Empty leaves the choice to the editing or the file."
     )
 
@@ -109,6 +115,9 @@ class Settings(BaseModel):
     baseline_clocks: Mode = _setting(
         "Clocks", "constant", "Baseline clock offsets", "Loosely constrained offsets, one for each baseline."
     )
+    baseline_clock_psd_cm2_per_day: Positive = _setting(
+        "Clocks", 0.1, "Baseline clock PSD (cm²/day)", "For stochastic baseline clock offsets."
+    )
 
     zwd: Mode = _setting("Troposphere", "stochastic", "Zenith wet delays", "`fixed` holds them at zero.")
     zwd_noise: Literal["global", "station"] = _setting(
@@ -137,6 +146,12 @@ class Settings(BaseModel):
         "External ZWD",
         "Hold wet delays at external series, or add those as observations with a bias per instrument.",
     )
+    external_noise_mm: Annotated[float, Field(ge=0.01, le=1e4)] = _setting(
+        "Troposphere",
+        2.0,
+        "External ZWD noise (mm)",
+        "Added to weighted external series' sigmas in quadrature.",
+    )
 
     coordinates: Mode = _setting("Stations", "constant", "Station coordinates", "At mid-session.")
     coordinate_psd_cm2_per_day: Positive = _setting(
@@ -145,7 +160,7 @@ class Settings(BaseModel):
     coordinate_psd_by_station: ByStation = _setting(
         "Stations", {}, "Coordinate PSD by station", "These stations move, and stay out of the datum."
     )
-    datum_stations: Names = _setting(
+    datum_stations: StationNames = _setting(
         "Stations", (), "Datum stations", "For no net translation and rotation. Empty takes all that fit."
     )
 

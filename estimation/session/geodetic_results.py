@@ -1,0 +1,108 @@
+"""Coordinates and Earth orientation: their normal equations, the final datum, and their totals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimation.arrays import Bools, Floats, Ints
+from estimation.delay.records import EOP_NAMES
+from estimation.epochs import after_days
+from estimation.filters.problem import Estimate, NormalEquations, inverse_root
+from estimation.session.analysis import Analysis
+from estimation.session.datum import datum_candidates, datum_constraints, misfit_station
+from estimation.session.parameters.geometry import AXES, GEODETIC_KINDS, SOURCE_AXES
+from estimation.session.parameters.group import Label
+from estimation.session.parameters.model import Model
+from estimation.session.solution import Constants, EarthOrientation, Parameter
+from estimation.timeseries import Series
+from estimation.units import RAD_PER_MAS
+
+
+@dataclass(frozen=True)
+class Frame:
+    constants: Constants
+    datum: Ints
+    shift_m: Floats
+    """(stations taking part, 3), from the a priori positions."""
+    covariance_m2: Floats
+    notices: tuple[str, ...]
+
+
+def realise_frame(analysis: Analysis, model: Model, estimate: Estimate) -> Frame:
+    """Apply the datum, less the stations that do not fit it. Processes and residuals do not depend on it."""
+    kept = np.array([label.kind in GEODETIC_KINDS for label in model.constants], dtype=bool)
+    labels = [label for label, keep in zip(model.constants, kept, strict=True) if keep]
+    normal = _reduced(estimate.normal, kept, model.constant_sigma)
+    coordinates = [Label(axis, analysis.names[station]) for station in analysis.stations for axis in AXES]
+    selector = np.array([[label == wanted for label in labels] for wanted in coordinates], dtype=float)
+    datum, notices = datum_candidates(analysis), []
+    while True:
+        constraints = np.diag(model.constant_sigma[kept] ** -2) + datum_constraints(analysis, labels, datum)
+        correction, root = normal.solve(constraints)
+        shift_m, position_root = (selector @ correction).reshape(-1, 3), selector @ root
+        sigma_m = np.linalg.norm(position_root.reshape(len(shift_m), -1), axis=1)
+        member = np.isin(analysis.stations, datum)
+        misfit = misfit_station(analysis, datum, shift_m[member], sigma_m[member])
+        if misfit is None:
+            break
+        datum = datum[datum != misfit[0]]
+        notices.append(f"{analysis.names[misfit[0]]} is left out of the datum: {misfit[1]}.")
+    apriori = _apriori_values(analysis)
+    parameters = tuple(Parameter(*label, apriori[label]) for label in labels)
+    constants = Constants(
+        parameters, correction, root @ root.T, normal.matrix, normal.vector, constraints, normal.square_sum
+    )
+    return Frame(constants, datum, shift_m, position_root @ position_root.T, tuple(notices))
+
+
+def earth_orientation(
+    analysis: Analysis, model: Model, estimate: Estimate, constants: Constants
+) -> EarthOrientation:
+    def corrections(suffix: str) -> Floats:
+        places = [constants.index(name + suffix) for name in EOP_NAMES]
+        return np.array(
+            [
+                (0, 0) if i is None else (constants.correction[i], constants.covariance[i, i] ** 0.5)
+                for i in places
+            ]
+        ).T
+
+    (offset, sigma), (rate, rate_sigma) = corrections(""), corrections("_rate")
+    epochs = after_days(analysis.origin, model.problem.epochs)
+    series = {
+        f"{name}_{'ms' if name == 'ut1' else 'mas'}": Series(
+            epochs,
+            offset[i] + estimate.state[:, process],
+            np.hypot(sigma[i], estimate.state_sigma[:, process]),
+        )
+        for i, name in enumerate(EOP_NAMES)
+        if (process := model.process_index.get(Label(name))) is not None
+    }
+    apriori = analysis.delays.apriori
+    return EarthOrientation(apriori.eop + offset, sigma, apriori.eop_rate_per_day + rate, rate_sigma, series)
+
+
+def _reduced(normal: NormalEquations, kept: Bools, sigma: Floats) -> NormalEquations:
+    """Eliminate the other constants, with their own constraints."""
+    root = inverse_root(normal.matrix[np.ix_(~kept, ~kept)] + np.diag(sigma[~kept] ** -2))
+    matrix, vector = root.T @ normal.matrix[np.ix_(~kept, kept)], root.T @ normal.vector[~kept]
+    return NormalEquations(
+        normal.matrix[np.ix_(kept, kept)] - matrix.T @ matrix,
+        normal.vector[kept] - matrix.T @ vector,
+        float(normal.square_sum - vector @ vector),
+    )
+
+
+def _apriori_values(analysis: Analysis) -> dict[Label, float]:
+    apriori, sources = analysis.delays.apriori, [source.name for source in analysis.session.sources]
+    return {
+        Label(kind, owner): value
+        for owners, kinds, table in [
+            (analysis.names, AXES, apriori.station_position_m),
+            (sources, SOURCE_AXES, apriori.source_position_rad / RAD_PER_MAS),
+            ([""], EOP_NAMES, apriori.eop[None]),
+            ([""], [f"{name}_rate" for name in EOP_NAMES], apriori.eop_rate_per_day[None]),
+        ]
+        for owner, row in zip(owners, table.tolist(), strict=True)
+        for kind, value in zip(kinds, row, strict=True)
+    }

@@ -1,0 +1,54 @@
+"""The stochastic model: how much each station's processes wander, and how noisy its observations are."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimation.arrays import Floats
+from estimation.session.published_noise import ZWD_NOISE
+from estimation.session.settings import Settings
+
+M2_PER_CM2 = 1e-4
+M2_PER_MM2 = 1e-6
+
+
+@dataclass(frozen=True)
+class Noise:
+    """One value per station of the session. PSDs are in m²/day, and variances in m²."""
+
+    zwd_psd: Floats
+    clock_psd: Floats
+    gradient_psd: Floats
+    added_variance: Floats
+    """An observation gets the mean of its two stations' values."""
+    shared_variance: Floats
+    shared_slant_variance: Floats
+    """At the zenith. It grows with the square of the air mass."""
+
+    @classmethod
+    def from_settings(cls, settings: Settings, stations: Sequence[str]) -> "Noise":
+        def by_station(values: Mapping[str, float], default: float) -> Floats:
+            return np.array([values.get(name, default) for name in stations])
+
+        table = {name: psd for name, (psd, _) in ZWD_NOISE.items()} if settings.zwd_noise == "station" else {}
+        return cls(
+            zwd_psd=by_station(table | settings.zwd_psd_by_station, settings.zwd_psd_cm2_per_day)
+            * M2_PER_CM2,
+            clock_psd=by_station(settings.clock_psd_by_station, settings.clock_psd_cm2_per_day) * M2_PER_CM2,
+            gradient_psd=by_station({}, settings.gradient_psd_cm2_per_day) * M2_PER_CM2,
+            added_variance=by_station({}, settings.added_noise_mm**2) * M2_PER_MM2,
+            shared_variance=by_station({}, settings.shared_noise_mm**2) * M2_PER_MM2,
+            shared_slant_variance=by_station({}, settings.shared_slant_noise_mm**2) * M2_PER_MM2,
+        )
+
+    def at(self, station: int) -> dict[str, float]:
+        """One station's values, in the units of the settings."""
+        return {
+            "zwd_psd_cm2_per_day": float(self.zwd_psd[station] / M2_PER_CM2),
+            "clock_psd_cm2_per_day": float(self.clock_psd[station] / M2_PER_CM2),
+            "gradient_psd_cm2_per_day": float(self.gradient_psd[station] / M2_PER_CM2),
+            "added_noise_mm": float(np.sqrt(self.added_variance[station] / M2_PER_MM2)),
+            "shared_noise_mm": float(np.sqrt(self.shared_variance[station] / M2_PER_MM2)),
+            "shared_slant_noise_mm": float(np.sqrt(self.shared_slant_variance[station] / M2_PER_MM2)),
+        }

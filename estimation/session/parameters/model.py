@@ -1,0 +1,157 @@
+"""An analysis as an estimation problem, with a label for every process and constant."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array, hstack, vstack
+
+from estimation.arrays import Floats, Ints
+from estimation.errors import InputError
+from estimation.filters.least_squares import PiecewiseLinear
+from estimation.filters.problem import Estimate, Problem
+from estimation.session.analysis import SIGNS, Analysis
+from estimation.session.datum import datum_candidates, datum_constraints
+from estimation.session.parameters import clocks, external, geometry, troposphere
+from estimation.session.parameters.external import ExtraRows
+from estimation.session.parameters.group import ConstantGroup, Label, ProcessGroup, station_columns
+
+MOST_PROCESSES = 1500
+MOST_CONSTANTS = 6000
+_BIAS_SIGMA_M = 1.0
+_SMALLEST_VARIANCE_M2 = 1e-8
+
+
+@dataclass(frozen=True)
+class Model:
+    """The problem's first rows are the session's observations. Pins and external wet delays follow."""
+
+    problem: Problem
+    processes: list[Label]
+    functions: list[PiecewiseLinear]
+    constants: list[Label]
+    constant_sigma: Floats
+    """A priori. With the datum, they make the problem's constraints."""
+    first_solution: dict[Label, float]
+    """The clock polynomials and breaks that were taken off the values."""
+    held_zwd_m: Floats
+
+    @cached_property
+    def process_index(self) -> dict[Label, int]:
+        return {label: index for index, label in enumerate(self.processes)}
+
+    @cached_property
+    def constant_index(self) -> dict[Label, int]:
+        return {label: index for index, label in enumerate(self.constants)}
+
+    def processes_of(self, kind: str) -> Ints:
+        return np.flatnonzero([label.kind == kind for label in self.processes])
+
+    def constants_of(self, kind: str) -> Ints:
+        return np.flatnonzero([label.kind == kind for label in self.constants])
+
+    def break_size_m(self, estimate: Estimate, label: Label) -> tuple[float, float]:
+        """With its sigma, which is zero where the clocks are fixed at the first solution."""
+        index = self.constant_index.get(label)
+        if index is None:
+            return self.first_solution[label], 0.0
+        return self.first_solution[label] + float(estimate.constant[index]), float(
+            estimate.covariance[index, index] ** 0.5
+        )
+
+
+def own_variance_m2(analysis: Analysis) -> Floats:
+    added = analysis.noise.added_variance[analysis.pairs] @ np.full(2, 0.5)
+    return np.maximum(np.nan_to_num(analysis.sigma_m) ** 2 + added, _SMALLEST_VARIANCE_M2)
+
+
+def shared_variance_m2(analysis: Analysis) -> Floats:
+    """(observations, 2)"""
+    noise, pairs = analysis.noise, analysis.pairs
+    return noise.shared_variance[pairs] + noise.shared_slant_variance[pairs] * analysis.delays.wet_mapping**2
+
+
+def build_model(analysis: Analysis, *, doubt_m2: Floats | float = 0.0, reference_walk: bool = False) -> Model:
+    """`doubt_m2` is added to the observations' variances. `reference_walk` lets the reference clock wander too."""
+    held_m, polynomials = external.held_wet_delays_m(analysis), clocks.polynomials(analysis)
+    value_m = np.nan_to_num(analysis.value_m) - (np.nan_to_num(held_m) * analysis.delays.wet_mapping) @ SIGNS
+    variance = own_variance_m2(analysis) + doubt_m2
+    first = clocks.first_solution(polynomials, value_m, analysis.used / (variance + 1.0))
+    groups = [
+        *([polynomials] if analysis.settings.clocks != "fixed" else []),
+        *clocks.walks(analysis, with_reference=reference_walk),
+        *clocks.baseline_offsets(analysis),
+        *troposphere.wet_delays(analysis, held_m),
+        *troposphere.gradients(analysis),
+        *geometry.coordinates(analysis),
+        *geometry.sources(analysis),
+        *geometry.earth_orientation(analysis),
+    ]
+    varying = [group for group in groups if isinstance(group, ProcessGroup)]
+    constant = [group for group in groups if isinstance(group, ConstantGroup)]
+    extra = [*_pins(analysis, varying), *external.weighted_rows(analysis)]
+    biases = list(dict.fromkeys(rows.bias for rows in extra if rows.bias))
+    constant.append(ConstantGroup(biases, csr_array((len(value_m), len(biases))), _BIAS_SIGMA_M))
+
+    processes = [label for group in varying for label in group.labels]
+    constants = [label for group in constant for label in group.labels]
+    _check_size(len(processes), len(constants))
+    sigma = np.concatenate([np.broadcast_to(group.sigma, len(group.labels)) for group in constant])
+    shared_sigma_m = np.sqrt(shared_variance_m2(analysis))
+    sharing = analysis.stations if shared_sigma_m.any() else analysis.stations[:0]
+    shared = station_columns(analysis, sharing, shared_sigma_m)
+    n_extra = sum(len(rows.time) for rows in extra)
+    problem = Problem(
+        time=np.concatenate([analysis.time, *(rows.time for rows in extra)]),
+        value=np.concatenate([value_m - polynomials.partials @ first, *(rows.value for rows in extra)]),
+        variance=np.concatenate([variance, *(rows.variance for rows in extra)]),
+        used=np.concatenate([analysis.used, np.ones(n_extra, dtype=bool)]),
+        processes=tuple(process for group in varying for process in group.processes),
+        state_design=_design(
+            varying, processes, [rows.process for rows in extra for _ in rows.time], len(value_m)
+        ),
+        constant_design=_design(
+            constant, constants, [rows.bias for rows in extra for _ in rows.time], len(value_m)
+        ),
+        constraints=np.diag(sigma**-2) + datum_constraints(analysis, constants, datum_candidates(analysis)),
+        shared_design=vstack([shared, csr_array((n_extra, len(sharing)))], format="csr"),
+    )
+    functions = [function for group in varying for function in group.functions]
+    taken_off = dict(zip(polynomials.labels, first.tolist(), strict=True))
+    return Model(problem, processes, functions, constants, sigma, taken_off, held_m)
+
+
+def _pins(analysis: Analysis, groups: Sequence[ProcessGroup]) -> list[ExtraRows]:
+    middle = analysis.time[[np.abs(analysis.time - analysis.middle).argmin()]]
+    return [
+        ExtraRows(label, middle, np.zeros(1), np.array([group.pin_sigma**2]))
+        for group in groups
+        if group.pin_sigma
+        for label in group.labels
+    ]
+
+
+def _design(
+    groups: Sequence[ConstantGroup | ProcessGroup],
+    labels: list[Label],
+    extra: Sequence[Label | None],
+    n_rows: int,
+) -> csr_array:
+    """The groups side by side, and below them a row for each extra observation, with a 1 at its label."""
+    observed = hstack([csr_array((n_rows, 0)), *(group.partials for group in groups)], format="csr")
+    column = {label: index for index, label in enumerate(labels)}
+    places = np.array(
+        [(row, column[label]) for row, label in enumerate(extra) if label], dtype=np.intp
+    ).reshape(-1, 2)
+    direct = csr_array((np.ones(len(places)), (places[:, 0], places[:, 1])), shape=(len(extra), len(labels)))
+    return vstack([observed, direct], format="csr") if extra else observed
+
+
+def _check_size(n_processes: int, n_constants: int) -> None:
+    for count, limit, what in [
+        (n_processes, MOST_PROCESSES, "stochastic"),
+        (n_constants, MOST_CONSTANTS, "constant"),
+    ]:
+        if count > limit:
+            raise InputError(f"These settings give {count:,} {what} parameters; the limit is {limit:,}.")

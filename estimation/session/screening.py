@@ -1,0 +1,135 @@
+"""The start of an analysis: observed minus computed, less what the file, the cut-off and the user rule out."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from estimation.arrays import Bools
+from estimation.delay.records import ModelledDelays
+from estimation.errors import InputError
+from estimation.formats.session_records import ClockBreak, Session
+from estimation.session.analysis import SIGNS, Analysis, Break
+from estimation.session.edits import Edits, ExternalZwd
+from estimation.session.noise import Noise
+from estimation.session.settings import Settings
+from estimation.units import SPEED_OF_LIGHT_M_PER_S
+
+_FEWEST_OBSERVATIONS = 8
+_LONGEST_DAYS = 3
+_SAME_BREAK = np.timedelta64(15, "m")
+
+
+def screen(
+    session: Session,
+    delays: ModelledDelays,
+    settings: Settings,
+    edits: Edits,
+    external_zwd: Sequence[ExternalZwd] = (),
+) -> Analysis:
+    observations, names = session.observations, [station.name for station in session.stations]
+    cable_s = 0.0 if settings.cable == "off" else observations.cable_s @ SIGNS
+    delay_s = observations.group_delay_s + cable_s - observations.ionosphere_s
+    sigma_s = np.hypot(observations.group_delay_sigma_s, observations.ionosphere_sigma_s)
+    analysis = Analysis(
+        session,
+        delays,
+        settings,
+        edits,
+        tuple(external_zwd),
+        value_m=(delay_s - delays.delay_s) * SPEED_OF_LIGHT_M_PER_S,
+        sigma_m=sigma_s * SPEED_OF_LIGHT_M_PER_S,
+        reason=observations.rejection,
+        noise=Noise.from_settings(settings, names),
+        reference_clock=0,
+        notices=(*session.notices, *delays.notices, *_unknown_names(session, settings)),
+    )
+    low = np.degrees(delays.elevation_rad.min(axis=1)) < settings.elevation_cutoff_deg
+    analysis = _apply_edits(analysis.rejecting(low, f"below {settings.elevation_cutoff_deg:g}° elevation"))
+    analysis = analysis.rejecting(~np.isfinite(analysis.value_m + analysis.sigma_m), "no usable delay")
+    check_solvable(analysis)
+    breaks = [*_breaks(analysis, edits.added_breaks, "user")]
+    breaks += [
+        found for found in _breaks(analysis, session.clock_breaks, "file") if not is_vetoed(analysis, found)
+    ]
+    return with_reference_clock(replace(analysis, breaks=tuple(breaks)))
+
+
+def check_solvable(analysis: Analysis) -> None:
+    n_used = int(analysis.used.sum())
+    if n_used < _FEWEST_OBSERVATIONS:
+        reasons, counts = np.unique(analysis.reason[~analysis.used], return_counts=True)
+        commonest = (
+            f" The commonest reason for the others: {reasons[counts.argmax()]}." if len(counts) else ""
+        )
+        raise InputError(f"Only {n_used} of {len(analysis.used)} observations can be used.{commonest}")
+    span_days = float(np.ptp(analysis.time))
+    if span_days > _LONGEST_DAYS:
+        raise InputError(f"The observations span {span_days:.1f} days; a session may span {_LONGEST_DAYS}.")
+
+
+def with_reference_clock(analysis: Analysis) -> Analysis:
+    """The settings' choice, else the file's, else the station with most observations."""
+    taking_part = {analysis.names[station]: int(station) for station in analysis.stations}
+    wanted = analysis.settings.reference_clock
+    if wanted and wanted not in taking_part:
+        raise InputError(
+            f"The reference clock {wanted} has no usable observation. Choose from {', '.join(taking_part)}."
+        )
+    busiest = int(analysis.count_by_station(analysis.used).argmax())
+    return replace(
+        analysis, reference_clock=taking_part.get(wanted or analysis.session.reference_clock or "", busiest)
+    )
+
+
+def is_vetoed(analysis: Analysis, candidate: Break) -> bool:
+    """Whether the user removed a break there."""
+    return any(
+        removed.station == analysis.names[candidate.station]
+        and abs(removed.epoch - candidate.epoch) <= _SAME_BREAK
+        for removed in analysis.edits.removed_breaks
+    )
+
+
+def restored_rows(analysis: Analysis) -> Bools:
+    return np.isin(np.arange(len(analysis.reason)), list(analysis.edits.restored))
+
+
+def _breaks(analysis: Analysis, breaks: Sequence[ClockBreak], origin: Literal["file", "user"]) -> list[Break]:
+    return [
+        Break(analysis.names.index(b.station), b.epoch, origin) for b in breaks if b.station in analysis.names
+    ]
+
+
+def _apply_edits(analysis: Analysis) -> Analysis:
+    edits, session = analysis.edits, analysis.session
+    if edits == Edits():
+        return analysis
+    analysis = replace(analysis, reason=np.where(restored_rows(analysis), "", analysis.reason))
+    rejected = np.isin(np.arange(len(analysis.reason)), list(edits.rejected))
+    analysis = analysis.rejecting(rejected, "rejected by hand")
+    names = np.array(analysis.names)[analysis.pairs]
+    analysis = analysis.rejecting(
+        np.isin(names, list(edits.excluded_stations)).any(axis=1), "station excluded by hand"
+    )
+    for baseline in edits.excluded_baselines:
+        analysis = analysis.rejecting(np.isin(names, baseline).all(axis=1), "baseline excluded by hand")
+    excluded = np.array([source.name in edits.excluded_sources for source in session.sources])
+    return analysis.rejecting(excluded[session.observations.source], "source excluded by hand")
+
+
+def _unknown_names(session: Session, settings: Settings) -> list[str]:
+    """Settings may serve many sessions, so a list may name absent stations, but should name a present one."""
+    stations, sources = {s.name for s in session.stations}, {s.name for s in session.sources}
+    return [
+        f"The setting {key} names nothing in this session, and has no effect."
+        for key, present in [
+            ("zwd_psd_by_station", stations),
+            ("clock_psd_by_station", stations),
+            ("coordinate_psd_by_station", stations),
+            ("datum_stations", stations),
+            ("datum_sources", sources),
+        ]
+        if getattr(settings, key) and present.isdisjoint(getattr(settings, key))
+    ]

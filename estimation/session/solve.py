@@ -1,0 +1,74 @@
+"""Solve one session: model, screen, edit, estimate."""
+
+import time
+from collections.abc import Callable, Sequence
+
+from estimation.delay.model import model_delays
+from estimation.delay.options import ModelOptions
+from estimation.delay.records import ModelledDelays
+from estimation.errors import InputError
+from estimation.filters.kalman import smooth
+from estimation.filters.least_squares import adjust
+from estimation.filters.problem import Estimate
+from estimation.formats.session_records import Session
+from estimation.reference.library import ReferenceLibrary
+from estimation.session.analysis import Analysis
+from estimation.session.edits import Edits, ExternalZwd
+from estimation.session.network import fit_to_network
+from estimation.session.parameters.model import Model, build_model
+from estimation.session.results import assemble
+from estimation.session.screening import screen
+from estimation.session.settings import Settings
+from estimation.session.solution import Solution
+
+Progress = Callable[[float, str], None]
+MOST_NODES = 12_000
+
+
+def solve(
+    session: Session,
+    settings: Settings | None = None,
+    *,
+    library: ReferenceLibrary | None = None,
+    edits: Edits | None = None,
+    external_zwd: Sequence[ExternalZwd] = (),
+    progress: Progress | None = None,
+) -> Solution:
+    """`progress` is told the fraction done and the stage. Raises `InputError` if the session cannot be solved."""
+    settings, report = settings or Settings(), progress or (lambda fraction, stage: None)
+    started = time.perf_counter()
+    report(0.05, "Modelling the delays")
+    delays = modelled(session, settings, library)
+    modelling_done = time.perf_counter()
+    report(0.15, "Editing")
+    analysis = prepare(session, delays, settings, edits, external_zwd)
+    report(0.8, "Estimating")
+    model = build_model(analysis)
+    estimate = run_estimator(analysis, model)
+    timing_s = {"model": modelling_done - started, "estimate": time.perf_counter() - modelling_done}
+    return assemble(analysis, model, estimate, timing_s)
+
+
+def modelled(session: Session, settings: Settings, library: ReferenceLibrary | None) -> ModelledDelays:
+    options = ModelOptions(settings.delay_model, settings.mapping_function, settings.models_off)
+    return model_delays(session, library, options)
+
+
+def prepare(
+    session: Session,
+    delays: ModelledDelays,
+    settings: Settings,
+    edits: Edits | None = None,
+    external_zwd: Sequence[ExternalZwd] = (),
+) -> Analysis:
+    """Everything before the estimator, and the same whichever it is."""
+    return fit_to_network(screen(session, delays, settings, edits or Edits(), external_zwd))
+
+
+def run_estimator(analysis: Analysis, model: Model) -> Estimate:
+    if analysis.settings.estimator == "lsm":
+        n_nodes = sum(function.n_nodes(model.problem.epochs) for function in model.functions)
+        if n_nodes > MOST_NODES:
+            raise InputError(f"These intervals give {n_nodes:,} nodes; the limit is {MOST_NODES:,}.")
+        return adjust(model.problem, model.functions)
+    return smooth(model.problem)

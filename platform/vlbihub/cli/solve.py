@@ -1,0 +1,109 @@
+"""`vlbihub solve`: sessions in, a folder of results out, with no database."""
+
+import argparse
+import re
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from pathlib import Path
+
+from estimation.errors import InputError
+from estimation.formats.sessions import read_session
+from estimation.products.outputs import OUTPUT_FILES
+from estimation.reference.library import ReferenceLibrary
+from estimation.session.settings import PRESETS, Settings
+from estimation.session.solve import solve
+from vlbihub.cli import BAD_INPUT
+from vlbihub.cli.overrides import add_set_option, overrides
+
+
+@dataclass(frozen=True)
+class _Solved:
+    session: str
+    files: dict[str, str]
+    report: str
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("sessions", nargs="+", type=Path, metavar="SESSION", help="a vgosDB or an NGS file")
+    parser.add_argument(
+        "--out", required=True, type=Path, metavar="DIR", help="with several sessions, a folder each"
+    )
+    parser.add_argument("--estimator", choices=["kf", "lsm", "srif"], help="default: kf")
+    parser.add_argument("--preset", choices=list(PRESETS), default="default")
+    parser.add_argument("--reference", type=Path, metavar="DIR", help="a folder of catalogues and models")
+    add_set_option(parser)
+    parser.add_argument("--jobs", type=int, default=1, metavar="N", help="sessions to solve at once")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.jobs < 1:
+        raise InputError("--jobs must be at least 1.")
+    estimator = {"estimator": arguments.estimator} if arguments.estimator else {}
+    settings = Settings.build(arguments.preset, overrides(arguments) | estimator)
+    _library(arguments.reference)
+    if arguments.out.exists() and not arguments.out.is_dir():
+        raise InputError(f"{arguments.out} is a file; --out needs a folder.")
+    failed, taken = False, set[str]()
+    for outcome in _solve_all(arguments.sessions, settings, arguments.reference, arguments.jobs):
+        if isinstance(outcome, InputError):
+            print(f"vlbihub: {outcome}", file=sys.stderr)
+            failed = True
+            continue
+        folder = (
+            arguments.out / _folder_name(outcome.session, taken)
+            if len(arguments.sessions) > 1
+            else arguments.out
+        )
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, text in outcome.files.items():
+            (folder / name).write_text(text, encoding="utf-8")
+        print(f"{outcome.session}: {outcome.report} -> {folder}", flush=True)
+    return BAD_INPUT if failed else 0
+
+
+@cache
+def _library(folder: Path | None) -> ReferenceLibrary | None:
+    return ReferenceLibrary.from_folder(folder) if folder else None
+
+
+def _solve_all(
+    paths: Sequence[Path], settings: Settings, reference: Path | None, jobs: int
+) -> Iterator[_Solved | InputError]:
+    work = partial(_solve_one, settings, reference)
+    if min(jobs, len(paths)) == 1:
+        yield from map(work, paths)
+    else:
+        with ProcessPoolExecutor(min(jobs, len(paths))) as pool:
+            yield from pool.map(work, paths)
+
+
+def _solve_one(settings: Settings, reference: Path | None, path: Path) -> _Solved | InputError:
+    try:
+        started = time.perf_counter()
+        session = read_session(path)
+        read_s = time.perf_counter() - started
+        solution = solve(session, settings, library=_library(reference))
+    except InputError as error:
+        return error if path.name in str(error) else InputError(f"{path}: {error}")
+    except OSError as error:
+        return InputError(f"{path}: {error.strerror or error}.")
+    solution = replace(solution, timing_s={"read": read_s, **solution.timing_s})
+    report = (
+        f"{solution.n_used:,} of {solution.n_observations:,} observations, WRMS {solution.wrms_ps:.1f} ps"
+    )
+    if solution.poor_because:
+        report += f". POOR: {' '.join(solution.poor_because)}"
+    return _Solved(solution.session, {name: write(solution) for name, write in OUTPUT_FILES.items()}, report)
+
+
+def _folder_name(session: str, taken: set[str]) -> str:
+    """A name from a file cannot lead out of the folder, and two sessions of one name do not overwrite each other."""
+    stem = re.sub(r"[^\w+-]", "_", session)[:100] or "session"
+    names = (stem if copy == 1 else f"{stem}-{copy}" for copy in range(1, len(taken) + 2))
+    name = next(name for name in names if name.casefold() not in taken)
+    taken.add(name.casefold())
+    return name
