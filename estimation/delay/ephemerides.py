@@ -49,7 +49,7 @@ def solar_system(epoch: Epochs) -> SolarSystem:
 
     def geocentric(part: str) -> Floats:
         sun = -heliocentric[part][:, None]
-        return np.concatenate([sun, moon[part][:, None], sun + planets[part]], axis=1) * float(erfa.DAU)
+        return np.asarray(np.hstack([sun, moon[part][:, None], sun + planets[part]]) * erfa.DAU)
 
     earth_velocity = barycentric["v"] * erfa.DAU / SECONDS_PER_DAY
     return SolarSystem(

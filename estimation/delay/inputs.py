@@ -26,6 +26,8 @@ from estimation.reference.lookup import Lookup
 
 _MAPPING_FUNCTIONS = ("vmf3", "vmf1", "gpt3", "niell")
 _FEWEST_DEFINING_SOURCES = 3
+_FARTHEST_FROM_HEADER_M = 25.0
+"""Beyond this a frame means another antenna, as when ITRF2020 gives NYALE13N the position of its twin."""
 
 
 @dataclass(frozen=True)
@@ -133,8 +135,11 @@ def _placed(
         offset := stations.eccentricity(lookup, station.name)
     ):
         local_m += offset.vector_m if offset.local else up_east_north(position_m) @ offset.vector_m
-    moved = replace(station, position_m=position_m + local_m @ up_east_north(position_m))
-    return moved, station_motion.years_outside(segment, lookup.middle) == 0
+    antenna_m = position_m + local_m @ up_east_north(position_m)
+    # A header gives either the antenna or its monument.
+    if np.linalg.norm([antenna_m, position_m] - station.position_m, axis=1).min() > _FARTHEST_FROM_HEADER_M:
+        return station, False
+    return replace(station, position_m=antenna_m), station_motion.years_outside(segment, lookup.middle) == 0
 
 
 def _station_inputs(lookup: Lookup, station: Station, in_frame: bool, options: ModelOptions) -> StationInputs:

@@ -35,7 +35,7 @@ def model_delays(
 def references_used(
     footprint: Footprint, library: ReferenceLibrary | None, options: ModelOptions
 ) -> tuple[str, ...]:
-    """What `ModelledDelays.references` would be, found without the observations or any modelling."""
+    """What `ModelledDelays.references` would be, found without observations or modelling."""
     inputs = _own_inputs(footprint, library, options)
     return inputs.checksums if inputs else ()
 

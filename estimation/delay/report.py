@@ -105,8 +105,8 @@ def _catalogue_notices(session: Session, inputs: ModelInputs) -> Iterator[str]:
         )
     elif lacking:
         yield (
-            f"The station frame has no position for {_listed(lacking)} at this date. Such a station stays "
-            "out of the datum, and starts from the header's position if the frame has none at all."
+            f"The station frame has no position for {_listed(lacking)} that holds at this date and is near "
+            "the header's. Such a station stays out of the datum."
         )
     if inputs.lacks_post_seismic:
         yield (

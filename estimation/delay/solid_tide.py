@@ -110,7 +110,7 @@ def _body_tide_m(gm: float, body_m: Floats, latitude: Floats, longitude: Floats)
     east += 0.0007 * (diurnal * sin_lat * cos_1 + semidiurnal * cos_lat * cos_2 / 2)
 
     scale_m = gm / GM_EARTH_M3_PER_S2 * EARTH_RADIUS_M * parallax**3
-    return np.stack([up, east, north], axis=-1) * scale_m[..., None]
+    return np.asarray(np.stack([up, east, north], axis=-1) * scale_m[..., None])
 
 
 def _frequency_dependence_m(doodson_rad: Floats, latitude: Floats, longitude: Floats) -> Floats:
@@ -127,4 +127,4 @@ def _frequency_dependence_m(doodson_rad: Floats, latitude: Floats, longitude: Fl
     up = radial.imag * np.sin(2 * latitude) + slow_radial.real * (1.5 * np.sin(latitude) ** 2 - 0.5)
     east = transverse.real * np.sin(latitude)
     north = transverse.imag * np.cos(2 * latitude) + slow_transverse.real * np.sin(2 * latitude)
-    return np.stack([up, east, north], axis=-1) / 1000
+    return np.asarray(np.stack([up, east, north], axis=-1) / 1000)

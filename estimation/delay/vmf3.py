@@ -14,7 +14,7 @@ _DEGREE = 12
 
 @cache
 def _table() -> Floats:
-    return np.array(TABLE.split(), dtype=float).reshape(-1, 4, 5) * np.array(UNITS)[:, None]
+    return np.asarray(np.array(TABLE.split(), dtype=float).reshape(-1, 4, 5) * np.array(UNITS)[:, None])
 
 
 def vmf3_coefficients(latitude_rad: float, longitude_rad: float, epoch: np.datetime64) -> Floats:

@@ -1,5 +1,6 @@
 """What the readers of catalogues and model files share: numbered lines, numbers and station names."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
@@ -28,8 +29,11 @@ def reading_line(number: int, expected: str) -> Iterator[None]:
 
 def numbers(words: Sequence[str], count: int, limit: float) -> Floats:
     """Exactly `count` numbers, none larger in size than `limit`."""
-    values = [parse_number(word) for word in words]
-    if len(values) != count or max(map(abs, values)) > limit:
+    try:
+        values = list(map(float, words))
+    except ValueError:
+        values = list(map(parse_number, words))
+    if len(values) != count or not max(map(abs, values)) <= limit or math.isnan(sum(values)):
         raise ValueError(words)
     return np.array(values)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from estimation.formats.catalogue_lines import data_lines, reading_line
 
-_STATION = re.compile(r"^ ?\S\S +(\S{1,8}) +(\d{5}[MS]\d{3}|-{9}) +(\w{4}|-{4})(?: |$)", re.MULTILINE)
+_STATION = re.compile(r"^ ?(\S\S) +(\S{1,8}) +(\d{5}[MS]\d{3}|-{9}) +(\w{4}|-{4})(?: |$)", re.MULTILINE)
 _SOURCE = re.compile(r"^\S.{7}  J\d{6}\.\d[+-]\d{6}  J\d{4}[+-]\d{3}", re.MULTILINE)
 
 
@@ -16,6 +16,8 @@ class StationCode:
     name: str
     domes: str
     cdp: str
+    ivs_code: str
+    """Two letters."""
 
 
 def is_station_names(head: str) -> bool:
@@ -26,9 +28,9 @@ def read_station_names(text: str) -> dict[str, StationCode]:
     codes = {}
     for number, line in data_lines(text, "*"):
         with reading_line(number, "a two-letter code, a station's name, and its DOMES and CDP numbers"):
-            name, domes, cdp = (word.strip("-") for word in _STATION.findall(line.strip())[0])
+            ivs_code, name, domes, cdp = (word.strip("-") for word in _STATION.findall(line.strip())[0])
         if name:
-            codes[name.upper()] = StationCode(name.upper(), domes, cdp)
+            codes[name.upper()] = StationCode(name.upper(), domes, cdp, ivs_code)
     return codes
 
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.arrays import Floats
-from estimation.epochs import after_days
 from estimation.errors import InputError
 from estimation.formats.catalogue_lines import data_lines, numbers, reading_line, station_name
 from estimation.formats.sinex import Estimate, is_sinex, parse_sinex
@@ -93,9 +92,7 @@ def _from_ssc(text: str) -> StationFrame:
 
 def _decimal_year(year: float) -> np.datetime64:
     start, end = (np.datetime64(f"{int(year) + step}-01-01", "ns") for step in (0, 1))
-    return np.datetime64(
-        after_days(start, year % 1 * float((end - start) / np.timedelta64(1, "D")))[()], "ns"
-    )
+    return start + (end - start) * (year % 1)
 
 
 def _checked(segment: Segment) -> Segment:

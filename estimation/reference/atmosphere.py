@@ -66,7 +66,7 @@ def _from_sites(lookup: Lookup, station: Station, model: str) -> VmfSeries | Non
     for file, sites in lookup.library.newest_first(kinds.VMF_SITES, (first, last)):
         if (site := sites.get(station.name)) and site.model == model:
             for row in np.flatnonzero((first <= site.epoch) & (site.epoch <= last)):
-                rows.setdefault(np.datetime64(site.epoch[row], "ns"), (file, site, int(row)))
+                rows.setdefault(site.epoch[row].astype("datetime64[ns]"), (file, site, int(row)))
     epoch = np.array(sorted(rows), dtype="datetime64[ns]")
     if not _spans(epoch, lookup):
         return None
@@ -86,7 +86,7 @@ def _from_sites(lookup: Lookup, station: Station, model: str) -> VmfSeries | Non
 
 def _from_grids(lookup: Lookup, station: Station, model: str) -> VmfSeries | None:
     files = lookup.library.files_of(kinds.VMF1_GRID if model == "vmf1" else kinds.VMF3_GRID, _window(lookup))
-    newest = {np.datetime64(file.span[0], "ns"): file for file in reversed(files) if file.span}
+    newest = {file.span[0].astype("datetime64[ns]"): file for file in reversed(files) if file.span}
     epoch = np.array(sorted(newest), dtype="datetime64[ns]")
     if not _spans(epoch, lookup):
         return None

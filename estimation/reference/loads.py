@@ -84,8 +84,7 @@ def nontidal_loading(lookup: Lookup, station: Station) -> list[LoadingSeries]:
 
 def _reaches(load: LoadingSeries, lookup: Lookup) -> bool:
     """Whether a series comes within one of its own steps of the session."""
-    step = np.diff(load.epoch[:2]).max(initial=np.timedelta64(0, "ns"))
-    margin = step if len(load.epoch) > 1 else np.timedelta64(6, "h")
+    margin = load.epoch[1] - load.epoch[0] if len(load.epoch) > 1 else np.timedelta64(6, "h")
     return bool(load.epoch[0] - margin <= lookup.end and lookup.start <= load.epoch[-1] + margin)
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import erfa
-import numpy as np
 
 from estimation.formats.icrf import SourceCatalogue
 from estimation.formats.session_records import Source
@@ -14,8 +13,6 @@ from estimation.units import RAD_PER_MAS
 
 # The components of a gravitational lens, which are sources of their own, stand 300 mas apart.
 _SAME_SOURCE_RAD = 100 * RAD_PER_MAS
-# One source's IVS name may be the IERS designation of a neighbour.
-_SAME_NAME_RAD = 30_000 * RAD_PER_MAS
 
 
 def catalogue_rows(
@@ -39,23 +36,21 @@ def catalogue_rows(
 def _matches(
     lookup: Lookup, catalogue: SourceCatalogue, sources: Sequence[Source]
 ) -> tuple[dict[str, int], list[ReferenceFile]]:
-    """By name, by the name tables' translation, and then by position."""
+    """By name, as the tables translate it, and failing that by position.
+
+    A name outweighs the header's position, which some converters got wrong by degrees.
+    """
     row_of = {name: row for row, name in enumerate(catalogue.names)}
     directions = erfa.s2c(*catalogue.position_rad.T)
     rows, tables_used = {}, []
     for source in sources:
-        direction = erfa.s2c(source.right_ascension_rad, source.declination_rad)
-        row = row_of.get(source.name)
-        if row is not None and np.linalg.norm(directions[row] - direction) < _SAME_NAME_RAD:
-            rows[source.name] = row
-            continue
         tables = lookup.library.newest_first(kinds.SOURCE_NAMES)
-        translation = next(
-            ((file, names[source.name]) for file, names in tables if source.name in names), None
-        )
-        if translation and translation[1] != source.name and translation[1] in row_of:
-            rows[source.name] = row_of[translation[1]]
-            tables_used.append(translation[0])
+        translations = ((file, names[source.name]) for file, names in tables if source.name in names)
+        table, designation = next(translations, (None, source.name))
+        direction = erfa.s2c(source.right_ascension_rad, source.declination_rad)
+        if designation in row_of:
+            rows[source.name] = row_of[designation]
+            tables_used += [table] if table and designation != source.name else []
         elif (row := nearest(directions, direction, _SAME_SOURCE_RAD)) is not None:
             rows[source.name] = row
     return rows, tables_used
