@@ -29,14 +29,17 @@ def from_site_wise(sites: Mapping[str, VmfSite]) -> TroposphereFile:
     return TroposphereFile(f"{product}, site-wise", "nwm", f"NWM {product}", tuple(found))
 
 
+def grid_product(grid: VmfGrid) -> str:
+    return f"{grid.model.upper() if grid.gradients_mm is None else 'V3GR'} grid"
+
+
 def from_grid(grid: VmfGrid, orography_m: Floats, positions_m: Mapping[str, Floats]) -> TroposphereFile:
     if len(orography_m) != len(grid.zwd_m):
         raise InputError(f"The grid has {len(grid.zwd_m)} points, but the orography has {len(orography_m)}.")
-    product = grid.model.upper() if grid.gradients_mm is None else "V3GR"
     sites = tuple(
         _at_station(grid, orography_m, name, position_m) for name, position_m in positions_m.items()
     )
-    return TroposphereFile(f"{product} grid", "nwm", f"NWM {product} grid", sites)
+    return TroposphereFile(grid_product(grid), "nwm", f"NWM {grid_product(grid)}", sites)
 
 
 def _at_station(grid: VmfGrid, orography_m: Floats, name: str, position_m: Floats) -> Site:

@@ -1,0 +1,121 @@
+"""The series that a comparison has at each station, by name and with their values."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from estimation.series.colocation import Weather
+from estimation.series.sampling import EMPTY, joined, longest_step_s
+from estimation.session.solution import StationResult
+from estimation.timeseries import Series
+from vlbihub.comparisons.models import Comparison
+from vlbihub.external.models import ExternalSeries
+from vlbihub.external.sites import instruments, on_station_terms
+from vlbihub.solutions.models import Solution
+
+QUANTITIES = {
+    "zwd_mm": "Zenith wet delay",
+    "north_gradient_mm": "North gradient",
+    "east_gradient_mm": "East gradient",
+}
+VLBI = "vlbi"
+
+
+@dataclass(frozen=True)
+class Source:
+    """One technique's or one solution's series at a station."""
+
+    key: str
+    """For addresses. It stays the same when a session is reprocessed."""
+    name: str
+    technique: str
+    series: Mapping[str, Series]
+    max_gap_s: Mapping[str, float]
+    notes: tuple[str, ...] = ()
+    product: str = ""
+    """What it has in common with its like at other stations: a file's label, or a solution's settings."""
+    estimator: str = ""
+
+
+@dataclass(frozen=True)
+class Contents:
+    """Stands for a comparison in caches: equal only while it shows the same data."""
+
+    pk: int
+    fingerprint: str
+    comparison: Comparison = field(compare=False)
+
+    @classmethod
+    def of(cls, comparison: Comparison) -> "Contents":
+        # Deleting a session takes solutions away without a refresh.
+        return cls(comparison.pk, f"{comparison.fingerprint} {comparison.solutions.count()}", comparison)
+
+
+def digest(value: object, length: int = 64) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()[:length]
+
+
+def solution_name(solution: Solution) -> str:
+    return solution.estimator.upper() + ("" if solution.label == "default" else f" ({solution.label})")
+
+
+def variants(solutions: Iterable[Solution]) -> dict[str, list[Solution]]:
+    """Solutions by their settings, the default ones first, and each group in the order of its sessions."""
+    groups: dict[str, list[Solution]] = {}
+    for one in sorted(solutions, key=lambda s: (s.label != "default", s.label, s.estimator, s.session.start)):
+        suffix = "" if one.label == "default" else f"-{digest(one.settings, 6)}"
+        groups.setdefault(one.estimator + suffix, []).append(one)
+    return groups
+
+
+@lru_cache(maxsize=4)
+def sources_at(contents: Contents, station: str) -> tuple[Source, ...]:
+    """VLBI first, then the others in the order in which they are preferred as a reference."""
+    solutions = contents.comparison.solutions.select_related("session").defer("session__network")
+    found, results = [], []
+    for key, group in variants(solutions).items():
+        if parts := [part for solution in group if (part := _stations(solution, solution.key).get(station))]:
+            series = {name: joined(part.series.get(name, EMPTY) for part in parts) for name in QUANTITIES}
+            product = digest(group[0].settings | {"estimator": ""})
+            found.append(
+                Source(
+                    key, solution_name(group[0]), VLBI, series, _gaps(series), (), product, group[0].estimator
+                )
+            )
+            results += parts
+    rows = contents.comparison.external_series.filter(stations__contains=[station]).select_related("file")
+    return (*found, *_external(rows, station, _weather(results)))
+
+
+@lru_cache(maxsize=100)
+def _stations(solution: Solution, key: str) -> dict[str, StationResult]:
+    """Far smaller than whole results, so that those of a campaign fit in the cache."""
+    return {station.name: station for station in solution.result().stations}
+
+
+def _weather(results: list[StationResult]) -> Weather | None:
+    if not results:
+        return None
+    pressure_hpa, temperature_c = (
+        joined(result.series.get(name, EMPTY) for result in results)
+        for name in ("pressure_hpa", "temperature_c")
+    )
+    return Weather("the VLBI station", results[0].position_m, pressure_hpa, temperature_c)
+
+
+def _external(rows: Iterable[ExternalSeries], station: str, vlbi: Weather | None) -> list[Source]:
+    colocated = instruments(rows)
+    found = []
+    for one, (everything, notes) in zip(colocated, on_station_terms(colocated, vlbi), strict=True):
+        series = {name: everything.get(name, EMPTY) for name in QUANTITIES}
+        key = f"{one.technique}-{digest([one.label, one.code], 6)}"
+        found.append(
+            Source(key, one.name_at(station), one.technique, series, _gaps(series), tuple(notes), one.label)
+        )
+    return found
+
+
+def _gaps(series: Mapping[str, Series]) -> dict[str, float]:
+    return {name: longest_step_s(one.epoch) for name, one in series.items()}

@@ -1,0 +1,136 @@
+"""From an upload to a preview, and from a preview to saved series."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from pathlib import PurePosixPath
+
+from django.db import transaction
+
+from estimation.errors import InputError
+from estimation.formats.questions import Ambiguity, Answers
+from estimation.formats.table import station_name
+from estimation.formats.troposphere.records import TroposphereFile
+from estimation.formats.vmf import VmfGrid
+from estimation.series.reading import read_troposphere
+from estimation.series.weather_model import grid_product
+from vlbihub.accounts.models import User
+from vlbihub.core.extensions import Registry
+from vlbihub.external.matching import match_again, repeat_corrections
+from vlbihub.external.models import ExternalFile, ExternalOriginal, ExternalSeries, Kind, Match, Technique
+from vlbihub.external.sites import store_sites
+from vlbihub.jobs.log import storable
+from vlbihub.projects.models import Project
+from vlbihub.sessions.importing import as_datetime
+
+EXTERNAL_CHANGED: Registry[Callable[[Project, datetime, datetime], None]] = Registry()
+"""Called when the saved series within a span have changed."""
+
+
+def take_turns(project: Project) -> None:
+    """Within a transaction: wait for whoever else is matching or comparing in this project."""
+    Project.objects.select_for_update(no_key=True).only("pk").get(pk=project.pk)
+
+
+@transaction.atomic
+def preview(
+    project: Project, content: bytes, file_name: str, user: User | None = None, answers: Answers | None = None
+) -> tuple[ExternalFile, bool]:
+    """The stored upload, and whether it is new. It may hold a question. Bad input stores nothing."""
+    take_turns(project)
+    name = storable(PurePosixPath(file_name).name)[-255:] or "upload"
+    file, is_new = project.external_files.get_or_create(
+        checksum=hashlib.sha256(content).hexdigest(),
+        defaults={"name": name, "label": PurePosixPath(name).stem[:60], "uploaded_by": user},
+    )
+    if is_new:
+        ExternalOriginal.objects.create(file=file, content=content)
+    if is_new or (answers and not file.saved):
+        answer(file, answers or {})
+    return file, is_new
+
+
+@transaction.atomic
+def answer(file: ExternalFile, answers: Answers) -> None:
+    """Read a preview again with these answers in place of the earlier ones."""
+    if file.saved:
+        raise InputError("This file is saved. To read it in another way, delete it and upload it again.")
+    take_turns(file.project)
+    file.series.all().delete()
+    file.answers, file.question, file.notices = dict(answers), None, []
+    try:
+        _read(file)
+    except Ambiguity as question:
+        choices = [
+            {"value": storable(value), "label": storable(label)} for value, label in question.choices.items()
+        ]
+        file.question = {"key": question.key, "text": storable(str(question)), "choices": choices}
+    except InputError as error:
+        raise InputError(f"{file.name}: {error}") from None
+    file.save()
+    update(file)
+
+
+@transaction.atomic
+def save(file: ExternalFile) -> None:
+    if file.question:
+        raise InputError(f"{file.name}: {file.question['text']}")
+    file.saved = True
+    file.save()
+    update(file)
+
+
+@transaction.atomic
+def correct_match(series: ExternalSeries, stations: Sequence[str] | None) -> None:
+    """No stations leave the site out of everything; None goes back to the automatic match."""
+    series.stations = list(dict.fromkeys(filter(None, map(station_name, stations or ()))))
+    series.match = Match.NONE if stations is None else Match.USER
+    series.save()
+    _announce(series.file)
+
+
+@transaction.atomic
+def update(file: ExternalFile) -> None:
+    """Match the file's sites, and pass on whatever was changed about it."""
+    if not file.saved:
+        repeat_corrections(file)
+    _announce(file)
+
+
+@transaction.atomic
+def delete(file: ExternalFile) -> None:
+    file.delete()
+    _announce(file)
+
+
+def _announce(file: ExternalFile) -> None:
+    take_turns(file.project)
+    # An orography bears on every grid.
+    concerned = (
+        list(file.project.external_files.filter(kind=Kind.GRID)) if file.kind == Kind.OROGRAPHY else [file]
+    )
+    times = [time for one in concerned for time in (one.start, one.end) if time]
+    if times:
+        match_again(file.project, min(times), max(times))
+    if times and any(one.saved for one in concerned):
+        for listener in EXTERNAL_CHANGED:
+            listener(file.project, min(times), max(times))
+
+
+def _read(file: ExternalFile) -> None:
+    content = read_troposphere(file.content(), file.answers)
+    if isinstance(content, TroposphereFile):
+        store_sites(file, content.sites)
+        if not (spans := list(file.series.values_list("start", "end"))):
+            raise InputError("The file holds no values.")
+        file.start, file.end = min(start for start, _ in spans), max(end for _, end in spans)
+        file.format, file.notices = storable(content.format), [storable(notice) for notice in content.notices]
+        if content.producer:
+            file.label, file.technique = storable(content.producer), content.technique
+    elif isinstance(content, VmfGrid):
+        file.kind, file.technique, file.format = Kind.GRID, Technique.NWM, grid_product(content)
+        file.label = f"NWM {file.format}"
+        file.start = file.end = as_datetime(content.epoch)
+    else:
+        file.kind, file.technique, file.format = Kind.OROGRAPHY, Technique.NWM, "VMF orography"
+        file.label = f"Orography of {len(content.height_m)} points"
