@@ -19,7 +19,7 @@ def search_filter(placeholder: str, **options: Any) -> django_filters.CharFilter
     return django_filters.CharFilter(label="Search", widget=widget, **options)
 
 
-def project_filter(field_name: str = "project") -> django_filters.ModelChoiceFilter:
+def project_filter(field_name: str = "project", **options: Any) -> django_filters.ModelChoiceFilter:
     return django_filters.ModelChoiceFilter(
-        field_name, label="Project", queryset=_own_projects, empty_label="All projects"
+        field_name, label="Project", queryset=_own_projects, empty_label="All projects", **options
     )
