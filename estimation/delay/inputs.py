@@ -126,11 +126,10 @@ def _placed(
     epoch = lookup.middle if options.is_on("plate_motion", station.name) else segment.epoch
     position_m = station_motion.linear_position_m(segment, epoch)
     local_m = np.zeros(3)
-    if needs_post_seismic and options.is_on("post_seismic", station.name):
-        found = stations.relaxations(lookup.library, point.domes, point.code)
-        if found and any(term.earthquake < lookup.middle for term in found[1]):
-            lookup.note("post_seismic", found[0])
-            local_m += station_motion.post_seismic_m(found[1], np.array([lookup.middle]))[0]
+    relaxing = needs_post_seismic and options.is_on("post_seismic", station.name)
+    if relaxing and (found := stations.relaxations(lookup.library, point.domes, point.code)):
+        lookup.note("post_seismic", found[0])
+        local_m += station_motion.post_seismic_m(found[1], np.array([lookup.middle]))[0]
     if options.is_on("eccentricity", station.name) and (
         offset := stations.eccentricity(lookup, station.name)
     ):

@@ -43,7 +43,7 @@ def references_used(
 def displacement_series_m(
     model: str, station: Station, epoch: Epochs, library: ReferenceLibrary | None
 ) -> Floats:
-    """(epochs, 3): the up, east and north by which one model moves a station. Zero if it has no data there."""
+    """(epochs, 3): the up, east and north by which one model moves a station; zero without data."""
     if model not in DISPLACEMENT_MODELS:
         raise InputError(f"{model!r} is no displacement model; those are {', '.join(DISPLACEMENT_MODELS)}.")
     options = ModelOptions()

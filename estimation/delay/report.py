@@ -54,7 +54,7 @@ def model_origins(inputs: ModelInputs, options: ModelOptions) -> dict[str, str]:
         "plate_motion": files("station_frame"),
         "celestial_pole_offsets": inputs.eop.origin,
         "apriori_gradients": ("V3GR" if traced else "GPT3") if has_gradients else "",
-        **dict.fromkeys(("post_seismic", "eccentricity"), "none applies" if has_frame else ""),
+        "post_seismic": "not needed" if has_frame and not inputs.lacks_post_seismic else "",
     }
     origins = {
         "theoretical_delay": "own (IERS 2010 consensus model)",
@@ -172,7 +172,7 @@ def _mapping_notices(inputs: ModelInputs, options: ModelOptions) -> Iterator[str
         if not (stations := _mapped_with(inputs, name)) or name == wanted:
             continue
         if wanted != "auto":
-            yield f"No {_MAPPING_TITLES[wanted]} data{_at(stations, inputs)}: the mapping function is {title}."
+            yield f"No {_MAPPING_TITLES[wanted]} data{_at(stations, inputs)}: {title} is used instead."
         elif name == "niell":
             yield (
                 f"No VMF or GPT3 data{_at(stations, inputs)}: the mapping function is Niell's, without a "

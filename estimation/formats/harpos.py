@@ -21,6 +21,11 @@ class HarmonicLoading:
     """(waves, 2, 3): of the cosine and the sine, for up, east and north."""
     position_m: Floats
 
+    @property
+    def is_oceanic(self) -> bool:
+        """The atmosphere's tides are nearly all solar, and no model of them has O1."""
+        return {"M2", "O1"} <= set(self.waves)
+
 
 def is_harpos(head: str) -> bool:
     return head.lstrip().startswith(_LABEL)
@@ -36,11 +41,11 @@ def read_harpos(text: str) -> dict[str, HarmonicLoading]:
             number, "a harmonic, a site, or the amplitudes of a known harmonic at a known site"
         ):
             if line.startswith("H "):
-                arguments[line[3:11].strip()] = numbers(line[11:].split(), 3, 100)
+                arguments[line[3:11].strip().upper()] = numbers(line[11:].split(), 3, 100)
             elif line.startswith("S "):
                 positions[station_name(line[3:11])] = numbers(line[11:].split()[:3], 3, 7e6)
             elif line.startswith("D "):
-                wave, site = line[3:11].strip(), station_name(line[13:21])
+                wave, site = line[3:11].strip().upper(), station_name(line[13:21])
                 if wave not in arguments or site not in positions:
                     raise ValueError(line)
                 amplitudes[site][wave] = numbers(line[21:].split(), 6, 1).reshape(2, 3)

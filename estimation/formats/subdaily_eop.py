@@ -9,7 +9,12 @@ from estimation.arrays import Floats
 from estimation.errors import InputError
 from estimation.formats.catalogue_lines import data_lines, numbers, reading_line
 
-_ROW = re.compile(r"^[ \t]*[12](?:[ ,\t]+-?\d){5}(?:[ ,\t]+-?\d*\.\d+){8}[ ,\t]*$", re.MULTILINE)
+# The paper's table has a tide's name before the multipliers, and its Doodson number and period after them.
+_ROW = re.compile(
+    r"^[ \t]*(?:\S+[ \t]+)?([12](?:[ ,\t]+-?\d){5})(?:[ \t]+\w{3}\.\w{3}[ \t]+\d+\.\d+)?"
+    r"((?:[ ,\t]+-?\d*\.\d+){8})[ ,\t]*$",
+    re.MULTILINE,
+)
 
 
 @dataclass(frozen=True)
@@ -28,7 +33,7 @@ def read_subdaily_eop(text: str) -> EopTides:
     rows = []
     for number, line in data_lines(text, "%#"):
         with reading_line(number, "six multipliers, and sine and cosine amplitudes for x, y, UT1 and LOD"):
-            rows.append(numbers(line.replace(",", " ").split(), 14, 2000))
+            rows.append(numbers(" ".join(_ROW.findall(line)[0]).replace(",", " ").split(), 14, 2000))
     if not rows:
         raise InputError("The table holds no tidal term.")
     table = np.array(rows)

@@ -33,6 +33,8 @@ from estimation.formats.text import read_text
 
 Content = TypeVar("Content")
 Span = tuple[np.datetime64, np.datetime64]
+OCEAN_TIDES = "ocean tides"
+"""How the summary of a HARPOS file begins that can stand in for a BLQ file."""
 _HEAD_CHARACTERS = 20_000
 
 
@@ -80,6 +82,12 @@ def _frame(frame: station_frame.StationFrame) -> Coverage:
 
 def _post_seismic(terms: Mapping[tuple[str, str], object]) -> Coverage:
     return _by_station([f"{domes} ({code})" for code, domes in terms])
+
+
+def _harmonics(sites: Mapping[str, harpos.HarmonicLoading]) -> Coverage:
+    first = next(iter(sites.values()))
+    waves = OCEAN_TIDES if first.is_oceanic else counted(len(first.waves), "wave")
+    return Coverage(f"{waves}, {counted(len(sites), 'station')}", tuple(sorted(sites)))
 
 
 def _sources(catalogue: icrf.SourceCatalogue) -> Coverage:
@@ -179,7 +187,7 @@ SUBDAILY_EOP = Kind(
 )
 OCEAN_LOADING = Kind("ocean_loading", "Ocean tide loading", blq.is_blq, _text(blq.read_blq), _by_station)
 HARMONIC_LOADING = Kind(
-    "harmonic_loading", "Harmonic loading", harpos.is_harpos, _text(harpos.read_harpos), _by_station
+    "harmonic_loading", "Harmonic loading", harpos.is_harpos, _text(harpos.read_harpos), _harmonics
 )
 OCEAN_POLE_TIDE = Kind(
     "ocean_pole_tide",

@@ -87,13 +87,11 @@ class ReferenceLibrary:
     def from_folder(cls, path: Path | str) -> Self:
         """Every reference file in a folder and below, in the order of names, but frames by epoch."""
         files, skipped = [], []
-        for file_path in files_under(Path(path)):
+        for name, file_path in files_under(Path(path)).items():
             try:
-                files.append(
-                    ReferenceFile.from_bytes(file_path.name, file_path.read_bytes(), file_path.read_bytes)
-                )
+                files.append(ReferenceFile.from_bytes(name, file_path.read_bytes(), file_path.read_bytes))
             except UnrecognisedFileError:
-                skipped.append(file_path.name)
+                skipped.append(name)
         if not files:
             raise InputError(f"{path}: The folder holds no reference file that vlbihub knows.")
         return cls(oldest_frame_first(files), skipped)
@@ -114,14 +112,14 @@ class ReferenceLibrary:
         return ((file, cast(Content, file.content)) for file in self.files_of(kind, during))
 
 
-def files_under(folder: Path) -> list[Path]:
-    """The files in a folder and below that are not hidden."""
+def files_under(folder: Path) -> dict[str, Path]:
+    """The files in a folder and below that are not hidden, by their paths within it."""
     if not folder.is_dir():
         raise InputError(f"{folder}: There is no such folder of reference files.")
-    paths = (path for path in folder.rglob("*") if path.is_file())
-    return sorted(
-        path for path in paths if not any(part[0] == "." for part in path.relative_to(folder).parts)
-    )
+    paths = {
+        path.relative_to(folder).as_posix(): path for path in sorted(folder.rglob("*")) if path.is_file()
+    }
+    return {name: path for name, path in paths.items() if "/." not in f"/{name}"}
 
 
 def oldest_frame_first(files: list[ReferenceFile]) -> list[ReferenceFile]:

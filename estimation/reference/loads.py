@@ -23,7 +23,7 @@ def ocean_loading(lookup: Lookup, station: Station) -> OceanLoading | HarmonicLo
     if coefficients := lookup.by_place("ocean_loading", kinds.OCEAN_LOADING, station):
         return coefficients
     for file, sites in lookup.library.newest_first(kinds.HARMONIC_LOADING):
-        if (site := at_or_near(sites, station)) and _is_oceanic(site):
+        if (site := at_or_near(sites, station)) and site.is_oceanic:
             lookup.note("ocean_loading", file)
             return site
     return None
@@ -34,20 +34,10 @@ def harmonic_loading(lookup: Lookup, station: Station) -> list[HarmonicLoading]:
     found: list[HarmonicLoading] = []
     for file, sites in lookup.library.newest_first(kinds.HARMONIC_LOADING):
         site = at_or_near(sites, station)
-        if site and not _is_oceanic(site) and not any(_waves(site) & _waves(newer) for newer in found):
+        if site and not site.is_oceanic and not any(set(site.waves) & set(newer.waves) for newer in found):
             lookup.note("harmonic_loading", file)
             found.append(site)
     return found
-
-
-def _waves(site: HarmonicLoading) -> set[str]:
-    return {wave.upper() for wave in site.waves}
-
-
-def _is_oceanic(site: HarmonicLoading) -> bool:
-    """The atmosphere has a small M2 tide too, but none that is larger than its S2."""
-    size_m = dict(zip(map(str.upper, site.waves), np.abs(site.amplitude_m).max(axis=(1, 2)), strict=True))
-    return "M2" in size_m and bool(size_m["M2"] + size_m.get("O1", 0) > size_m.get("S2", 0) / 2)
 
 
 def ocean_pole_tide(lookup: Lookup, station: Station) -> Floats | None:

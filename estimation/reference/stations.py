@@ -81,17 +81,15 @@ def relaxations(
     """A station's terms in the newest post-seismic model, which is complete: older ones add nothing to it."""
     for file, model in library.newest_first(kinds.POST_SEISMIC):
         terms = [term for key, terms in model.items() if key[0] == cdp or key[1] == domes for term in terms]
-        return (file, terms) if terms else None
+        return file, terms
     return None
 
 
 def eccentricity(lookup: Lookup, name: str) -> Eccentricity | None:
-    """The vector that holds during the session, unless it is zero."""
+    """The vector that holds during the session."""
     for file, stations in lookup.library.newest_first(kinds.ECCENTRICITIES):
         for entry in stations.get(name, ()):
             if entry.start <= lookup.middle <= entry.end:
-                if not entry.vector_m.any():
-                    return None
                 lookup.note("eccentricity", file)
                 return entry
     return None

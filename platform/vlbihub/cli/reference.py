@@ -1,0 +1,110 @@
+"""`vlbihub reference`: fill the site's reference library from files or from their publishers, or list it."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from estimation.errors import InputError
+from estimation.reference.library import ReferenceFile, UnrecognisedFileError, files_under, oldest_frame_first
+from estimation.reference.publishers import STANDARD_SET, Publication, download
+from vlbihub.cli import BAD_INPUT
+from vlbihub.server.bootstrap import add_data_dir_argument, open_site
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(required=True, metavar="ACTION")
+    importing = actions.add_parser("import", help="store files, or every reference file in a folder")
+    importing.add_argument("paths", nargs="+", type=Path, metavar="PATH")
+    fetching = actions.add_parser("fetch", help="download the standard set from its publishers, and store it")
+    kinds = [publication.kind for publication in STANDARD_SET]
+    fetching.add_argument(
+        "--only",
+        action="append",
+        choices=kinds,
+        metavar="KIND",
+        help=f"one of {', '.join(kinds)}; repeatable",
+    )
+    fetching.add_argument(
+        "--mirror", metavar="URL", help="a web folder that holds the files under the same names"
+    )
+    listing = actions.add_parser("list", help="list the site's files with their coverage")
+    listing.add_argument("--all", action="store_true", help="with replaced and withdrawn versions")
+    for subparser, action in ((importing, _import), (fetching, _fetch), (listing, _list)):
+        add_data_dir_argument(subparser)
+        subparser.set_defaults(action=action)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """A file that fails does not stop the others."""
+    failures: list[InputError] = arguments.action(arguments)
+    for failure in failures:
+        print(f"vlbihub: {failure}", file=sys.stderr)
+    return BAD_INPUT if failures else 0
+
+
+def _import(arguments: argparse.Namespace) -> list[InputError]:
+    files, failures = [], []
+    for path in arguments.paths:
+        for name, file_path in (files_under(path) if path.is_dir() else {path.name: path}).items():
+            try:
+                file = ReferenceFile.from_bytes(name, file_path.read_bytes(), file_path.read_bytes)
+                file.coverage()
+                files.append(file)
+            except InputError as error:
+                if isinstance(error, UnrecognisedFileError) and path.is_dir():
+                    print(f"skipped   {name}: no reference file")
+                else:
+                    failures.append(error)
+    if not files:
+        return failures or [InputError(f"{arguments.paths[0]}: The folder holds no reference file.")]
+    open_site(arguments.data_dir)
+    for file in oldest_frame_first(files):
+        _store(file.name, file.load())
+    return failures
+
+
+def _fetch(arguments: argparse.Namespace) -> list[InputError]:
+    open_site(arguments.data_dir)
+    failures = []
+    for publication in STANDARD_SET:
+        if not arguments.only or publication.kind in arguments.only:
+            try:
+                _store(publication.file_name, _fetched(publication, arguments.mirror))
+            except InputError as error:
+                failures.append(error)
+    return failures
+
+
+def _fetched(publication: Publication, mirror: str | None) -> bytes:
+    url = f"{mirror.rstrip('/')}/{publication.file_name}" if mirror is not None else publication.url
+    data = download(url)
+    if ReferenceFile.from_bytes(url, data).kind != publication.kind:
+        raise InputError(f"{url}: The file there is of another kind than {publication.kind}.")
+    return data
+
+
+def _store(name: str, data: bytes) -> None:
+    # These need Django to be set up.
+    from vlbihub.reference.store import add_file
+
+    row, is_new = add_file(None, name, data)
+    print(
+        f"{'stored' if is_new else 'unchanged':<9} {name}: {row.title}, version {row.version}; {row.summary}"
+    )
+
+
+def _list(arguments: argparse.Namespace) -> list[InputError]:
+    open_site(arguments.data_dir)
+    from vlbihub.reference.models import StoredFile
+
+    rows = [row for row in StoredFile.objects.filter(project=None) if arguments.all or row.is_in_use]
+    name_width = max((len(row.name) for row in rows), default=0)
+    for row in rows:
+        span = f", {row.start:%Y-%m-%d} to {row.end:%Y-%m-%d}" if row.start else ""
+        state = "" if row.is_in_use else " (not in use)"
+        print(
+            f"{row.title:<28} {row.name:<{name_width}}  v{row.version}  {row.checksum[:12]}  {row.summary}{span}{state}"
+        )
+    if not rows:
+        print("The site has no reference files. Add some with `vlbihub reference import` or `fetch`.")
+    return []

@@ -1,0 +1,53 @@
+"""Which reference files a solution uses. Their checksums are part of its key."""
+
+from functools import lru_cache
+
+from estimation.codec import from_bytes, to_bytes
+from estimation.delay.inputs import Footprint
+from estimation.delay.model import references_used
+from estimation.delay.options import ModelOptions
+from estimation.errors import InputError
+from estimation.reference.library import ReferenceFile, ReferenceLibrary
+from estimation.session.settings import Settings
+from vlbihub.reference.models import SessionFootprint, StoredFile
+from vlbihub.reference.store import library_for, library_of
+from vlbihub.sessions.models import Session
+
+
+def select(session: Session, settings: Settings) -> list[str]:
+    """The checksums, in rising precedence. These files alone give the same solution as the whole library."""
+    files = library_for(session.project).files
+    if not files:
+        return []
+    try:
+        options = ModelOptions(settings.delay_model, settings.mapping_function, settings.models_off)
+        used = _used(_footprint(session), files, options)
+    except InputError:
+        # Stored files are sound, so the session or a setting is at fault. The job will report that.
+        return []
+    return list(dict.fromkeys(file.checksum for file in reversed(files) if file.checksum in used))[::-1]
+
+
+def load(session: Session, checksums: list[str]) -> ReferenceLibrary:
+    """Replaced and withdrawn files are found too."""
+    return library_of(files_with(session, checksums))
+
+
+def files_with(session: Session, checksums: list[str]) -> list[StoredFile]:
+    """Where the site and the project both have a file, the project's copy is given."""
+    rows = StoredFile.objects.serving(session.project).filter(checksum__in=checksums).defer("stations")
+    by_checksum = {row.checksum: row for row in rows.order_by("-project")}
+    return [by_checksum[checksum] for checksum in checksums]
+
+
+def _footprint(session: Session) -> bytes:
+    row, _ = SessionFootprint.objects.get_or_create(
+        session=session, defaults={"content": lambda: to_bytes(Footprint.of(session.read()))}
+    )
+    return bytes(row.content)
+
+
+@lru_cache(maxsize=64)
+def _used(footprint: bytes, files: tuple[ReferenceFile, ...], options: ModelOptions) -> frozenset[str]:
+    """A page asks this for each of a session's solutions."""
+    return frozenset(references_used(from_bytes(Footprint, footprint), ReferenceLibrary(files), options))

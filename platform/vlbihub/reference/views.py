@@ -1,0 +1,104 @@
+from django import forms
+from django.conf import settings
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.core.files.uploadedfile import UploadedFile
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from estimation.errors import InputError
+from vlbihub.accounts.models import User
+from vlbihub.core.pages import Request, download, paginate
+from vlbihub.projects.models import Project, Role
+from vlbihub.reference.filters import FileFilter
+from vlbihub.reference.models import StoredFile
+from vlbihub.reference.overview import needs
+from vlbihub.reference.store import add_file, set_active
+from vlbihub.solutions.models import Solution
+
+_WHOLE_SITE = "site"
+
+
+def file_list(request: Request) -> HttpResponse:
+    visible = StoredFile.objects.visible_to(request.user).select_related("project").defer("stations")
+    chosen = FileFilter(request.GET, visible, request=request)
+    page = paginate(request, chosen.qs)
+    project = chosen.form.cleaned_data.get("project")
+    context = {
+        "filter": chosen,
+        "page": page,
+        "chosen_project": project,
+        "needs": needs((visible.serving(project) if project else visible).in_use()),
+        "may_upload": bool(_destinations(request.user)),
+    }
+    return render(request, "reference/list.html", context)
+
+
+def detail(request: Request, pk: int) -> HttpResponse:
+    file = StoredFile.objects.select_related("project", "uploaded_by").get_for(request.user, pk)
+    solutions = Solution.objects.visible_to(request.user).filter(inputs__library__contains=[file.checksum])
+    context = {
+        "file": file,
+        "versions": file.versions().select_related("uploaded_by").defer("stations"),
+        "n_solutions": solutions.count(),
+        "may_change": StoredFile.objects.visible_to(request.user, Role.ANALYST).filter(pk=pk).exists(),
+    }
+    return render(request, "reference/detail.html", context)
+
+
+def original(request: Request, pk: int) -> HttpResponse:
+    file = StoredFile.objects.get_for(request.user, pk)
+    return download(file.content(), file.name)
+
+
+@require_POST
+def change_use(request: Request, pk: int, active: bool) -> HttpResponse:
+    file = StoredFile.objects.get_for(request.user, pk, Role.ANALYST)
+    set_active(file, active)
+    state = "in use" if active else "withdrawn"
+    messages.success(request, f"{file.name} is {state}. The solutions that this affects are now out of date.")
+    return redirect(file)
+
+
+def upload(request: Request) -> HttpResponse:
+    destinations = _destinations(request.user)
+    outcomes = []
+    if request.method == "POST":
+        project = _destination(request.user, request.POST.get("project", ""))
+        outcomes = [_take(project, file, request.user) for file in request.FILES.getlist("file")]
+        if request.htmx:
+            return render(request, "reference/outcomes.html", {"outcomes": outcomes})
+    elif not destinations:
+        messages.info(request, "Uploading needs the analyst role in a project. You can create your own.")
+        return redirect("reference:list")
+    form = forms.Form(request.POST or None, initial={"project": request.GET.get("project")})
+    form.fields["project"] = forms.ChoiceField(label="For", choices=destinations)
+    context = {"form": form, "outcomes": outcomes, "limit_bytes": settings.MAX_UPLOAD_BYTES}
+    return render(request, "reference/upload.html", context)
+
+
+def require_administrator(user: User) -> None:
+    if not user.is_superuser:
+        raise PermissionDenied("Only an administrator may change the whole site's reference data.")
+
+
+def _destinations(user: User) -> list[tuple[str, str]]:
+    projects = [(str(project.pk), project.name) for project in Project.objects.visible_to(user, Role.ANALYST)]
+    return [(_WHOLE_SITE, "The whole site"), *projects] if user.is_superuser else projects
+
+
+def _destination(user: User, choice: str) -> Project | None:
+    if choice == _WHOLE_SITE:
+        require_administrator(user)
+        return None
+    return Project.objects.get_for(user, choice if choice.isdecimal() else 0, Role.ANALYST)
+
+
+def _take(project: Project | None, upload: UploadedFile, user: User) -> dict[str, object]:
+    name = upload.name or "upload"
+    try:
+        file, is_new = add_file(project, name, upload.read(), user)
+    except InputError as error:
+        return {"name": name, "error": str(error).removeprefix(f"{name}: ")}
+    return {"name": name, "file": file, "is_new": is_new}
