@@ -19,6 +19,8 @@ class Station:
     mount: str = "AZEL"
     """AZEL, EQUA, X-YN, X-YE or RICH."""
     axis_offset_m: float = 0.0
+    cdp: str = ""
+    """The four-digit number of its monument, where the file gives it."""
 
 
 @dataclass(frozen=True)

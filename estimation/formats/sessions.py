@@ -60,9 +60,7 @@ def _read_stream(stream: IO[bytes], name: str, nesting: int = 0) -> Session:
     if head.startswith(text.ZIP_SIGNATURES):
         if members := archive.zip_members(unpacked, is_needed):
             return _read_members(members)
-        with text.reporting_damage():
-            inner = text.read_limited(text.only_member(unpacked), text.MAX_UNPACKED_BYTES)
-        return _read_stream(io.BytesIO(inner), name, nesting + 1)
+        return _read_stream(io.BytesIO(_zipped_file(unpacked)), name, nesting + 1)
     if not (text.is_compressed(head) or is_ngs(_as_text(head))):
         raise InputError(_not_a_session(head))
     with text.reporting_damage():
@@ -70,6 +68,15 @@ def _read_stream(stream: IO[bytes], name: str, nesting: int = 0) -> Session:
     if text.is_compressed(head):
         return _read_stream(io.BytesIO(data), name, nesting + 1)
     return read_ngs(text.decode(data), name)
+
+
+def _zipped_file(stream: IO[bytes]) -> bytes:
+    with text.reporting_damage():
+        try:
+            member = text.only_member(stream)
+        except InputError as error:
+            raise InputError(f"This is not a session: it is no vgosDB. {error}") from None
+        return text.read_limited(member, text.MAX_UNPACKED_BYTES)
 
 
 def _read_members(members: Mapping[str, bytes]) -> Session:

@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import IO, cast
 
-import ncompress
 from isal import igzip, isal_zlib
 
 from estimation.errors import InputError
@@ -28,7 +27,15 @@ _STREAMS: dict[bytes, Callable[[IO[bytes]], object]] = {
     b"\xfd7zXZ\x00": lzma.open,
 }
 # zipfile raises RuntimeError for a password, and NotImplementedError (one of those) for an unknown method.
-_DAMAGE = (OSError, ValueError, RuntimeError, zlib.error, isal_zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_DAMAGE: tuple[type[Exception], ...] = (
+    OSError,
+    ValueError,
+    RuntimeError,
+    zlib.error,
+    isal_zlib.IsalError,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+)
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -73,6 +80,8 @@ def unpacking(stream: IO[bytes], limit_bytes: int) -> IO[bytes]:
     head = stream.read(8)
     stream.seek(0)
     if head.startswith(_LZW_SIGNATURE):
+        import ncompress  # Few files need it.
+
         sink = _LimitedSink(limit_bytes)
         ncompress.decompress(stream, sink)
         sink.seek(0)

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from estimation.arrays import Bools, Floats, Ints, Texts
 from estimation.errors import InputError
-from estimation.formats.session_rules import MAX_OBSERVATIONS, check_count, plain_name
+from estimation.formats import session_rules as rules
 
 _WIDTH = 80
 _CARDS = 9
@@ -19,9 +19,9 @@ class Cards:
     """Columns are counted from 1 and include both ends, as in the format's description."""
 
     def __init__(self, text: str) -> None:
-        if text.count("\n") > 2 * _CARDS * MAX_OBSERVATIONS:
+        if text.count("\n") > 2 * _CARDS * rules.MAX_OBSERVATIONS:
             raise InputError(
-                f"The file has more lines than the limit of {MAX_OBSERVATIONS:,} observations needs."
+                f"The file has more lines than the limit of {rules.MAX_OBSERVATIONS:,} observations needs."
             )
         lines = np.array(text.encode("ascii", "replace").split(b"\n"), dtype=f"S{_WIDTH}")
         characters = lines.view(np.uint8).reshape(-1, _WIDTH)
@@ -67,7 +67,7 @@ class Cards:
 
     def names(self, card: int, first: int, last: int) -> Texts:
         distinct, index = np.unique(_as_texts(self._field(card, first, last)), return_inverse=True)
-        return np.array([plain_name(name.decode()) for name in distinct], dtype=str)[index]
+        return np.array([rules.plain_name(name.decode()) for name in distinct], dtype=str)[index]
 
     def _field(self, card: int, first: int, last: int) -> NDArray[np.uint8]:
         field = self._characters[self._row[:, card - 1], first - 1 : last]
@@ -83,7 +83,7 @@ def _rows_by_observation(rows: Ints, number: Ints, serial: NDArray[np.uint8]) ->
     if np.sum(serial_changes & ~starts) < np.sum(starts) / 2:
         starts |= serial_changes
     observation = np.cumsum(starts) - 1
-    check_count(int(observation[-1]) + 1, MAX_OBSERVATIONS, "observations")
+    rules.check_count(int(observation[-1]) + 1, rules.MAX_OBSERVATIONS, "observations")
     table = np.full((observation[-1] + 1, _CARDS), -1)
     table[observation, number - 1] = rows
     return table

@@ -102,11 +102,12 @@ def _identify(cards: Cards, header: Header, first_data_line: int) -> tuple[Epoch
     epoch = rules.calendar_epochs(np.column_stack(calendar), cards.numbers(1, 46, 60))
     stations = np.column_stack([cards.names(1, 1, 8), cards.names(1, 11, 18)])
     sources = cards.names(1, 21, 28)
+    known_station = np.isin(stations, list(header.stations))
     reason = rules.first_reason(
         [
             (~cards.has(1), "no card 1"),
             (~rules.belongs_to_session(epoch), "an impossible epoch"),
-            (~np.isin(stations, list(header.stations)).all(axis=1), "a station that the header lacks"),
+            (~known_station[:, 0] | ~known_station[:, 1], "a station that the header lacks"),
             (stations[:, 0] == stations[:, 1], "the same station at both ends"),
             (~np.isin(sources, list(header.sources)), "a source that the header lacks"),
         ]

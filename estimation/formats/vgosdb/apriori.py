@@ -1,5 +1,6 @@
 """A vgosDB's stations and sources, and what its analyst decided about clocks and cables."""
 
+import re
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -19,9 +20,11 @@ def read_stations(database: Database, names: Texts) -> tuple[Station, ...]:
     table = database.require("session", "Station")
     listed = table.names("AprioriStationList", "StationNameApriori")
     position_m = table.numbers("AprioriStationXYZ", "StationXYZ", rows=len(listed), columns=3)
-    antennas = _antennas(database)
+    antennas, monuments = _antennas(database), _monuments(database)
     return tuple(
-        checked_station(Station(name, position_m[row], *antennas.get(name, ("AZEL", 0.0))))
+        checked_station(
+            Station(name, position_m[row], *antennas.get(name, ("AZEL", 0.0)), monuments.get(name, ""))
+        )
         for name, row in zip(names.tolist(), _rows(names, listed, "station"), strict=True)
     )
 
@@ -36,7 +39,7 @@ def read_sources(database: Database, names: Texts) -> tuple[tuple[Source, ...], 
         checked_source(Source(name, *position))
         for name, position in zip(names.tolist(), position_rad[rows].tolist(), strict=True)
     )
-    origins = table.names("AprioriSourceReference") if table.has("AprioriSourceReference") else []
+    origins = table.names("AprioriSourceReference").tolist() if table.has("AprioriSourceReference") else []
     if len(origins) != len(listed):
         return sources, np.zeros(len(names), dtype=bool)
     return sources, np.array(["def" in origins[row].lower().split("_") for row in rows])
@@ -87,6 +90,19 @@ def _antennas(database: Database) -> dict[str, tuple[str, float]]:
     return {
         name: (_MOUNTS.get(kind, "AZEL"), offset_m)
         for name, kind, offset_m in zip(names, kinds, offsets_m, strict=True)
+    }
+
+
+def _monuments(database: Database) -> dict[str, str]:
+    table = database.find("session", "Eccentricity")
+    if table is None or not (table.has("EccentricityStationList") and table.has("EccentricityMonument")):
+        return {}
+    names, numbers = (
+        table.names("EccentricityStationList").tolist(),
+        table.names("EccentricityMonument").tolist(),
+    )
+    return {
+        name: number for name, number in zip(names, numbers, strict=False) if re.fullmatch(r"\d{4}", number)
     }
 
 

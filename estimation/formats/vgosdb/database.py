@@ -17,9 +17,9 @@ from estimation.formats.vgosdb.wrapper import Entry, is_wrapper, parse_wrapper, 
 _NEEDED_STUBS = frozenset(
     """
     ambigsize antenna azel baseline cal-cable cal-hifreqerp cal-hifreqlibration cal-oceanload
-    cal-oceanpoletideload cal-slantpathionogroup calibrationsetup clockbreak clocksetup delaytheoretical edit
-    erpapriori groupdelay groupdelayfull met part-eop part-erp part-nutationnro part-radec part-xyz
-    part-zenithpathtropdry part-zenithpathtropwet qualitycode source station timeutc
+    cal-oceanpoletideload cal-slantpathionogroup calibrationsetup clockbreak clocksetup delaytheoretical
+    eccentricity edit erpapriori groupdelay groupdelayfull met part-eop part-erp part-nutationnro
+    part-radec part-xyz part-zenithpathtropdry part-zenithpathtropwet qualitycode source station timeutc
     """.split()  # noqa: SIM905
 )
 _MAX_REPEATED_VALUES = 16 * MAX_OBSERVATIONS
