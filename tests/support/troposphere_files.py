@@ -70,7 +70,7 @@ def rpg_file(code, values, flags=0, is_utc=1, first_second=600_000_000, step_s=1
 def vmf_grid(zwd_m, hour=0):
     """A 5° grid whose wet delay is a function of latitude and longitude in degrees."""
     rows = (
-        f"{latitude:5.1f} {longitude:6.1f}  0.00120000  0.00050000  2.3000  {zwd_m(latitude, longitude):.4f}\n"
+        f"{latitude:5.1f} {longitude:6.1f} 0.0012 0.0005 2.3000 {zwd_m(latitude, longitude):.4f}\n"
         for latitude in np.arange(87.5, -90, -5)
         for longitude in np.arange(2.5, 360, 5)
     )

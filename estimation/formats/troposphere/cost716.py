@@ -100,7 +100,9 @@ def _site(blocks: list[_StationBlock]) -> Site:
         "zwd_mm": tidy_series(epoch, scalars[:, 2], scalars[:, 1]),
         "vapour_kg_per_m2": tidy_series(epoch, scalars[:, 3]),
         "pressure_hpa": tidy_series(epoch, scalars[:, 4]),
-        "temperature_c": tidy_series(epoch, scalars[:, 5] - ZERO_CELSIUS_K),
+        "temperature_c": tidy_series(
+            epoch, np.where(scalars[:, 5] > 150, scalars[:, 5] - ZERO_CELSIUS_K, np.nan)
+        ),
         "north_gradient_mm": tidy_series(epoch, gradients[:, 0], values[:, 9]),
         "east_gradient_mm": tidy_series(epoch, gradients[:, 1], values[:, 10]),
     }

@@ -13,7 +13,7 @@ class ComparisonQuerySet(InProject["Comparison"]):
 
 
 class Comparison(models.Model):
-    """Every series of a session, or of a span of time, side by side. What is plotted is kept in the address."""
+    """Every series of a session, or of a span of time, side by side. The address keeps the view."""
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="comparisons")
     title = models.CharField(max_length=200)

@@ -124,11 +124,17 @@ def _stations(solutions: list[Solution], rows: list[ExternalSeries]) -> list[str
             vlbi[station].add(key)
     external: dict[str, set[tuple[str, str]]] = defaultdict(set)
     for row in rows:
-        # Without VLBI, a receiver among several telescopes is shown once.
-        for station in [name for name in row.stations if name in vlbi] if vlbi else sorted(row.stations)[:1]:
+        for station in row.stations:
             external[station].add((row.file.label, row.code))
-    names = [name for name in {*vlbi, *external} if len(vlbi.get(name, ())) + len(external.get(name, ())) > 1]
-    return sorted(names, key=lambda name: (-len(external.get(name, ())), name))
+    names = sorted(vlbi or external, key=lambda name: (-len(external[name]), name))
+    if vlbi:
+        return [name for name in names if len(vlbi[name]) + len(external[name]) > 1]
+    shown: list[str] = []
+    for name in names:
+        # Without VLBI, receivers that stand among several telescopes are shown once.
+        if len(external[name]) > 1 and not any(external[name] <= external[other] for other in shown):
+            shown.append(name)
+    return shown
 
 
 def _create_automatic(project: Project, start: datetime, end: datetime) -> None:

@@ -64,7 +64,7 @@ def instruments(rows: Iterable[ExternalSeries]) -> list[Instrument]:
 def on_station_terms(
     colocated: Sequence[Instrument], vlbi: Weather | None
 ) -> list[tuple[dict[str, Series], list[str]]]:
-    """Each instrument's series with `zwd_mm` derived, and notes on how. They lend each other their weather."""
+    """Each instrument's series with `zwd_mm` derived, and notes on how. They share their weather."""
     sites = [instrument.site() for instrument in colocated]
     weather = [
         Weather.of(instrument.label, site.position_m, site.series)

@@ -3,6 +3,7 @@
 import os
 import struct
 from contextlib import suppress
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -102,11 +103,7 @@ def test_real_line_of_sight(real, pattern):
 def test_real_level_2(real, pattern, day):
     content, path = real(pattern)
     table = [line.split(",") for line in path.read_text().splitlines()]
-    zenith = [
-        row
-        for before, row in zip(table, table[1:], strict=False)
-        if row[2] == "301" and "Zenith" in before[3]
-    ]
+    zenith = [row for before, row in pairwise(table) if row[2] == "301" and "Zenith" in before[3]]
     assert column(content, "vapour_kg_per_m2") == pytest.approx(10 * numbers(zenith, 3))
     assert list(column(content, "liquid_mm", "epoch")) == [
         np.datetime64(f"{day}T{row[1][-8:]}") for row in zenith
@@ -176,8 +173,10 @@ SAMPLES = [
         for text in (made.SINEX_TRO, made.COST_716, made.LINE_OF_SIGHT, made.LEVEL_2, made.VMF3_SITES)
     ),
     made.rpg_file(594_811_068, [20, 21]),
-    b"! Data_types: VMF3\n! Epoch: 2020 01 01 00 00\n45 0 1 1 2 .1\n45 180 1 1 2 .1\n-45 0 1 1 2 .1\n-45 180 1 1 2 .1\n",
-    b"Title\nSite;Date;Time (UTC+1);ZWD [cm];sigma\nA;13.05.2014;10:00;8,4;0,1\nA;14 May 14;1:00 pm;1.234,5;\n",
+    b"! Data_types: VMF3\n! Epoch: 2020 01 01 00 00\n"
+    b"45 0 1 1 2 .1\n45 180 1 1 2 .1\n-45 0 1 1 2 .1\n-45 180 1 1 2 .1\n",
+    b"Title\nSite;Date;Time (UTC+1);ZWD [cm];sigma\n"
+    b"A;13.05.2014;10:00;8,4;0,1\nA;14 May 14;1:00 pm;1.234,5;\n",
     b"year doy hour mjd ztd_m\n2014 126 3 56783 2.4\n2014 127 4 56784 2.5\n",
     b"epoch,zwd_mm\n2014-05-06T00:00:00Z,84.3\n2014:126:03600,85\n",
 ]

@@ -1,0 +1,137 @@
+from collections.abc import Callable, Mapping, Sequence
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from frontend.plots import colour
+from vlbihub.comparisons import exports
+from vlbihub.comparisons.figures import FIGURES, figure_of
+from vlbihub.comparisons.filters import ComparisonFilter
+from vlbihub.comparisons.forms import AVERAGES_MIN, SpanForm, ViewForm
+from vlbihub.comparisons.models import Comparison
+from vlbihub.comparisons.refresh import compare_session, compare_span
+from vlbihub.comparisons.results import network, result_of
+from vlbihub.comparisons.sources import QUANTITIES, Contents
+from vlbihub.core.extensions import Panel, Registry, rendered_panels
+from vlbihub.core.pages import Request, download, figure_response, paginate
+from vlbihub.external.models import ExternalFile
+from vlbihub.projects.choosing import project_field
+from vlbihub.projects.models import Project, Role
+from vlbihub.sessions.models import Session
+
+COMPARISON_PANELS: Registry[Callable[[Request, Comparison], Panel | None]] = Registry()
+COMPARISON_BADGES: Registry[Callable[[list[Comparison]], Mapping[int, tuple[str, str]]]] = Registry()
+"""A text and a tone to show beside each comparison, by its id."""
+
+
+def with_badges(comparisons: Sequence[Comparison]) -> list[tuple[Comparison, list[tuple[str, str]]]]:
+    provided = [provide(list(comparisons)) for provide in COMPARISON_BADGES]
+    return [(one, [badges[one.pk] for badges in provided if one.pk in badges]) for one in comparisons]
+
+
+def comparison_list(request: Request) -> HttpResponse:
+    visible = Comparison.objects.visible_to(request.user).select_related("project")
+    chosen = ComparisonFilter(request.GET, visible, request=request)
+    page = paginate(request, chosen.qs)
+    context = {
+        "filter": chosen,
+        "page": page,
+        "rows": with_badges(list(page)),
+        "may_edit": Project.objects.visible_to(request.user, Role.ANALYST).exists(),
+    }
+    return render(request, "comparisons/list.html", context)
+
+
+def create(request: Request) -> HttpResponse:
+    """Of a session, or of a span of time."""
+    if (session := request.POST.get("session", "")).isdecimal():
+        return redirect(
+            compare_session(Session.objects.get_for(request.user, session, Role.ANALYST), request.user)
+        )
+    form = SpanForm(request.POST or None)
+    form.fields = {"project": project_field(request.user), **form.fields}
+    if form.is_valid():
+        return redirect(compare_span(**form.cleaned_data, user=request.user))
+    sessions = (
+        Session.objects.visible_to(request.user, Role.ANALYST).select_related("project").defer("network")
+    )
+    return render(request, "comparisons/create.html", {"form": form, "sessions": sessions[:200]})
+
+
+def detail(request: Request, pk: int) -> HttpResponse:
+    comparison = Comparison.objects.select_related("project", "session").get_for(request.user, pk)
+    form = ViewForm(request.GET)
+    view = form.view()
+    context = {
+        "comparison": comparison,
+        "badges": with_badges([comparison])[0][1],
+        "view": view,
+        "station": view.station
+        if view.station in comparison.stations
+        else next(iter(comparison.stations), ""),
+        "span": {name: str(epoch or "")[:19] for name, epoch in (("from", view.start), ("to", view.end))},
+        "stations": sorted(comparison.stations),
+        "quantities": QUANTITIES,
+        "averages": AVERAGES_MIN,
+        "average_min": form.average_s / 60,
+        "max_gap_min": "" if view.max_gap_s is None else f"{view.max_gap_s / 60:g}",
+        "solutions": comparison.solutions.select_related("session").defer("session__network").order_by("pk"),
+        "files": ExternalFile.objects.filter(series__comparisons=comparison)
+        .distinct()
+        .order_by("label", "start"),
+        "may_delete": _may_delete(request, comparison),
+        "panels": rendered_panels(COMPARISON_PANELS, request, comparison),
+    }
+    return render(request, "comparisons/detail.html", context)
+
+
+def statistics(request: Request, pk: int) -> HttpResponse:
+    result = result_of(_contents(request, pk), ViewForm(request.GET).view())
+    rows = [(row, colour(row.colour_index)) for row in result.rows] if result else []
+    span = [str(epoch)[:19].replace("T", " ") for epoch in (result.start, result.end)] if result else []
+    return render(request, "comparisons/statistics.html", {"result": result, "rows": rows, "span": span})
+
+
+def overview(request: Request, pk: int) -> HttpResponse:
+    summaries = network(_contents(request, pk), ViewForm(request.GET).view())
+    return render(request, "comparisons/overview.html", {"summaries": summaries})
+
+
+def figure(request: Request, pk: int, name: str) -> HttpResponse:
+    contents, form = _contents(request, pk), ViewForm(request.GET)
+    if name not in FIGURES:
+        raise Http404
+    return figure_response(figure_of(name, result_of(contents, form.view()), form.average_s))
+
+
+def values_table(request: Request, pk: int) -> HttpResponse:
+    contents = _contents(request, pk)
+    result = result_of(contents, ViewForm(request.GET).view())
+    station = result.view.station if result else "values"
+    return download(exports.values_csv(result), f"{contents.comparison.title} {station}.csv")
+
+
+def statistics_table(request: Request, pk: int) -> HttpResponse:
+    contents = _contents(request, pk)
+    text = exports.statistics_csv(network(contents, ViewForm(request.GET).view()))
+    return download(text, f"{contents.comparison.title} statistics.csv")
+
+
+@require_POST
+def delete(request: Request, pk: int) -> HttpResponse:
+    comparison = Comparison.objects.get_for(request.user, pk, Role.OWNER)
+    comparison.delete()
+    messages.success(request, f"The comparison {comparison} is deleted.")
+    return redirect("comparisons:list")
+
+
+def _may_delete(request: Request, comparison: Comparison) -> bool:
+    """An automatic comparison would come back for as long as its series overlap."""
+    lasting = comparison.automatic and comparison.external_series.exists()
+    return not lasting and comparison.project.allows(request.user, Role.OWNER)
+
+
+def _contents(request: Request, pk: int) -> Contents:
+    return Contents.of(Comparison.objects.get_for(request.user, pk))
