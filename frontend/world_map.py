@@ -1,4 +1,4 @@
-"""A world map on plain longitude and latitude axes. plotly's own maps would fetch their outlines elsewhere."""
+"""A world map on longitude and latitude axes. plotly's own maps would fetch their outlines elsewhere."""
 
 from collections.abc import Iterable
 from functools import cache

@@ -27,7 +27,7 @@ def network_map(stations: Sequence[Mapping[str, Any]], baselines: Sequence[Seque
         "Stations",
         PALETTE[0],
         mode="markers+text",
-        text=_uncrowded(names, places),
+        text=uncrowded(names, places),
         textposition="top center",
         textfont={"size": 10},
         hovertext=[f"{name}<br>{count:,} observations" for name, count in zip(names, counts, strict=True)],
@@ -38,7 +38,7 @@ def network_map(stations: Sequence[Mapping[str, Any]], baselines: Sequence[Seque
     return world_map([links, markers])
 
 
-def _uncrowded(names: list[str], places: np.ndarray[Any, Any]) -> list[str]:
+def uncrowded(names: list[str], places: np.ndarray[Any, Any]) -> list[str]:
     """Blanks each name that would be written over an earlier one."""
     written: list[int] = []
     for index, place in enumerate(places):

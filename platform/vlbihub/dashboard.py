@@ -18,7 +18,9 @@ def dashboard(request: Request) -> HttpResponse:
     sessions = Session.objects.visible_to(request.user)
     solutions = Solution.objects.visible_to(request.user).done()
     jobs = Job.objects.visible_to(request.user)
-    newer = Solution.objects.done().filter(session=OuterRef("session"), pk__gt=OuterRef("pk"))
+    newer = Solution.objects.done().filter(
+        session=OuterRef("session"), requested_at__gt=OuterRef("requested_at")
+    )
     poor = solutions.exclude(poor_because=[]).exclude(Exists(newer))
     context = {
         "n_sessions": sessions.count(),

@@ -164,3 +164,24 @@ def visit(live_site, browser):
     for page in pages:
         page.context.close()
     assert problems == []
+
+
+@pytest.fixture
+def session(project, owner):
+    """A small simulated session in `project`, with nothing queued."""
+    from tests.support.simulated import small_ngs
+    from vlbihub.sessions.importing import import_session
+
+    return import_session(project, small_ngs(), "small.ngs", user=owner, solve=False)[0]
+
+
+@pytest.fixture
+def solution(session, owner, run_jobs):
+    """The default Kalman filter solution of `session`, done."""
+    from estimation.session.settings import Settings
+    from vlbihub.solutions.requesting import request_solution
+
+    solution, _ = request_solution(session, Settings(), user=owner)
+    run_jobs()
+    solution.refresh_from_db()
+    return solution

@@ -13,6 +13,8 @@ from vlbihub.accounts.forms import NewAccountForm, ProfileForm, TokenForm
 from vlbihub.accounts.models import ApiToken
 from vlbihub.accounts.users import add_own_project
 from vlbihub.core.pages import Request
+from vlbihub.projects.members import set_role
+from vlbihub.projects.models import Project, Role
 
 _SETUP_LOCK = 0x73657475
 
@@ -30,6 +32,8 @@ def setup(request: HttpRequest, code: str) -> HttpResponse:
     form.instance.is_superuser = True
     user = form.save()
     add_own_project(user)
+    for demonstration in Project.objects.filter(is_demo=True):
+        set_role(demonstration, user, Role.OWNER)
     login(request, user)
     return redirect("dashboard")
 

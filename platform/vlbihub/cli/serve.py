@@ -50,6 +50,7 @@ def _serve(listener: socket.socket, arguments: argparse.Namespace, *, alone: boo
     from django.conf import settings
 
     from vlbihub.accounts.first_account import setup_link
+    from vlbihub.demo.building import demo_project
     from vlbihub.jobs.queueing import BATCH_QUEUE, INTERACTIVE_QUEUE
     from vlbihub.jobs.recovery import recover_all
     from vlbihub.server import services, supervisor
@@ -59,6 +60,8 @@ def _serve(listener: socket.socket, arguments: argparse.Namespace, *, alone: boo
         recover_all()
     link = setup_link()
     greeting = f"vlbihub is running at {settings.SITE_URL}/ (Ctrl-C stops it)."
+    if link and arguments.demo:
+        demo_project()
     if link:
         greeting += f"\nCreate the first account at {link}"
     supervisor.supervise(

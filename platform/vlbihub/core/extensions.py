@@ -1,7 +1,7 @@
 """The places where one app adds to another's pages or work. Apps register in their `hooks` module."""
 
 import logging
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
@@ -88,9 +88,9 @@ def rendered_panels(
     return [render_to_string(panel.template, dict(panel.context), request) for panel in panels if panel]
 
 
-def notify(registry: Registry[Callable[[T], None]], subject: T) -> None:
+def notify(listeners: Iterable[Callable[[T], None]], subject: T) -> None:
     """Call every listener. One that fails is logged and rolled back, and harms neither caller nor others."""
-    for listener in registry:
+    for listener in listeners:
         try:
             with transaction.atomic():
                 listener(subject)

@@ -100,3 +100,9 @@ def _field(schema: Mapping[str, Any], initial: str) -> forms.Field:
         required=False,
         widget=widget,
     )
+
+
+def error_text(form: forms.BaseForm) -> str:
+    """For a form that is not shown again with its errors."""
+    by_field = (f"{field.label}: {field.errors[0]}" for field in form if field.errors)
+    return " ".join([*map(str, form.non_field_errors()), *by_field])

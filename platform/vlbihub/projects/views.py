@@ -6,6 +6,7 @@ from django.views.decorators.http import require_POST
 
 from estimation.errors import InputError
 from vlbihub.core.extensions import PROJECT_PANELS, rendered_panels
+from vlbihub.core.forms import error_text
 from vlbihub.core.pages import Request
 from vlbihub.projects import members
 from vlbihub.projects.forms import MemberForm, ProjectForm
@@ -14,7 +15,10 @@ from vlbihub.projects.models import Project, Role
 
 def project_list(request: Request) -> HttpResponse:
     memberships = request.user.memberships.select_related("project").order_by("project")
-    context = {"memberships": memberships.annotate(n_sessions=Count("project__sessions"))}
+    context = {
+        "memberships": memberships.annotate(n_sessions=Count("project__sessions")),
+        "in_demo": memberships.filter(project__is_demo=True).exists(),
+    }
     return render(request, "projects/list.html", context)
 
 
@@ -64,7 +68,7 @@ def set_role(request: Request, pk: int) -> HttpResponse:
     form = MemberForm(request.POST)
     try:
         if not form.is_valid():
-            raise InputError(" ".join(str(errors[0]) for errors in form.errors.values()))
+            raise InputError(error_text(form))
         user, role = form.cleaned_data["user"], Role(form.cleaned_data["role"])
         members.set_role(project, user, role)
         messages.success(request, f"{user} now has the {role} role.")

@@ -34,7 +34,7 @@ def add_data_dir_argument(parser: argparse.ArgumentParser) -> None:
 
 
 def open_site(data_dir: Path) -> "PostgresServer | None":
-    """Set Django up on a migrated database. Returns the embedded server, unless DATABASE_URL names another."""
+    """Set Django up on a migrated database. Returns the embedded server, if that is the one in use."""
     import django
 
     server = prepare_environment(data_dir)

@@ -9,11 +9,13 @@ import numpy as np
 from django.db import transaction
 
 from estimation.formats import session_records
+from estimation.formats.sessions import read_session_bytes
+from estimation.session.settings import Settings
 from vlbihub.accounts.models import User
 from vlbihub.jobs.log import storable
 from vlbihub.projects.models import Project
 from vlbihub.sessions.models import Original, Session
-from vlbihub.solutions.requesting import request_default_solutions
+from vlbihub.solutions.requesting import request_with_counterpart
 
 
 def import_session(
@@ -26,8 +28,6 @@ def import_session(
     batch: bool = False,
 ) -> tuple[Session, bool]:
     """The stored session, and whether it is new. A file that is no usable session raises `InputError`."""
-    from estimation.formats.sessions import read_session_bytes
-
     checksum = hashlib.sha256(content).hexdigest()
     if known := Session.objects.filter(project=project, checksum=checksum).first():
         return known, False
@@ -39,7 +39,7 @@ def import_session(
         if is_new:
             Original.objects.create(session=session, content=content)
             if solve:
-                request_default_solutions(session, user=user, batch=batch)
+                request_with_counterpart(session, Settings(), user=user, batch=batch)
     return session, is_new
 
 

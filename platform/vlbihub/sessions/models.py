@@ -1,8 +1,11 @@
+from typing import Any
+
 from django.contrib.postgres.fields import ArrayField
-from django.db import models
+from django.db import models, transaction
 from django.urls import reverse
 
 from estimation.formats import session_records
+from estimation.formats.sessions import read_session_bytes
 from vlbihub.accounts.models import User
 from vlbihub.projects.models import InProject, Project
 
@@ -47,6 +50,14 @@ class Session(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("sessions:detail", args=[self.pk])
 
+    @transaction.atomic
+    def delete(self, *args: Any, **options: Any) -> tuple[int, dict[str, int]]:
+        """Takes the jobs of its solutions along, which also stops any that is running."""
+        jobs = list(self.solutions.values_list("job", flat=True))
+        deleted = super().delete(*args, **options)
+        self.project.jobs.filter(pk__in=jobs).delete()
+        return deleted
+
     @property
     def hours(self) -> float:
         return (self.end - self.start).total_seconds() / 3600
@@ -55,8 +66,6 @@ class Session(models.Model):
         return bytes(Original.objects.get(session=self).content)
 
     def read(self) -> session_records.Session:
-        from estimation.formats.sessions import read_session_bytes
-
         return read_session_bytes(self.content(), self.file_name)
 
 

@@ -50,7 +50,6 @@ def original(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def delete(request: Request, pk: int) -> HttpResponse:
     session = Session.objects.get_for(request.user, pk, Role.OWNER)
-    session.project.jobs.filter(solution__session=session).update(link="")
     session.delete()
     messages.success(request, f"{session.name} and its solutions are deleted.")
     return redirect("sessions:list")

@@ -2,9 +2,12 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from django import forms
 
 from estimation.session.settings import PRESETS, Settings
+from estimation.session.solution import Solution as Result
+from frontend.figures.residuals import View
 from vlbihub.core.extensions import SETTINGS_CHOICES
 from vlbihub.core.forms import SchemaForm, as_text
 from vlbihub.projects.models import Project
@@ -41,3 +44,36 @@ class SettingsForm(SchemaForm[Settings]):
         listed = [("", "Fill in from…"), *((choice, choice) for choice in choices)]
         widget = forms.Select({"data-fills": json.dumps(texts)}, listed)
         return forms.CharField(label=label, widget=widget, required=False, help_text=hint)
+
+
+class SolveForm(SettingsForm):
+    counterpart = forms.BooleanField(
+        label="Solve by both estimators",
+        initial=True,
+        required=False,
+        help_text="Kalman filter and least squares, to be overlaid in the plots.",
+    )
+
+
+class ResidualViewForm(forms.Form):
+    by = forms.ChoiceField(label="Against", choices=[(by, by) for by in ("time", "elevation", "baseline")])
+    station = forms.ChoiceField()
+    other_station = forms.ChoiceField(label="To station")
+    source = forms.ChoiceField()
+    rejected = forms.ChoiceField(
+        choices=[("edge", "at the edge"), ("true", "at their true size"), ("hidden", "hidden")]
+    )
+
+    def __init__(self, result: Result, data: Mapping[str, Any] | None = None, **options: Any) -> None:
+        super().__init__(data, **options)
+        stations, sources = np.unique(result.residuals.station), np.unique(result.residuals.source)
+        for name, values in (("station", stations), ("other_station", stations), ("source", sources)):
+            choices = [("", "All"), *((value, value) for value in values.tolist())]
+            self.fields[name] = forms.ChoiceField(label=self.fields[name].label, choices=choices)
+        for field in self.fields.values():
+            field.required = False
+
+    def view(self) -> View:
+        """A choice that is missing or unknown keeps its default."""
+        self.full_clean()
+        return View(**{name: value for name, value in self.cleaned_data.items() if value})

@@ -5,6 +5,7 @@ from django.db import models
 from django.db.models import OuterRef, Subquery
 from django.db.models.functions import JSONObject
 from django.urls import reverse
+from django.utils import timezone
 
 from estimation.codec import from_bytes
 from estimation.session.settings import Settings
@@ -39,6 +40,7 @@ class Solution(models.Model):
     job = models.OneToOneField(Job, models.RESTRICT, related_name="solution")
     created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
+    requested_at = models.DateTimeField(default=timezone.now, help_text="When it was last asked for.")
 
     n_used = models.PositiveIntegerField(null=True)
     wrms_ps = models.FloatField(null=True)
@@ -62,8 +64,20 @@ class Solution(models.Model):
         return self.session.project
 
     @property
+    def is_edited(self) -> bool:
+        return "edits" in self.inputs
+
+    @property
     def status(self) -> str:
         return self.job.status
+
+    def siblings(self) -> SolutionQuerySet:
+        return Solution.objects.filter(session=self.session_id).exclude(pk=self.pk).select_related("job")
+
+    def counterpart(self) -> "Solution | None":
+        """The same solution by least squares, or for that by the Kalman filter."""
+        twin_settings = self.settings | {"estimator": "kf" if self.estimator == "lsm" else "lsm"}
+        return self.siblings().filter(settings=twin_settings, inputs=self.inputs).first()
 
     def parsed_settings(self) -> Settings:
         return Settings.model_validate(self.settings)
@@ -88,7 +102,7 @@ def _decoded(pk: int, key: str) -> Result:
 
 def with_latest_solution(sessions: SessionQuerySet) -> SessionQuerySet:
     """For lists: adds `latest`, a dict about the newest Kalman filter solution, or else about any other."""
-    newest = Solution.objects.filter(session=OuterRef("pk")).order_by("estimator", "-pk")
+    newest = Solution.objects.filter(session=OuterRef("pk")).order_by("estimator", "-requested_at")
     facts = JSONObject(
         id="pk", status="job__status", wrms_ps="wrms_ps", n_used="n_used", poor_because="poor_because"
     )

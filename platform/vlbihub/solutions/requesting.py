@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.db import transaction
+from django.utils import timezone
 
 from estimation.session.settings import PRESETS, Settings
 from estimation.session.solution import ALGORITHM_VERSION
@@ -33,6 +34,7 @@ def request_solution(
     key = solution_key(session, settings, inputs)
     if known := session.solutions.filter(key=key).select_related("job").first():
         if not batch:
+            session.solutions.filter(pk=known.pk).update(requested_at=timezone.now())
             queueing.retry(known.job, user)
             queueing.hurry(known.job)
         return known, False
@@ -54,9 +56,12 @@ def request_solution(
     return solution, True
 
 
-def request_default_solutions(session: Session, *, user: User | None, batch: bool = False) -> list[Solution]:
-    both = Settings(estimator="kf"), Settings(estimator="lsm")
-    return [request_solution(session, settings, user=user, batch=batch)[0] for settings in both]
+def request_with_counterpart(
+    session: Session, settings: Settings, *, user: User | None, batch: bool = False
+) -> list[Solution]:
+    """The solution, then the one that its plots are overlaid with."""
+    twin = settings.model_copy(update={"estimator": "kf" if settings.estimator == "lsm" else "lsm"})
+    return [request_solution(session, chosen, user=user, batch=batch)[0] for chosen in (settings, twin)]
 
 
 def current_solution(session: Session, settings: Settings) -> Solution | None:

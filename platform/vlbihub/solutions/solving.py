@@ -9,6 +9,7 @@ from typing import Any
 from estimation.codec import to_bytes
 from estimation.session.settings import Settings
 from estimation.session.solution import Solution as Result
+from estimation.session.solve import solve
 from vlbihub.core.extensions import SOLUTION_DONE, SOLVE_INPUTS, notify
 from vlbihub.jobs.runner import Run, Superseded
 from vlbihub.sessions.models import Session
@@ -22,8 +23,6 @@ def solved(
     progress: Callable[[float, str], None] | None = None,
 ) -> Result:
     """Solve here and now, and store nothing. `inputs` are as `requesting.current_inputs` gives them."""
-    from estimation.session.solve import solve
-
     started = time.perf_counter()
     observed = session.read()
     arguments = loaded_inputs(session, inputs)

@@ -4,5 +4,12 @@ from vlbihub.solutions import views
 
 app_name = "solutions"
 urlpatterns = [
+    path("new/<int:session_pk>/", views.solve, name="solve"),
     path("<int:pk>/", views.detail, name="detail"),
+    path("<int:pk>/refresh/", views.refresh, name="refresh"),
+    path("<int:pk>/series.json", views.series, name="series"),
+    path("<int:pk>/residuals.json", views.residuals, name="residuals"),
+    path("<int:pk>/baselines.json", views.baselines, name="baselines"),
+    path("<int:pk>/files/<str:name>", views.output_file, name="file"),
+    path("<int:pk>/<slug:tab>/", views.detail, name="tab"),
 ]

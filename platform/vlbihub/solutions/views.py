@@ -1,9 +1,107 @@
-from django.http import HttpResponse
-from django.shortcuts import render
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
 
-from vlbihub.core.pages import Request
+from estimation.errors import InputError
+from estimation.session.settings import Settings
+from frontend.figures.residuals import baseline_matrix, residual_figure
+from frontend.figures.station_series import QUANTITIES, series_figure
+from vlbihub.core.extensions import SOLUTION_PANELS, rendered_panels
+from vlbihub.core.pages import Request, figure_response
+from vlbihub.projects.models import Role
+from vlbihub.sessions.models import Session
+from vlbihub.solutions import downloads
+from vlbihub.solutions.forms import ResidualViewForm, SolveForm
 from vlbihub.solutions.models import Solution
+from vlbihub.solutions.requesting import request_solution, request_with_counterpart, stale_because
+from vlbihub.solutions.tabs import TABS, layers, overlay_of
+
+_CHANGES = {
+    "algorithm": "vlbihub’s algorithms",
+    "edits": "the hand edits",
+    "external_zwd": "the external wet delays",
+    "library": "the reference data",
+}
 
 
-def detail(request: Request, pk: int) -> HttpResponse:
-    return render(request, "base.html", {"solution": Solution.objects.get_for(request.user, pk)})
+def detail(request: Request, pk: int, tab: str = "zwd") -> HttpResponse:
+    if tab not in TABS:
+        raise Http404
+    solution = Solution.objects.select_related("job", "session__project").get_for(request.user, pk)
+    context = {
+        "solution": solution,
+        "session": solution.session,
+        "may_edit": solution.project.allows(request.user, Role.ANALYST),
+        "navigation_path": reverse("sessions:list"),
+    }
+    if solution.status != "done":
+        return render(request, "solutions/waiting.html", context)
+    result = solution.result()
+    context |= {
+        "result": result,
+        "tab": tab,
+        "tabs": {name: each.title for name, each in TABS.items() if each.applies(result)},
+        "files": list(downloads.FILES),
+        "changes": [_CHANGES[name] for name in stale_because(solution)],
+        "panels": rendered_panels(SOLUTION_PANELS, request, solution) if tab == "zwd" else [],
+        **TABS[tab].context(request, solution, result),
+    }
+    return render(request, f"solutions/{TABS[tab].template}.html", context)
+
+
+def solve(request: Request, session_pk: int) -> HttpResponse:
+    session = Session.objects.get_for(request.user, session_pk, Role.ANALYST)
+    like = request.GET.get("like", "")
+    start = (
+        get_object_or_404(session.solutions, pk=like).parsed_settings() if like.isdecimal() else Settings()
+    )
+    form = SolveForm(start, request.POST or None, project=session.project)
+    if form.is_valid():
+        solution, is_new = request_solution(session, form.value, user=request.user)
+        if form.cleaned_data["counterpart"]:
+            request_with_counterpart(session, form.value, user=request.user)
+        if not is_new and solution.status == "done":
+            messages.info(request, "The session was already solved this way. This is that solution.")
+        return redirect(solution)
+    context = {"session": session, "form": form, "navigation_path": reverse("sessions:list")}
+    return render(request, "solutions/solve.html", context)
+
+
+@require_POST
+def refresh(request: Request, pk: int) -> HttpResponse:
+    """The same settings, with today's edits and reference data."""
+    old = Solution.objects.get_for(request.user, pk, Role.ANALYST)
+    new, _ = request_solution(old.session, old.parsed_settings(), user=request.user)
+    if old.counterpart():
+        request_with_counterpart(old.session, old.parsed_settings(), user=request.user)
+    tab = request.POST.get("tab", "")
+    return redirect("solutions:tab", new.pk, tab) if tab in TABS else redirect(new)
+
+
+def series(request: Request, pk: int) -> HttpResponse:
+    solution = Solution.objects.done().get_for(request.user, pk)
+    quantity, station = request.GET.get("quantity", "zwd_mm"), request.GET.get("station", "")
+    if quantity not in QUANTITIES:
+        raise Http404
+    shown = layers(solution, overlay_of(request, solution))
+    return figure_response(series_figure(shown, quantity, station, small="small" in request.GET))
+
+
+def residuals(request: Request, pk: int) -> HttpResponse:
+    result = Solution.objects.done().get_for(request.user, pk).result()
+    return figure_response(residual_figure(result, ResidualViewForm(result, request.GET).view()))
+
+
+def baselines(request: Request, pk: int) -> HttpResponse:
+    return figure_response(baseline_matrix(Solution.objects.done().get_for(request.user, pk).result()))
+
+
+def output_file(request: Request, pk: int, name: str) -> HttpResponse:
+    solution = Solution.objects.done().get_for(request.user, pk)
+    try:
+        return downloads.file_response(solution, name)
+    except InputError as error:
+        messages.error(request, str(error))
+        return redirect(solution)

@@ -1,0 +1,161 @@
+"""A solution's residuals by time, elevation or baseline. Each point carries its observation's number."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from estimation.arrays import Bools, Floats, Ints, Texts
+from estimation.session.solution import Residuals, Solution
+from frontend.figures.station_series import TIME_AXIS, break_mark
+from frontend.plots import ALERT, MUTED, PALETTE, Figure, Trace, figure, label, message_figure, points
+
+MOST_POINTS = 8000
+
+
+@dataclass(frozen=True)
+class View:
+    by: str = "time"
+    station: str = ""
+    other_station: str = ""
+    source: str = ""
+    rejected: str = "edge"
+    """Rejected points stay within the "edge" of the used ones, have their "true" size, or are "hidden"."""
+
+
+def residual_figure(result: Solution, view: View) -> Figure:
+    residuals = result.residuals
+    chosen = _chosen(residuals, view)
+    if not chosen.any():
+        return message_figure("No observation with a residual matches this choice.")
+    # A station's own faults keep their sign on all its baselines.
+    residual_ps = np.where(residuals.station[:, 0] == view.station, -1, 1) * residuals.residual_ps
+    used = chosen & residuals.used
+    edge_ps = 1.3 * np.abs(residual_ps[used]).max() if used.any() and view.rejected == "edge" else np.inf
+    x, x_axis = _abscissa(residuals, view, chosen)
+    rejected = chosen & ~used
+    beyond = np.abs(residual_ps) > edge_ps
+    groups = (
+        ("Used", used, {"color": PALETTE[0], "size": 3.5 if used.sum() > 1500 else 5, "opacity": 0.55}),
+        ("Rejected", rejected & ~beyond, {"color": ALERT, "size": 4, "opacity": 0.7}),
+        ("Rejected, off the scale", rejected & beyond, {"color": ALERT, "size": 6, "symbol": "diamond-open"}),
+    )
+    traces = []
+    for name, members, marker in groups:
+        if members.any():
+            rows = _thinned(np.flatnonzero(members), np.abs(residual_ps / residuals.sigma_ps))
+            count = f"{len(rows):,}" + (f" of {members.sum():,}" if len(rows) < members.sum() else "")
+            y = np.clip(residual_ps[rows], -edge_ps, edge_ps).round(1)
+            details = _details(residuals, rows, residual_ps)
+            traces.append(points(x[rows], y, f"{name} ({count})", MUTED, marker=marker, **details))
+    breaks = [step.epoch for step in result.clock_breaks if view.station in ("", step.station)]
+    return figure(
+        traces,
+        y_title="Residual (ps)",
+        xaxis=x_axis,
+        showlegend=True,
+        dragmode="select",
+        clickmode="event+select",
+        shapes=[break_mark(epoch) for epoch in breaks if view.by == "time"],
+    ) | {"selectable": True}
+
+
+def baseline_matrix(result: Solution) -> Figure:
+    """The WRMS of every baseline."""
+    residuals = result.residuals
+    names = sorted(station.name for station in result.stations)
+    wrms_ps = np.full((len(names), len(names)), np.nan)
+    for baseline, fit in fits_by(residuals, baseline_names(residuals)).items():
+        if fit.n_used:
+            first, second = (names.index(name) for name in baseline.split(" – "))
+            wrms_ps[first, second] = wrms_ps[second, first] = round(fit.wrms_ps, 1)
+    labels = [label(name) for name in names]
+    matrix = {
+        "type": "heatmap",
+        "x": labels,
+        "y": labels,
+        "z": wrms_ps,
+        "xgap": 1,
+        "ygap": 1,
+        "colorscale": [[0, "#eaf2fa"], [0.5, "#5ba3d4"], [1, "#083d6b"]],
+        "colorbar": {"title": {"text": "ps"}, "thickness": 10, "outlinewidth": 0},
+        "hovertemplate": "%{y} – %{x}: %{z} ps<extra></extra>",
+        "hoverongaps": False,
+    }
+    axis = {"type": "category", "showgrid": False, "showline": False, "tickfont": {"size": 10}, "dtick": 1}
+    return figure([matrix], xaxis=axis, yaxis=axis | {"autorange": "reversed"}, margin={"t": 4})
+
+
+@dataclass(frozen=True)
+class Fit:
+    n_observations: int
+    n_used: int
+    wrms_ps: float
+
+
+def fits_by(residuals: Residuals, group: Texts) -> dict[str, Fit]:
+    """How well each group of observations fits, given each observation's group."""
+    names, member = np.unique(group, return_inverse=True)
+    weight = np.where(residuals.used, residuals.sigma_ps, np.inf) ** -2.0
+    square_sum = np.bincount(member, weight * np.where(residuals.used, residuals.residual_ps, 0) ** 2)
+    with np.errstate(invalid="ignore"):
+        wrms_ps = np.sqrt(square_sum / np.bincount(member, weight))
+    columns = names.tolist(), np.bincount(member), np.bincount(member, residuals.used), wrms_ps
+    return {name: Fit(int(n), int(used), float(wrms)) for name, n, used, wrms in zip(*columns, strict=True)}
+
+
+def baseline_names(residuals: Residuals) -> Texts:
+    first, second = np.sort(residuals.station, axis=1).T
+    return np.strings.add(np.strings.add(first, " – "), second)
+
+
+def _chosen(residuals: Residuals, view: View) -> Bools:
+    chosen = np.isfinite(residuals.residual_ps)
+    for station in filter(None, (view.station, view.other_station)):
+        chosen &= (residuals.station == station).any(axis=1)
+    if view.source:
+        chosen &= residuals.source == view.source
+    return chosen & residuals.used if view.rejected == "hidden" else chosen
+
+
+def _abscissa(residuals: Residuals, view: View, chosen: Bools) -> tuple[Any, dict[str, Any]]:
+    if view.by == "time":
+        return residuals.epoch, TIME_AXIS | {"title": {"text": "UTC"}}
+    if view.by == "elevation":
+        own = residuals.station == view.station if view.station else True
+        elevation_deg = np.where(own, residuals.elevation_deg, np.inf).min(axis=1)
+        title = f"Elevation at {label(view.station)} (°)" if view.station else "Lower elevation (°)"
+        return elevation_deg.round(2), {"title": {"text": title}, "rangemode": "tozero"}
+    baselines = baseline_names(residuals)
+    names = np.unique(baselines[chosen])
+    # Within its baseline's column, an observation stands by its time.
+    elapsed = (residuals.epoch - residuals.epoch.min()).astype(float)
+    x = np.searchsorted(names, baselines) + 0.6 * (elapsed / max(elapsed.max(), 1) - 0.5)
+    ticks = np.arange(0, len(names), -(-len(names) // 60))
+    axis = {"tickvals": ticks, "ticktext": [label(name) for name in names[ticks]], "tickfont": {"size": 9}}
+    return x.round(3), axis | {"zeroline": False, "range": [-0.6, len(names) - 0.4]}
+
+
+def _thinned(rows: Ints, size: Floats) -> Ints:
+    """Keeps the largest, which are the ones worth a look, and an even sample of the rest."""
+    if len(rows) <= MOST_POINTS:
+        return rows
+    largest = rows[np.argsort(-size[rows])[: MOST_POINTS // 8]]
+    return np.union1d(largest, rows[np.linspace(0, len(rows) - 1, MOST_POINTS - len(largest)).astype(int)])
+
+
+def _details(residuals: Residuals, rows: Ints, residual_ps: Floats) -> Trace:
+    texts = [
+        f"{label(first)} – {label(second)}, {label(source)}<br>{epoch:%H:%M:%S}: {value:.0f} ± {sigma:.0f} ps"
+        + (f"<br>{label(reason)}" if reason else "")
+        for (first, second), source, epoch, value, sigma, reason in zip(
+            residuals.station[rows].tolist(),
+            residuals.source[rows].tolist(),
+            residuals.epoch[rows].astype("datetime64[s]").tolist(),
+            residual_ps[rows].tolist(),
+            residuals.sigma_ps[rows].tolist(),
+            residuals.reason[rows].tolist(),
+            strict=True,
+        )
+    ]
+    return {"customdata": rows, "hovertext": texts, "hoverinfo": "text"}

@@ -1,0 +1,82 @@
+import django_filters
+from django.http import HttpResponse
+from django.urls import path
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiResponse, extend_schema
+from rest_framework import mixins, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.routers import SimpleRouter
+
+from vlbihub.jobs.models import Status
+from vlbihub.projects.models import Role
+from vlbihub.projects.viewsets import ProjectViewSet
+from vlbihub.sessions.models import Session
+from vlbihub.solutions.downloads import file_response
+from vlbihub.solutions.models import ESTIMATORS, Solution
+from vlbihub.solutions.requesting import request_solution
+from vlbihub.solutions.schema import SettingsField, WithSettings
+
+
+class SolutionSerializer(serializers.ModelSerializer[Solution]):
+    status = serializers.ChoiceField(Status.choices, source="job.status")
+    progress = serializers.FloatField(source="job.progress")
+    error = serializers.CharField(source="job.error", help_text="Why it failed.")
+    settings = SettingsField()
+    poor_because = serializers.ListField(child=serializers.CharField())
+
+    class Meta:
+        model = Solution
+        fields = [
+            *("id", "session", "estimator", "status", "progress", "error", "job", "created_at"),
+            *("n_used", "wrms_ps", "chi_square_per_dof", "poor_because", "label", "settings"),
+        ]
+
+
+class NewSolutionSerializer(WithSettings):
+    session = serializers.IntegerField()
+
+
+class SolutionFilter(django_filters.FilterSet):  # type: ignore[misc]
+    session = django_filters.NumberFilter()
+    project = django_filters.NumberFilter("session__project")
+    estimator = django_filters.ChoiceFilter(choices=list(ESTIMATORS.items()))
+    status = django_filters.ChoiceFilter("job__status", choices=Status.choices)
+
+
+class Solutions(mixins.ListModelMixin, mixins.RetrieveModelMixin, ProjectViewSet[Solution]):
+    """Solutions, newest first. One that is done never changes."""
+
+    queryset = Solution.objects.select_related("job").defer("job__log", "inputs")
+    serializer_class = SolutionSerializer
+    filterset_class = SolutionFilter
+
+    @extend_schema(
+        request=NewSolutionSerializer, responses={201: SolutionSerializer, 200: SolutionSerializer}
+    )
+    def create(self, request: Request) -> Response:
+        """Queue a solution. If the session was already solved this way, that solution comes with status 200."""
+        asked = NewSolutionSerializer(data=request.data)
+        asked.is_valid(raise_exception=True)
+        session = Session.objects.get_for(self.user, asked.validated_data["session"], Role.ANALYST)
+        solution, is_new = request_solution(session, asked.validated_data["settings"], user=self.user)
+        return Response(SolutionSerializer(solution).data, 201 if is_new else 200)
+
+    @extend_schema(
+        operation_id="solutions_file",
+        responses={(200, "text/csv"): OpenApiTypes.STR, 409: OpenApiResponse(description="It is not done.")},
+    )
+    def file(self, request: Request, pk: int, name: str) -> HttpResponse:
+        """An output file as `vlbihub solve` writes it, such as `zwd.csv` or `summary.json`."""
+        solution = self.get_object()
+        if solution.status != Status.DONE:
+            return Response({"detail": f"The solution has no files: its status is {solution.status}."}, 409)
+        return file_response(solution, name)
+
+
+router = SimpleRouter()
+router.register("solutions", Solutions, "api-solution")
+urlpatterns = [
+    *router.urls,
+    path("solutions/<int:pk>/<str:name>", Solutions.as_view({"get": "file"}), name="api-solution-file"),
+]
