@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.arrays import Floats
+from estimation.arrays import Bools, Floats
 from estimation.session.published_noise import ZWD_NOISE
 from estimation.session.settings import Settings
 
@@ -52,3 +52,14 @@ class Noise:
             "shared_noise_mm": float(np.sqrt(self.shared_variance[station] / M2_PER_MM2)),
             "shared_slant_noise_mm": float(np.sqrt(self.shared_slant_variance[station] / M2_PER_MM2)),
         }
+
+
+def held_by_settings(settings: Settings, stations: Sequence[str]) -> dict[str, Bools]:
+    """For each field of `Noise`, the stations where the settings depart from the defaults. Tuning leaves those."""
+    stated, usual = Noise.from_settings(settings, stations), Noise.from_settings(Settings(), stations)
+    held = {name: values != vars(usual)[name] for name, values in vars(stated).items()}
+    held["zwd_psd"] |= np.isin(stations, list(settings.zwd_psd_by_station)) | (
+        settings.zwd_noise == "station"
+    )
+    held["clock_psd"] |= np.isin(stations, list(settings.clock_psd_by_station))
+    return held

@@ -94,6 +94,9 @@ def _station(
         wrms_ps=_wrms_ps(residuals, rows & analysis.used),
         series=_series(analysis, model, estimate, station),
         noise=analysis.noise.at(station),
+        cdp=analysis.session.stations[station].cdp,
+        domes=analysis.session.stations[station].domes,
+        ivs_code=analysis.session.stations[station].ivs_code,
     )
 
 

@@ -89,7 +89,7 @@ class Settings(BaseModel):
         "Observation noise",
         "station",
         "Noise tuning",
-        "Tune observation and process noise by restricted likelihood, starting from the values set here.",
+        "By restricted likelihood. A noise setting that you change from its default is held, not tuned.",
     )
     added_noise_mm: Noise = _setting(
         "Observation noise", 3.0, "Added noise (mm)", "Added to each observation's sigma in quadrature."
@@ -122,7 +122,7 @@ class Settings(BaseModel):
     zwd: Mode = _setting("Troposphere", "stochastic", "Zenith wet delays", "`fixed` holds them at zero.")
     zwd_noise: Literal["global", "station"] = _setting(
         "Troposphere",
-        "station",
+        "global",
         "ZWD noise model",
         "`station` takes Table 5 of Soja et al. (2015) where it has the station, and else the global PSD.",
     )
@@ -226,7 +226,6 @@ PRESETS: Mapping[str, Mapping[str, object]] = {
         "added_noise_mm": 5.0,
         "shared_noise_mm": 0.0,
         "shared_slant_noise_mm": 0.0,
-        "zwd_noise": "global",
         "gradient_correlation_h": 0.0,
         "coordinates": "stochastic",
         "sources": "stochastic",

@@ -31,6 +31,10 @@ class StationResult:
     noise: Mapping[str, float]
     """As used: `zwd_psd_cm2_per_day`, `clock_psd_cm2_per_day`, `gradient_psd_cm2_per_day`,
     `added_noise_mm`, `shared_noise_mm` and `shared_slant_noise_mm`."""
+    cdp: str = ""
+    """The monument's number. Like the DOMES number and the two-letter code, it is empty where not known."""
+    domes: str = ""
+    ivs_code: str = ""
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,9 @@ from estimation.filters.least_squares import adjust
 from estimation.filters.problem import Estimate
 from estimation.formats.session_records import Session
 from estimation.reference.library import ReferenceLibrary
+from estimation.reference.station_numbers import with_station_numbers
 from estimation.session.analysis import Analysis
+from estimation.session.editing.passes import edit
 from estimation.session.edits import Edits, ExternalZwd
 from estimation.session.network import fit_to_network
 from estimation.session.parameters.model import Model, build_model
@@ -20,6 +22,7 @@ from estimation.session.results import assemble
 from estimation.session.screening import screen
 from estimation.session.settings import Settings
 from estimation.session.solution import Solution
+from estimation.session.tuning import tune
 
 Progress = Callable[[float, str], None]
 MOST_NODES = 12_000
@@ -38,6 +41,7 @@ def solve(
     settings, report = settings or Settings(), progress or (lambda fraction, stage: None)
     started = time.perf_counter()
     report(0.05, "Modelling the delays")
+    session = with_station_numbers(session, library)
     delays = modelled(session, settings, library)
     modelling_done = time.perf_counter()
     report(0.15, "Editing")
@@ -62,7 +66,10 @@ def prepare(
     external_zwd: Sequence[ExternalZwd] = (),
 ) -> Analysis:
     """Everything before the estimator, and the same whichever it is."""
-    return fit_to_network(screen(session, delays, settings, edits or Edits(), external_zwd))
+    analysis = screen(session, delays, settings, edits or Edits(), external_zwd)
+    if settings.editing == "auto":
+        analysis = edit(analysis)
+    return tune(fit_to_network(analysis))
 
 
 def run_estimator(analysis: Analysis, model: Model) -> Estimate:

@@ -21,6 +21,8 @@ from estimation.session.parameters.group import (
     walk_function,
 )
 
+RATE_CHANGE = "clock_rate_change"
+_SCANS_FOR_A_RATE = 8
 _LOOSE_M = 100.0
 """About the first solution."""
 _BASELINE_SIGMA_M = 1.0
@@ -28,8 +30,8 @@ _WALK_START_M = 0.01
 """The polynomial carries the level."""
 
 
-def break_label(analysis: Analysis, clock_break: Break) -> Label:
-    return Label("clock_break", f"{analysis.names[clock_break.station]} {clock_break.epoch}")
+def break_label(analysis: Analysis, clock_break: Break, kind: str = "clock_break") -> Label:
+    return Label(kind, f"{analysis.names[clock_break.station]} {clock_break.epoch}")
 
 
 def break_effect(analysis: Analysis, clock_break: Break) -> Floats:
@@ -59,7 +61,25 @@ def polynomials(analysis: Analysis) -> ConstantGroup:
     partials = [station_columns(analysis, stations, scaled_time**power) for power in range(len(kinds))]
     partials += [csr_array(break_effect(analysis, clock_break)[:, None]) for clock_break in breaks]
     labels += [break_label(analysis, clock_break) for clock_break in breaks]
+    for clock_break in _breaks_with_rates(analysis, breaks):
+        since = analysis.time - analysis.days(clock_break.epoch)
+        partials.append(csr_array((break_effect(analysis, clock_break) * since)[:, None]))
+        labels.append(break_label(analysis, clock_break, RATE_CHANGE))
     return ConstantGroup(labels, hstack(partials, format="csr"), _LOOSE_M)
+
+
+def _breaks_with_rates(analysis: Analysis, breaks: list[Break]) -> list[Break]:
+    """A clock may come back from a break at another rate. That takes some scans on either side to tell."""
+    chosen: list[Break] = []
+    for clock_break in breaks:
+        epochs = np.unique(
+            analysis.session.observations.epoch[analysis.used & (analysis.side(clock_break.station) != 0)]
+        )
+        earlier = [other.epoch for other in chosen if other.station == clock_break.station]
+        start, place = np.searchsorted(epochs, [max(earlier, default=epochs[0]), clock_break.epoch])
+        if min(place - start, len(epochs) - place) >= _SCANS_FOR_A_RATE:
+            chosen.append(clock_break)
+    return chosen
 
 
 def first_solution(group: ConstantGroup, value_m: Floats, weight: Floats) -> Floats:

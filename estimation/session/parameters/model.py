@@ -72,8 +72,18 @@ def shared_variance_m2(analysis: Analysis) -> Floats:
     return noise.shared_variance[pairs] + noise.shared_slant_variance[pairs] * analysis.delays.wet_mapping**2
 
 
-def build_model(analysis: Analysis, *, doubt_m2: Floats | float = 0.0, reference_walk: bool = False) -> Model:
-    """`doubt_m2` is added to the observations' variances. `reference_walk` lets the reference clock wander too."""
+def build_model(
+    analysis: Analysis,
+    *,
+    doubt_m2: Floats | float = 0.0,
+    reference_walk: bool = False,
+    probes: Sequence[ConstantGroup] = (),
+) -> Model:
+    """The options are the editing's.
+
+    `doubt_m2` is added to the observations' variances, `reference_walk` lets the reference clock wander like
+    the others, and `probes` are further constants.
+    """
     held_m, polynomials = external.held_wet_delays_m(analysis), clocks.polynomials(analysis)
     value_m = np.nan_to_num(analysis.value_m) - (np.nan_to_num(held_m) * analysis.delays.wet_mapping) @ SIGNS
     variance = own_variance_m2(analysis) + doubt_m2
@@ -87,6 +97,7 @@ def build_model(analysis: Analysis, *, doubt_m2: Floats | float = 0.0, reference
         *geometry.coordinates(analysis),
         *geometry.sources(analysis),
         *geometry.earth_orientation(analysis),
+        *probes,
     ]
     varying = [group for group in groups if isinstance(group, ProcessGroup)]
     constant = [group for group in groups if isinstance(group, ConstantGroup)]

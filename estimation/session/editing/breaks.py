@@ -1,0 +1,120 @@
+"""Clock breaks: finding, placing and dropping them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from estimation.arrays import Floats
+from estimation.session.analysis import Break
+from estimation.session.editing.trial import Trial, robust_scale
+from estimation.session.parameters.clocks import RATE_CHANGE, break_effect, break_label, estimable_breaks
+from estimation.session.parameters.group import Label
+from estimation.session.screening import is_vetoed
+
+SIGNIFICANT = 6.0
+_KEPT = 5.0
+_NEAR_DAYS = 40 / 1440
+_FEWEST_SCANS = 2
+_MOST_PER_STATION = 12
+_OUTLIER_COST = 16.0
+
+
+@dataclass(frozen=True)
+class Step:
+    """The likeliest break of one clock in its neighbourhood."""
+
+    clock_break: Break
+    time: float
+    test: float
+
+    def is_near(self, trial: Trial) -> Floats:
+        """1 for the station's observations around the step, and else 0."""
+        analysis = trial.analysis
+        return np.abs(analysis.side(self.clock_break.station)) * (
+            np.abs(analysis.time - self.time) < _NEAR_DAYS
+        )
+
+
+def significant_steps(trial: Trial) -> list[Step]:
+    """Strongest first, and well apart: a step of one clock shows in the tests of the others too."""
+    steps = [step for station in trial.analysis.stations for step in _steps_of(trial, int(station))]
+    reference = trial.analysis.reference_clock
+    # On a single baseline both clocks test alike, and the reference gets the benefit of the doubt.
+    steps.sort(key=lambda step: -step.test * (0.999 if step.clock_break.station == reference else 1))
+    chosen: list[Step] = []
+    for step in steps:
+        if all(abs(step.time - other.time) > _NEAR_DAYS for other in chosen):
+            chosen.append(step)
+    return [step for step in chosen if step.test >= np.max(trial.outlier_test * step.is_near(trial))]
+
+
+def _steps_of(trial: Trial, station: int) -> list[Step]:
+    analysis = trial.analysis
+    rows = np.flatnonzero(trial.trusted & (analysis.side(station) != 0))
+    scans = rows[np.unique(trial.epoch[rows], return_index=True)[1]]
+    existing = analysis.days(
+        np.array([b.epoch for b in analysis.breaks if b.station == station], "datetime64[ns]")
+    )
+    if len(existing) >= _MOST_PER_STATION:
+        return []
+    process = trial.model.process_index[Label("clock", analysis.names[station])]
+    test = np.abs(trial.smoothed.steps.normalised[trial.epoch[scans], process])
+    edges = np.concatenate([[0, len(scans)], np.searchsorted(analysis.time[scans], existing)])
+    room = np.abs(np.arange(len(scans))[:, None] - edges).min(axis=1) >= _FEWEST_SCANS
+    epoch = analysis.session.observations.epoch
+    steps = (
+        Step(
+            Break(station, _between(epoch[scans[i - 1]], epoch[scans[i]]), "detected"),
+            analysis.time[scans[i]],
+            test[i],
+        )
+        for i in np.flatnonzero(room & (test > SIGNIFICANT * robust_scale(test)))
+    )
+    return [step for step in steps if not is_vetoed(analysis, step.clock_break)]
+
+
+def _between(before: np.datetime64, after: np.datetime64) -> np.datetime64:
+    middle = before + (after - before) / 2
+    rounded = np.datetime64(middle.astype("datetime64[s]"), "ns")
+    return rounded if rounded > before else middle
+
+
+def reviewed_breaks(trial: Trial, *, may_drop: bool) -> tuple[Break, ...]:
+    """The trial's breaks, with those that it found itself moved to where they fit best, or dropped."""
+    analysis = trial.analysis
+    kept = [clock_break for clock_break in analysis.breaks if clock_break.origin != "detected"]
+    for clock_break in estimable_breaks(analysis):
+        size_m, sigma_m = trial.model.break_size_m(trial.smoothed, break_label(analysis, clock_break))
+        needed = abs(size_m) > _KEPT * sigma_m or _changes_rate(trial, clock_break)
+        if clock_break.origin == "detected" and (needed or not may_drop):
+            kept += _placed(trial, clock_break, size_m)
+    return tuple(kept)
+
+
+def _changes_rate(trial: Trial, clock_break: Break) -> bool:
+    label = break_label(trial.analysis, clock_break, RATE_CHANGE)
+    if label not in trial.model.first_solution:
+        return False
+    change, sigma = trial.model.break_size_m(trial.smoothed, label)
+    return abs(change) > SIGNIFICANT * sigma
+
+
+def _placed(trial: Trial, clock_break: Break, size_m: float) -> list[Break]:
+    """Observations next to a break may have been suspect when it was found. Their residuals tell their side."""
+    analysis, epochs = trial.analysis, trial.analysis.session.observations.epoch
+    side = analysis.side(clock_break.station)
+    rows = analysis.used & (side != 0)
+    unbroken_m = (trial.residual_m + size_m * break_effect(analysis, clock_break))[rows]
+    scan_epochs, scan = np.unique(epochs[rows], return_inverse=True)
+    before, after = (
+        np.bincount(scan, np.minimum((residual_m / (trial.noise_m * trial.scale)[rows]) ** 2, _OUTLIER_COST))
+        for residual_m in (unbroken_m, unbroken_m - size_m * side[rows])
+    )
+    cost = np.concatenate([[0], np.cumsum(before - after)])
+    best, present = int(cost.argmin()), int(np.searchsorted(scan_epochs, clock_break.epoch))
+    if cost[best] > cost[present] - _OUTLIER_COST / 2:
+        best = present
+    if not _FEWEST_SCANS <= best <= len(scan_epochs) - _FEWEST_SCANS:
+        return []
+    moved = replace(clock_break, epoch=_between(scan_epochs[best - 1], scan_epochs[best]))
+    return [clock_break if best == present or is_vetoed(analysis, moved) else moved]

@@ -1,0 +1,96 @@
+"""A trial solution, and what its tests say about each kind of fault.
+
+Every test is a likelihood ratio in standard normal units, so the largest one names the likeliest fault.
+Suspect observations stay in with next to no weight, which keeps them under test and lets them come back.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from estimation.arrays import Bools, Floats, Ints
+from estimation.filters.kalman import Smoothed, smooth
+from estimation.session.analysis import Analysis
+from estimation.session.editing.cable import cable_probes
+from estimation.session.parameters.model import Model, build_model, own_variance_m2, shared_variance_m2
+
+_SIGMA_PER_MEDIAN = 1.4826
+
+
+def robust_scale(normalised: Floats) -> float:
+    """At least 1. It is more while gross faults or too small a noise inflate all tests."""
+    return max(1.0, _SIGMA_PER_MEDIAN * float(np.median(np.abs(normalised)))) if len(normalised) else 1.0
+
+
+@dataclass(frozen=True)
+class Trial:
+    analysis: Analysis
+    doubt_m2: Floats
+    """What was added to each observation's variance; zero for one that is trusted."""
+    model: Model
+    smoothed: Smoothed
+
+    @classmethod
+    def run(cls, analysis: Analysis, doubt_m2: Floats) -> "Trial":
+        model = build_model(analysis, doubt_m2=doubt_m2, reference_walk=True, probes=cable_probes(analysis))
+        return cls(analysis, doubt_m2, model, smooth(model.problem, sigmas=False))
+
+    @cached_property
+    def trusted(self) -> Bools:
+        return self.analysis.used & (self.doubt_m2 == 0)
+
+    @cached_property
+    def epoch(self) -> Ints:
+        return self.model.problem.epoch_index[: len(self.doubt_m2)]
+
+    @cached_property
+    def residual_m(self) -> Floats:
+        return self.smoothed.residual[: len(self.doubt_m2)]
+
+    @cached_property
+    def noise_m(self) -> Floats:
+        """The sigma of each observation, own and shared noise together."""
+        return np.sqrt(own_variance_m2(self.analysis) + shared_variance_m2(self.analysis).sum(axis=1))
+
+    @cached_property
+    def error_m(self) -> Floats:
+        """Each observation less what all the others predict for it."""
+        return self.smoothed.rows.score[: len(self.doubt_m2)] / self._information
+
+    @cached_property
+    def error_sigma_m(self) -> Floats:
+        return np.sqrt(np.maximum(1 / self._information - self.doubt_m2, own_variance_m2(self.analysis)))
+
+    @cached_property
+    def row_test(self) -> Floats:
+        return np.abs(self.error_m) / self.error_sigma_m
+
+    @cached_property
+    def scan_test(self) -> Floats:
+        """(observations, 2): for an error that all baselines of a station share in that scan."""
+        column = np.searchsorted(self.analysis.stations, self.analysis.pairs).clip(
+            max=len(self.analysis.stations) - 1
+        )
+        return np.abs(self.smoothed.shared.normalised)[self.epoch[:, None], column] * self.trusted[:, None]
+
+    @cached_property
+    def outlier_test(self) -> Floats:
+        """For a trusted observation, the stronger of the two. Zero for the others."""
+        return np.where(self.trusted, np.maximum(self.row_test, self.scan_test.max(axis=1)), 0.0)
+
+    @cached_property
+    def scale(self) -> Floats:
+        """For each observation, the robust scale of the tests at the worse of its stations."""
+        by_station = np.ones(len(self.analysis.names))
+        for station in self.analysis.stations:
+            by_station[station] = robust_scale(
+                self.row_test[self.trusted & (self.analysis.side(station) != 0)]
+            )
+        return np.asarray(by_station[self.analysis.pairs].max(axis=1))
+
+    @cached_property
+    def _information(self) -> Floats:
+        """Rounding leaves it near zero for an observation that alone determines some constant."""
+        information = self.smoothed.rows.information[: len(self.doubt_m2)]
+        return np.maximum(information, 1e-6 / self.model.problem.variance[: len(information)])

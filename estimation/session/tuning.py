@@ -1,0 +1,174 @@
+"""Process and observation noise by restricted maximum likelihood.
+
+The smoother gives every disturbance a score and an information. At the likelihood's maximum, a variance's
+squared scores sum to its informations (Koopman 1993), so their ratio is the factor by which to change it.
+Each station's value is drawn towards the session's, and that towards the settings', so that values which the
+data say little about stay sensible.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from estimation.arrays import Bools, Floats, Ints
+from estimation.filters.kalman import Smoothed, smooth
+from estimation.filters.processes import Constant
+from estimation.session.analysis import Analysis
+from estimation.session.noise import Noise, held_by_settings
+from estimation.session.parameters.model import Model, build_model, shared_variance_m2
+from estimation.session.settings import Settings
+
+SETTLED = 1.0
+"""A step below this many standard errors ends the tuning."""
+
+_MOST_PASSES = 10
+_OVER_RELAXATION = 0.9
+_EXTRA_STEP = (-0.7, 0.25)
+"""Limits to the over-relaxation. A variance that is far too small gets about the right step without it."""
+_LARGEST_STEP = np.log(30)
+_SESSION_PULL = 2.0
+_STATION_PULL = {
+    "zwd_psd": 2.0,
+    "clock_psd": 0.5,
+    "gradient_psd": 3.0,
+    "added_variance": 2.0,
+    "shared_variance": 2.0,
+    "shared_slant_variance": 3.0,
+}
+"""In degrees of freedom: about 2 over the variance of the logarithm between stations."""
+
+
+@dataclass(frozen=True)
+class _Evidence:
+    """For one kind of variance, by station."""
+
+    squares: Floats
+    redundancy: Floats
+    """The degrees of freedom that the variance accounts for, and what `squares` should come to."""
+
+
+def tune(analysis: Analysis) -> Analysis:
+    """Tune what the settings leave open, from the analysis's present noise."""
+    stated = Noise.from_settings(analysis.settings, analysis.names)
+    if analysis.settings.noise_tuning == "off":
+        return replace(analysis, noise=stated)
+    held, by_station = (
+        held_by_settings(analysis.settings, analysis.names),
+        analysis.settings.noise_tuning == "station",
+    )
+    start = analysis.noise if by_station else stated
+    noise = Noise(
+        **{name: np.where(rows, vars(stated)[name], vars(start)[name]) for name, rows in held.items()}
+    )
+    light = replace(analysis, settings=light_settings(analysis.settings))
+    for _ in range(_MOST_PASSES):
+        light = replace(light, noise=noise)
+        model = build_model(light)
+        noise, change = retuned(
+            light, model, smooth(model.problem, sigmas=False), held, by_station=by_station
+        )
+        if change < SETTLED:
+            break
+    return replace(analysis, noise=noise)
+
+
+def light_settings(settings: Settings) -> Settings:
+    """Without the random walks that are too small to matter to editing and tuning, but cost most of the time."""
+    groups = ["sources", "pole", "ut1", "nutation", "baseline_clocks"]
+    if settings.coordinate_psd_cm2_per_day < 1:
+        groups.append("coordinates")
+    constant = {group: "constant" for group in groups if getattr(settings, group) == "stochastic"}
+    return settings.model_copy(update={"estimator": "kf", **constant})
+
+
+def retuned(
+    analysis: Analysis, model: Model, smoothed: Smoothed, held: Mapping[str, Bools], *, by_station: bool
+) -> tuple[Noise, float]:
+    """One step, and its largest part in standard errors."""
+    evidence = _evidence(analysis, model, smoothed)
+    usual = Noise.from_settings(analysis.settings, analysis.names)
+    free = {name: (part.redundancy > 0) & ~held.get(name, np.False_) for name, part in evidence.items()}
+    # The common scale converges in one plain step. Only the rest is slow enough to be over-relaxed.
+    squares, redundancy = (
+        _SESSION_PULL + sum(getattr(part, field)[free[name]].sum() for name, part in evidence.items())
+        for field in ("squares", "redundancy")
+    )
+    common = np.log(squares / redundancy)
+    changes, largest = {}, 0.0
+    for name, part in evidence.items():
+        if not free[name].any():
+            continue
+        variance, rows = vars(analysis.noise)[name].copy(), free[name]
+        level = np.log(variance[rows] / vars(usual)[name][rows])
+        chosen = _Evidence(part.squares[rows], part.redundancy[rows])
+        step = (
+            _station_steps(chosen, level, _STATION_PULL[name]) if by_station else _session_step(chosen, level)
+        )
+        step = np.clip(
+            step + np.clip(_OVER_RELAXATION * (step - common), *_EXTRA_STEP), -_LARGEST_STEP, _LARGEST_STEP
+        )
+        variance[rows] *= np.exp(step)
+        changes[name] = variance
+        largest = max(largest, float(np.max(np.abs(step) * np.sqrt(chosen.redundancy / 4))))
+    return replace(analysis.noise, **changes), largest
+
+
+def _step(squares: Floats, redundancy: Floats, pull: float, offset: Floats) -> Floats:
+    """In the logarithm, for a variance that stands `offset` above where a prior of `pull` degrees would have it."""
+    return np.asarray(
+        (redundancy * np.log(squares / redundancy + 1e-3) - pull * offset) / (redundancy + pull)
+    )
+
+
+def _session_step(evidence: _Evidence, level: Floats) -> Floats:
+    pooled = evidence.squares.sum(keepdims=True), evidence.redundancy.sum(keepdims=True)
+    return np.broadcast_to(_step(*pooled, _SESSION_PULL, level), level.shape)
+
+
+def _station_steps(evidence: _Evidence, level: Floats, pull: float) -> Floats:
+    wanted = level + _step(evidence.squares, evidence.redundancy, 0.0, level)
+    weight = pull * evidence.redundancy / (evidence.redundancy + pull)
+    session_level = weight @ wanted / (weight.sum() + _SESSION_PULL)
+    return _step(evidence.squares, evidence.redundancy, pull, level - session_level)
+
+
+def _evidence(analysis: Analysis, model: Model, smoothed: Smoothed) -> dict[str, _Evidence]:
+    n_rows, n_stations, noise = len(analysis.used), len(analysis.names), analysis.noise
+
+    def summed(station: Ints, variance: Floats, score: Floats, information: Floats) -> _Evidence:
+        terms = (variance * score**2, variance * information)
+        return _Evidence(
+            *(np.bincount(np.broadcast_to(station, t.shape).ravel(), t.ravel(), n_stations) for t in terms)
+        )
+
+    def of_processes(psd: Floats, *kinds: str) -> _Evidence:
+        processes = [
+            i
+            for kind in kinds
+            for i in model.processes_of(kind)
+            if not isinstance(model.problem.processes[i], Constant)
+        ]
+        station = np.array([analysis.names.index(model.processes[i].owner) for i in processes], dtype=np.intp)
+        variance = np.diff(model.problem.epochs)[:, None] * psd[station]
+        return summed(
+            station, variance, smoothed.steps.score[1:, processes], smoothed.steps.information[1:, processes]
+        )
+
+    rows = smoothed.rows.score[:n_rows, None], smoothed.rows.information[:n_rows, None]
+    evidence = {
+        "zwd_psd": of_processes(noise.zwd_psd, "zwd"),
+        "clock_psd": of_processes(noise.clock_psd, "clock"),
+        "gradient_psd": of_processes(noise.gradient_psd, "north_gradient", "east_gradient"),
+        "added_variance": summed(analysis.pairs, noise.added_variance[analysis.pairs] / 2, *rows),
+    }
+    if smoothed.shared.score.size:
+        used = analysis.used
+        share = np.zeros((len(model.problem.epochs), n_stations))
+        share[model.problem.epoch_index[:n_rows][used, None], analysis.pairs[used]] = noise.shared_variance[
+            analysis.pairs[used]
+        ] / np.maximum(shared_variance_m2(analysis)[used], 1e-30)
+        share, tests = share[:, analysis.stations], (smoothed.shared.score, smoothed.shared.information)
+        evidence["shared_variance"] = summed(analysis.stations, share, *tests)
+        evidence["shared_slant_variance"] = summed(analysis.stations, 1 - share, *tests)
+    return evidence
