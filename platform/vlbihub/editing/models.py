@@ -34,7 +34,7 @@ class EditQuerySet(InProject["Edit"]):
 
 
 class Edit(models.Model):
-    """An analyst's decision. It belongs to the session, so every later solution obeys it until it is undone."""
+    """An analyst's decision. It belongs to the session: every later solution obeys it until it is undone."""
 
     session = models.ForeignKey(Session, models.CASCADE, related_name="edits")
     kind = models.CharField(max_length=20, choices=Kind)

@@ -55,7 +55,7 @@ class Solutions(mixins.ListModelMixin, mixins.RetrieveModelMixin, ProjectViewSet
         request=NewSolutionSerializer, responses={201: SolutionSerializer, 200: SolutionSerializer}
     )
     def create(self, request: Request) -> Response:
-        """Queue a solution. If the session was already solved this way, that solution comes with status 200."""
+        """Queue a solution. If the session was already solved this way, that one comes with status 200."""
         asked = NewSolutionSerializer(data=request.data)
         asked.is_valid(raise_exception=True)
         session = Session.objects.get_for(self.user, asked.validated_data["session"], Role.ANALYST)

@@ -5,6 +5,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from estimation.errors import InputError
+from estimation.products.outputs import OUTPUT_FILES
 from estimation.session.settings import Settings
 from frontend.figures.residuals import baseline_matrix, residual_figure
 from frontend.figures.station_series import QUANTITIES, series_figure
@@ -43,7 +44,7 @@ def detail(request: Request, pk: int, tab: str = "zwd") -> HttpResponse:
         "result": result,
         "tab": tab,
         "tabs": {name: each.title for name, each in TABS.items() if each.applies(result)},
-        "files": list(downloads.FILES),
+        "files": list(OUTPUT_FILES),
         "changes": [_CHANGES[name] for name in stale_because(solution)],
         "panels": rendered_panels(SOLUTION_PANELS, request, solution) if tab == "zwd" else [],
         **TABS[tab].context(request, solution, result),

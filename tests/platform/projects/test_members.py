@@ -30,4 +30,4 @@ def test_deleting_a_project_takes_its_name_and_removes_everything(client_of, pro
     client.post(url, {"confirmation": "something else"})
     assert Project.objects.exists()
     client.post(url, {"confirmation": project.name})
-    assert not (Project.objects.exists() or Session.objects.exists() or Job.objects.exists())
+    assert not any(model.objects.exists() for model in (Project, Session, Job))

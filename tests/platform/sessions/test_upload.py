@@ -90,7 +90,7 @@ def test_bad_input_names_its_cause_and_stores_nothing(api_of, client_of, analyst
         "/sessions/upload/", {"project": project.pk, "file": file_of(content, "bad.tgz")}
     )
     assert page.context["outcomes"][0].error == detail
-    assert not (Session.objects.exists() or Original.objects.exists() or Job.objects.exists())
+    assert not any(model.objects.exists() for model in (Session, Original, Job))
 
 
 def test_one_bad_file_does_not_stop_the_others(client_of, analyst, project):

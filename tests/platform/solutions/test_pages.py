@@ -3,9 +3,9 @@ import re
 
 import numpy as np
 
+from estimation.products.outputs import OUTPUT_FILES
 from estimation.session.settings import Settings
 from vlbihub.core.forms import form_texts
-from vlbihub.solutions.downloads import FILES
 from vlbihub.solutions.models import Solution
 from vlbihub.solutions.tabs import TABS
 
@@ -23,7 +23,7 @@ def test_every_tab_figure_and_file_of_both_estimators(client_of, analyst, sessio
             assert page.status_code == 200
             for url in re.findall('data-url="(.*?)"', page.text)[:2]:
                 assert client.get(html.unescape(url)).json()["data"]
-        for name in FILES:
+        for name in OUTPUT_FILES:
             assert "attachment" in client.get(f"/solutions/{solution.pk}/files/{name}")["Content-Disposition"]
 
     kalman = Solution.objects.get(estimator="kf")
