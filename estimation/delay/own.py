@@ -54,9 +54,10 @@ def own_delays(session: Session, inputs: ModelInputs, options: ModelOptions) -> 
     tilt_m = tilt_mapping * (north_m * np.cos(vacuum.azimuth_rad) + east_m * np.sin(vacuum.azimuth_rad))
     air_s = (zenith_m * hydrostatic_mapping[ends] + tilt_m[ends]) / SPEED_OF_LIGHT_M_PER_S
     first_s, second_s = (air_s + antenna_s[ends]).T
+    borrowed_s = _borrowed_s(session, inputs, options)
     return ModelledDelays(
         # IERS (2010), eqs. 11.11 and 11.12: the wave reached station 1 late, so the geometry is older.
-        delay_s=vacuum.delay_s + second_s - first_s * (1 + vacuum.delay_rate),
+        delay_s=vacuum.delay_s + second_s - first_s * (1 + vacuum.delay_rate) + sum(borrowed_s.values()),
         elevation_rad=vacuum.elevation_rad[ends],
         azimuth_rad=vacuum.azimuth_rad[ends],
         wet_mapping=wet_mapping[ends],
@@ -69,10 +70,20 @@ def own_delays(session: Session, inputs: ModelInputs, options: ModelOptions) -> 
         source_partial_s_per_rad=vacuum.source_partial_s_per_rad,
         eop_partial_s=vacuum.eop_partial_s,
         apriori=apriori,
-        models=model_origins(inputs, options),
+        models=model_origins(inputs, options) | dict.fromkeys(borrowed_s, "the session's file"),
         references=inputs.checksums,
-        notices=model_notices(session, inputs, options) + weather.notices,
+        notices=model_notices(session, inputs, options, borrowed_s) + weather.notices,
     )
+
+
+def _borrowed_s(session: Session, inputs: ModelInputs, options: ModelOptions) -> dict[str, Floats]:
+    """A vgosDB's own values for terms that the library lacks altogether, so that a small library does no harm.
+
+    They are stored by observation, so they cannot fill in for single stations or be switched off at them.
+    """
+    stored = session.stored_model.corrections_s if session.stored_model else {}
+    unwanted = {"libration", *inputs.files, *(model for model, _ in options.switches())}
+    return {model: term_s for model, term_s in stored.items() if model not in unwanted}
 
 
 def _antenna_delay_s(

@@ -1,6 +1,7 @@
 """Telling the user what stood behind each model, what was missing, and how much that matters."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from estimation.delay.inputs import ModelInputs, StationInputs
 from estimation.delay.options import GLOBAL_MODELS, STATION_MODELS, ModelOptions
@@ -73,11 +74,15 @@ def model_origins(inputs: ModelInputs, options: ModelOptions) -> dict[str, str]:
     return origins
 
 
-def model_notices(session: Session, inputs: ModelInputs, options: ModelOptions) -> tuple[str, ...]:
+def model_notices(
+    session: Session, inputs: ModelInputs, options: ModelOptions, borrowed: Iterable[str]
+) -> tuple[str, ...]:
+    """Nothing is said of a model that is switched off, or that was borrowed from the session's file."""
+    missed = replace(options, models_off=(*options.models_off, *borrowed))
     return (
         *_catalogue_notices(session, inputs),
-        *_eop_notices(inputs, options),
-        *_station_notices(inputs, options),
+        *_eop_notices(inputs, missed),
+        *_station_notices(inputs, missed),
         *_mapping_notices(inputs, options),
     )
 

@@ -102,9 +102,8 @@ def _list(arguments: argparse.Namespace) -> list[InputError]:
     for row in rows:
         span = f", {row.start:%Y-%m-%d} to {row.end:%Y-%m-%d}" if row.start else ""
         state = "" if row.is_in_use else " (not in use)"
-        print(
-            f"{row.title:<28} {row.name:<{name_width}}  v{row.version}  {row.checksum[:12]}  {row.summary}{span}{state}"
-        )
+        identity = f"{row.name:<{name_width}}  v{row.version}  {row.checksum[:12]}"
+        print(f"{row.title:<28} {identity}  {row.summary}{span}{state}")
     if not rows:
         print("The site has no reference files. Add some with `vlbihub reference import` or `fetch`.")
     return []

@@ -19,7 +19,7 @@ class StoredFileQuerySet(InProject["StoredFile"]):
         return in_projects
 
     def serving(self, project: Project) -> Self:
-        """The demonstration was simulated without the site's files, so they would only spoil its solutions."""
+        """The demonstration was simulated without the site's files, which would spoil its solutions."""
         own = models.Q(project=project)
         return self.filter(own if project.is_demo else own | models.Q(project=None))
 
