@@ -11,8 +11,12 @@ def _answer(text: str) -> tuple[str, str]:
 
 
 def add_series_options(parser: argparse.ArgumentParser) -> None:
-    """`dict(arguments.assume)` are then the answers for the readers."""
     parser.add_argument("--station", metavar="NAME", help="use only this station")
+    add_assume_option(parser)
+
+
+def add_assume_option(parser: argparse.ArgumentParser) -> None:
+    """`dict(arguments.assume)` are then the answers for the readers."""
     parser.add_argument(
         "--assume",
         action="append",

@@ -1,0 +1,203 @@
+"""A terrestrial reference frame from session coordinates; Soja (2016), chapter 8."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from estimation.arrays import Floats
+from estimation.epochs import from_mjd, iso_text
+from estimation.errors import InputError
+from estimation.formats.loading import LoadingSeries
+from estimation.formats.name_tables import StationCode
+from estimation.frames import results
+from estimation.frames.breaks import breaks_by_station, is_same_event, published_breaks, with_jumps
+from estimation.frames.catalogue import Catalogue
+from estimation.frames.datum import in_datum_of
+from estimation.frames.editing import Edited, smooth_and_edit
+from estimation.frames.loading_noise import MEAN_NOISE, series_at, station_noise
+from estimation.frames.model import SEASONAL, Model, build_model, sites_of
+from estimation.frames.observations import Observations, times
+from estimation.frames.process import is_integrated
+from estimation.frames.records import Break, Frame, FrameStation, SessionCoordinates, StationNoise
+from estimation.frames.screening import Screening, datum_shifts, screen
+from estimation.frames.selection import select
+from estimation.frames.settings import FrameSettings
+from estimation.frames.steps import find_steps
+
+
+@dataclass(frozen=True)
+class Background:
+    """What is known besides the coordinates."""
+
+    breaks: Sequence[Break] = ()
+    dismissed: Sequence[Break] = ()
+    """Suggestions that a user has turned down."""
+    loading: Sequence[LoadingSeries] = ()
+    datum: Catalogue | None = None
+    codes: Mapping[str, StationCode] = field(default_factory=dict)
+
+
+def build_frame(
+    sessions: Iterable[SessionCoordinates],
+    settings: FrameSettings,
+    background: Background | None = None,
+    progress: Callable[[float, str], None] = lambda fraction, text: None,
+) -> Frame:
+    background = background or Background()
+    progress(0.1, "Selecting and screening")
+    selection = select(sessions, settings)
+    observations = Observations.of(selection.sessions)
+    site = sites_of(observations.origin_m, settings)
+    known = [*background.breaks, *_datum_breaks(observations, background.datum, settings)]
+    breaks = breaks_by_station(known, observations.names, site)
+    transformed = _needs_transformations(observations, breaks, settings)
+    screening = screen(observations, breaks, transformed)
+    suggestions = _suggestions(observations, screening, breaks, background.dismissed)
+    provisional = [
+        each for each in suggestions if 0 < settings.provisional_jump_mm < np.linalg.norm(each.jump_mm)
+    ]
+    if provisional:
+        breaks = breaks_by_station([*known, *provisional], observations.names, site)
+        screening = screen(observations, breaks, transformed)
+    local_mm = _local_mm(observations, screening)
+    breaks = [
+        with_jumps(own, observations.mjd[rows], local_mm[rows])
+        for own, rows in zip(breaks, observations.station_rows, strict=True)
+    ]
+
+    progress(0.2, "Deriving the process noise")
+    noise = [
+        station_noise(series_at(background.loading, name, origin_m), settings.noise_window_days)
+        for name, origin_m in zip(observations.names, observations.origin_m, strict=True)
+    ]
+    model = build_model(observations, breaks, noise, settings)
+    progress(0.3, "Filtering and smoothing")
+    try:
+        edited = smooth_and_edit(observations, model, screening, transformed, settings)
+        frame = _assembled(model, edited, breaks, noise, settings)
+    except np.linalg.LinAlgError:
+        raise InputError(
+            "The sigmas of the coordinates are too small or too unequal. Set floor_mm."
+        ) from None
+
+    progress(0.9, "Setting the datum")
+    notices = [*selection.notices, *_notices(frame, provisional, transformed)]
+    frame = replace(
+        frame,
+        stations=_identified(frame, background),
+        suggestions=tuple(suggestions),
+        left_out=selection.left_out,
+        notices=tuple(notices),
+    )
+    return frame if background.datum is None else in_datum_of(frame, background.datum)
+
+
+def _middle(observations: Observations) -> np.datetime64:
+    return np.datetime64(from_mjd(float(observations.mjd.mean()))[()], "ns")
+
+
+def _datum_breaks(
+    observations: Observations, datum: Catalogue | None, settings: FrameSettings
+) -> list[Break]:
+    if datum is None or not settings.reference_breaks:
+        return []
+    points = datum.matches(observations.origin_m, _middle(observations))
+    return [
+        each
+        for name, point in zip(observations.names, points, strict=True)
+        if point is not None
+        for each in published_breaks(name, point, datum.terms(point))
+    ]
+
+
+def _needs_transformations(
+    observations: Observations, breaks: Sequence[Sequence[Break]], settings: FrameSettings
+) -> bool:
+    """A session's full covariance holds its own datum as exact, which only a transformation can release."""
+    if settings.session_transformation != "auto":
+        return settings.session_transformation == "on"
+    return (settings.full_covariance and observations.is_correlated) or datum_shifts(observations, breaks)
+
+
+def _local_mm(observations: Observations, screening: Screening) -> Floats:
+    shifted_mm = times(observations.helmert, screening.shift_mm[observations.session])
+    return times(observations.rotation, observations.offset_mm - shifted_mm)
+
+
+def _suggestions(
+    observations: Observations,
+    screening: Screening,
+    breaks: Sequence[Sequence[Break]],
+    dismissed: Sequence[Break],
+) -> list[Break]:
+    local_mm = _local_mm(observations, screening)
+    return [
+        step
+        for name, rows, own in zip(observations.names, observations.station_rows, breaks, strict=True)
+        for step in find_steps(name, observations.mjd[rows], local_mm[rows], own)
+        if not any(is_same_event(step, each) for each in dismissed)
+    ]
+
+
+def _assembled(
+    model: Model,
+    edited: Edited,
+    breaks: Sequence[Sequence[Break]],
+    noise: Sequence[StationNoise],
+    settings: FrameSettings,
+) -> Frame:
+    observations = edited.measurements.observations
+    # The New Year nearest to the middle of the data.
+    epoch = (
+        (_middle(observations) + np.timedelta64(183, "D")).astype("datetime64[Y]").astype("datetime64[ns]")
+    )
+    series = results.station_series(model, edited)
+    segments, covariance = results.mean_segments(model, edited, epoch)
+    state = results.latest_state(model, edited)
+    stations = tuple(
+        FrameStation(
+            name,
+            observations.origin_m[index],
+            series[index],
+            segments[index],
+            state.mean[index, SEASONAL],
+            tuple(breaks[index]),
+            noise[index],
+            np.sqrt(edited.floor_mm2[index]),
+        )
+        for index, name in enumerate(observations.names)
+    )
+    shift_sigma_mm = edited.measurements.transformation_sigma_mm
+    usual_shift_mm = np.zeros(6) if shift_sigma_mm is None else np.median(shift_sigma_mm, axis=0)
+    return Frame(settings, epoch, stations, covariance, state, None, usual_shift_mm, (), {}, ())
+
+
+def _identified(frame: Frame, background: Background) -> tuple[FrameStation, ...]:
+    """With the CDP and DOMES numbers of the name table, or else of the datum frame."""
+    origin_m = np.array([station.origin_m for station in frame.stations])
+    points = background.datum.matches(origin_m, frame.epoch) if background.datum else [None] * len(origin_m)
+    stations = []
+    for station, point in zip(frame.stations, points, strict=True):
+        if code := background.codes.get(station.name):
+            station = replace(station, code=code.cdp, domes=code.domes)
+        elif point is not None:
+            station = replace(station, code=point.code, domes=point.domes)
+        stations.append(station)
+    return tuple(stations)
+
+
+def _notices(frame: Frame, provisional: Sequence[Break], transformed: bool) -> Iterable[str]:
+    if transformed:
+        yield "Each session's translation and rotation were estimated in the filter."
+    for each in provisional:
+        yield (
+            f"{each.station} jumps by {np.linalg.norm(each.jump_mm):.0f} mm near {iso_text(each.epoch)[:10]}. "
+            "A provisional break was applied there; confirm it with its true epoch, or dismiss it."
+        )
+    if frame.settings.is_linear or is_integrated(frame.settings):
+        return
+    if coarse := [station.name for station in frame.stations if station.noise.is_coarse]:
+        yield f"The loading series of {', '.join(coarse)} are too coarse for lags of 1 to 4 days; longer were used."
+    if n_without := sum(station.noise is MEAN_NOISE for station in frame.stations):
+        yield f"{n_without} of {len(frame.stations)} stations have no loading series and take {MEAN_NOISE.source}."

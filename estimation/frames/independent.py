@@ -1,0 +1,141 @@
+"""The Kalman smoother for stations whose observations are uncorrelated.
+
+Each station has a filter of its own, which sees only the few constants that concern it. The filters run side
+by side in arrays: step k handles the k-th session of every station that has so many.
+
+    state          (stations, states, columns)    columns: the station's constants, then the observation
+    covariance     (stations, states, states)
+    innovation     (rows, 3, columns)
+    gain           (rows, states, 3)
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from estimation.arrays import Floats, Ints
+from estimation.frames.model import Model
+from estimation.frames.observations import Observations, block_diagonal, times
+from estimation.frames.smoothing import Measurements, Smoothed, solve_constants
+
+_Steps = list[tuple[slice, int]]
+
+
+def smooth_independent(model: Model, measurements: Measurements) -> Smoothed:
+    observations = measurements.observations
+    order, steps, rank = _side_by_side(observations)
+    place = np.argsort(order)
+    columns, global_index = _own_columns(model, measurements)
+    transition, process_noise = model.transition[order], model.process_noise[order]
+    own_covariance = measurements.own_covariance
+
+    innovation = columns[order]
+    weight, gain, state, covariance = _forward(
+        steps, innovation, own_covariance[order], transition, process_noise
+    )
+    weighted = weight @ innovation
+    size = 3 * len(model.prior_sigma) + 1
+    normal = np.zeros((size, size))
+    for rows, index in zip(observations.station_rows, global_index, strict=True):
+        products = np.tensordot(innovation[place[rows]], weighted[place[rows]], axes=((0, 1), (0, 1)))
+        np.add.at(normal, np.ix_(index, index), products)
+    constants = solve_constants(normal, model.prior_sigma)
+
+    combination = constants.combination[global_index]
+    adjoint = _backward(steps, weighted, weight, gain, transition, combination[np.argsort(rank)])
+    error_columns, error_variance = weighted[place], weight[place]
+    last_columns = np.zeros((len(rank), model.n_states, size))
+    for station, (rows, index) in enumerate(zip(observations.station_rows, global_index, strict=True)):
+        root, sensitivity = constants.covariance_root[index[:-1]], error_columns[rows, :, :-1]
+        error_variance[rows] -= sensitivity @ (root @ root.T) @ sensitivity.mT
+        np.add.at(last_columns[station], (slice(None), index), state[rank[station]])
+    error = times(error_columns, combination[observations.station])
+    return Smoothed(
+        position_mm=measurements.value_mm - times(own_covariance, error),
+        covariance_mm2=own_covariance - own_covariance @ error_variance @ own_covariance,
+        error=error,
+        error_variance=error_variance,
+        state_step=times(process_noise, adjoint)[place],
+        constants=constants,
+        last_columns=last_columns.reshape(-1, size),
+        last_covariance=block_diagonal(covariance[rank]),
+    )
+
+
+def _side_by_side(observations: Observations) -> tuple[Ints, _Steps, Ints]:
+    """The rows in the order of the steps, each step's rows and their number, and each station's lane.
+
+    The stations with the most sessions come first, so those that still run are always the leading ones.
+    """
+    rank = np.argsort(np.argsort(-np.bincount(observations.station), kind="stable"))
+    step = np.empty(len(observations), dtype=np.intp)
+    for rows in observations.station_rows:
+        step[rows] = np.arange(len(rows))
+    bounds = [0, *np.cumsum(np.bincount(step)).tolist()]
+    steps = [(slice(start, stop), stop - start) for start, stop in pairwise(bounds)]
+    return np.lexsort((rank[observations.station], step)), steps, rank
+
+
+def _own_columns(model: Model, measurements: Measurements) -> tuple[Floats, Ints]:
+    """Each row's design in its station's own columns, and where those stand among all. Spare ones are zero."""
+    station_rows = measurements.observations.station_rows
+    owned = [np.unique(model.constant[rows]) for rows in station_rows]
+    width = 3 * max(map(len, owned)) + 1
+    columns = np.zeros((len(model.constant), 3, width))
+    columns[:, :, -1] = measurements.value_mm
+    global_index = np.zeros((len(owned), width), dtype=np.intp)
+    global_index[:, -1] = 3 * len(model.prior_sigma)
+    for station, (rows, own) in enumerate(zip(station_rows, owned, strict=True)):
+        global_index[station, : 3 * len(own)] = (3 * own[:, None] + np.arange(3)).ravel()
+        first = 3 * np.searchsorted(own, model.constant[rows])
+        for axis in range(3):
+            columns[rows[:, None], axis, first + axis] = model.coefficient[rows]
+    return columns, global_index
+
+
+def _forward(
+    steps: _Steps, columns: Floats, own_covariance: Floats, transition: Floats, process_noise: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Turns `columns` into innovations. Returns their weights, the gains, and the last states and covariances."""
+    n_stations, n_states = steps[0][1], transition.shape[-1]
+    states = np.zeros((n_stations, n_states, columns.shape[-1]))
+    covariances = np.zeros((n_stations, n_states, n_states))
+    weight, gain = np.empty_like(own_covariance), np.empty((len(columns), n_states, 3))
+    for rows, running in steps:
+        state, covariance = states[:running], covariances[:running]
+        if n_states > 3:
+            state[:] = transition[rows] @ state
+            covariance[:] = transition[rows] @ covariance @ transition[rows].mT
+        covariance += process_noise[rows]
+        columns[rows] -= state[:, :3]
+        weight[rows] = np.linalg.inv(covariance[:, :3, :3] + own_covariance[rows])
+        gain[rows] = covariance[:, :, :3] @ weight[rows]
+        state += gain[rows] @ columns[rows]
+        updated = covariance - gain[rows] @ covariance[:, :3]
+        covariance[:] = (updated + updated.mT) / 2
+    return weight, gain, states, covariances
+
+
+def _backward(
+    steps: _Steps, weighted: Floats, weight: Floats, gain: Floats, transition: Floats, combination: Floats
+) -> Floats:
+    """Turns `weighted` into errors and `weight` into their variances. Returns each row's adjoint state."""
+    n_stations, n_states = steps[0][1], transition.shape[-1]
+    adjoints = np.zeros((n_stations, n_states, weighted.shape[-1]))
+    variances = np.zeros((n_stations, n_states, n_states))
+    combined = np.empty((len(weighted), n_states, 1))
+    for rows, running in reversed(steps):
+        adjoint, variance = adjoints[:running], variances[:running]
+        spread = variance @ gain[rows]
+        weighted[rows] -= gain[rows].mT @ adjoint
+        weight[rows] += gain[rows].mT @ spread
+        adjoint[:, :3] += weighted[rows]
+        variance[:, :, :3] -= spread
+        variance[:, :3] -= spread.mT
+        variance[:, :3, :3] += weight[rows]
+        variance[:] = (variance + variance.mT) / 2
+        combined[rows] = adjoint @ combination[:running, :, None]
+        if n_states > 3:
+            adjoint[:] = transition[rows].mT @ adjoint
+            variance[:] = transition[rows].mT @ variance @ transition[rows]
+    return combined[..., 0]

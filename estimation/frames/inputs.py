@@ -1,0 +1,163 @@
+"""Session coordinates from a table, a SINEX file or one of our own solutions."""
+
+import re
+from pathlib import PurePath
+
+import numpy as np
+from scipy.linalg import LinAlgError, cho_factor, cho_solve
+
+from estimation.arrays import Epochs, Floats, Ints, Texts
+from estimation.errors import InputError
+from estimation.formats.questions import Answers
+from estimation.formats.sinex import Sinex, is_sinex, parse_sinex
+from estimation.formats.table import Table, read_table
+from estimation.formats.table.cells import is_workbook
+from estimation.formats.text import read_text
+from estimation.frames.helmert import EARTH_RADIUS_M, helmert_design
+from estimation.frames.records import SessionCoordinates
+from estimation.session.solution import Solution
+
+_AXES = "xyz"
+_COLUMNS = {
+    "session": ("session", "session name", "experiment", "database"),
+    "station": ("station", "station name", "site", "antenna", "name"),
+    **{axis: (axis,) for axis in _AXES},
+    **{f"s{a}": (f"s{a}", f"sigma {a}", f"{a} sigma", f"sig {a}", f"std {a}", f"{a} err") for a in _AXES},
+}
+_UNSTATED_SIGMA_MM = 10.0
+_LARGEST_NETWORK = 500
+_SESSION_NAME = re.compile(r"\d{8}-\w+|\d\d[A-Z]{3}\d\d[A-Z0-9]{1,2}")
+_DATUM_SIGMA_M = 1e-4
+
+
+def read_coordinates(
+    data: bytes, file_name: str, answers: Answers | None = None
+) -> tuple[list[SessionCoordinates], tuple[str, ...]]:
+    """The sessions of a SINEX file or a table, and notices of what was assumed or skipped."""
+    if not is_workbook(data) and is_sinex(text := read_text(data)):
+        return [_from_sinex(parse_sinex(text), file_name)], ()
+    return _from_table(read_table(data, _COLUMNS, ("station", *_AXES), answers))
+
+
+def solution_coordinates(solution: Solution) -> SessionCoordinates:
+    return SessionCoordinates(
+        solution.session,
+        np.array([station.name for station in solution.stations]),
+        np.full(len(solution.stations), solution.epoch, dtype="datetime64[ns]"),
+        np.array([station.position_m for station in solution.stations]),
+        1e6 * solution.position_covariance_m2,
+    )
+
+
+def _from_table(table: Table) -> tuple[list[SessionCoordinates], tuple[str, ...]]:
+    station, epoch = table.station_names("station"), table.epochs()
+    position_m = np.column_stack([table.lengths_mm(axis, unit_of="x") for axis in _AXES]) / 1000
+    sigma_mm = np.column_stack([table.lengths_mm(f"s{axis}", unit_of="sx") for axis in _AXES])
+    if len(negative := np.flatnonzero((sigma_mm < 0).any(axis=1))):
+        raise InputError(f"Line {table.lines[negative[0]]} has a negative sigma.")
+    notices = []
+    if (unstated := np.isnan(sigma_mm)).any():
+        notices.append(f"{unstated.any(axis=1).sum()} rows lack a sigma and got {_UNSTATED_SIGMA_MM:g} mm.")
+    variance_mm2 = np.where(unstated, _UNSTATED_SIGMA_MM, np.minimum(sigma_mm, 1e12)) ** 2
+    rows = np.flatnonzero((np.abs(position_m) < 1e9).all(axis=1))
+    if len(rows) < len(station):
+        notices.append(f"{len(station) - len(rows)} rows lack a coordinate and were skipped.")
+    _check_on_earth(position_m[rows])
+
+    days = np.datetime_as_string(epoch, unit="D" if table.has("session") else "s")
+    session = np.where(table.texts("session") == "", days, table.texts("session"))
+    sessions = [
+        SessionCoordinates(name, station[at], epoch[at], position_m[at], np.diag(variance_mm2[at].ravel()))
+        for name, at in _rows_by_session(session, station, epoch, rows).items()
+    ]
+    if n_repeated := len(rows) - sum(len(each.station) for each in sessions):
+        notices.append(f"{n_repeated} rows repeat a station within a session; the last of each was used.")
+    return sessions, (*table.notices, *notices)
+
+
+def _rows_by_session(session: Texts, station: Texts, epoch: Epochs, rows: Ints) -> dict[str, Ints]:
+    found: dict[str, dict[str, int]] = {}
+    for row, name, antenna in zip(rows.tolist(), session[rows].tolist(), station[rows].tolist(), strict=True):
+        network = found.setdefault(name, {})
+        if antenna in network and abs(epoch[row] - epoch[network[antenna]]) > np.timedelta64(1, "D"):
+            raise InputError(
+                f"Session {name} has {antenna} on different days. Give each session its own name."
+            )
+        network[antenna] = row
+        if len(network) > _LARGEST_NETWORK:
+            raise InputError(f"Session {name} has more than {_LARGEST_NETWORK} stations.")
+    return {name: np.array(list(network.values())) for name, network in found.items()}
+
+
+def _check_on_earth(position_m: Floats) -> None:
+    if not len(position_m):
+        raise InputError("The file holds no station coordinates.")
+    radius_m = np.median(np.linalg.norm(position_m, axis=1))
+    if abs(radius_m / EARTH_RADIUS_M - 1) > 0.01:
+        raise InputError(
+            f"The positions lie {radius_m / 1000:.6g} km from the geocentre, not on the Earth. "
+            "They must be geocentric X, Y and Z, in the unit that the file states."
+        )
+
+
+def _from_sinex(sinex: Sinex, file_name: str) -> SessionCoordinates:
+    index = _coordinate_indices(sinex)
+    parameters = sinex.parameters
+    value = np.array([parameter.value for parameter in parameters])
+    _check_on_earth(value[index])
+    flat = index.ravel()
+    if sinex.covariance is not None and sinex.estimates:
+        covariance_m2 = sinex.covariance[np.ix_(flat, flat)]
+    elif sinex.normal_matrix is not None and sinex.normal_vector is not None:
+        correction_m, covariance_m2 = _solved(sinex, sinex.normal_matrix, sinex.normal_vector, value, index)
+        value[flat] += 0 if sinex.estimates else correction_m
+    elif sinex.estimates:
+        covariance_m2 = np.diag([min(parameters[i].sigma, 1e9) ** 2 for i in flat])
+    else:
+        raise InputError("The file has a priori coordinates, but neither estimates nor normal equations.")
+    if not np.all(np.abs(covariance_m2) < 1e100) or (
+        (spectrum := np.linalg.eigvalsh(covariance_m2))[0] < -1e-6 * spectrum[-1]
+    ):
+        raise InputError("The covariance of the coordinates has negative variances; the file is damaged.")
+
+    names = {(site.code, site.point): site.name for site in sinex.sites}
+    firsts = [parameters[i] for i in index[:, 0]]
+    station = np.array([names.get((first.code, first.point), first.code) for first in firsts])
+    epoch = np.array([first.epoch for first in firsts])
+    if len(set(station)) < len(station) or np.isnat(epoch).any():
+        raise InputError("A session's SINEX file needs exactly one dated position for each station.")
+    match = _SESSION_NAME.search(f"{sinex.reference.get('INPUT', '')} {file_name}")
+    name = match[0] if match else PurePath(file_name).name.partition(".")[0]
+    return SessionCoordinates(name, station, epoch, value[index], 1e6 * covariance_m2)
+
+
+def _coordinate_indices(sinex: Sinex) -> Ints:
+    """(stations, 3): where X, Y and Z stand among the parameters."""
+    where = {(p.kind, p.code, p.point, p.solution): i for i, p in enumerate(sinex.parameters)}
+    if any(kind == "VELX" for kind, *_ in where):
+        raise InputError("This is a frame with velocities, not the solution of one session.")
+    owners = [key[1:] for key in where if key[0] == "STAX"]
+    if any((f"STA{axis}", *owner) not in where for owner in owners for axis in "YZ"):
+        raise InputError("A station lacks one of STAX, STAY and STAZ.")
+    found = [[where[f"STA{axis}", *owner] for axis in "XYZ"] for owner in owners]
+    return np.array(found, dtype=np.intp).reshape(-1, 3)
+
+
+def _solved(
+    sinex: Sinex, matrix: Floats, vector: Floats, value: Floats, index: Ints
+) -> tuple[Floats, Floats]:
+    """Corrections and covariance from datum-free normal equations: sources held, no net motion of the rest."""
+    others = [
+        i
+        for i, parameter in enumerate(sinex.parameters)
+        if not parameter.kind.startswith(("STA", "RS_")) and matrix[i, i] > 0
+    ]
+    kept, size = [*index.ravel(), *others], index.size
+    normal = matrix[np.ix_(kept, kept)]
+    datum = helmert_design(value[index]).reshape(size, -1)
+    normal[:size, :size] += datum @ datum.T / (len(index) * _DATUM_SIGMA_M) ** 2
+    try:
+        covariance = cho_solve(cho_factor(normal), np.eye(len(kept)))
+    except (LinAlgError, ValueError):
+        raise InputError("The normal equations do not determine the station coordinates.") from None
+    return (covariance @ vector[kept])[:size], covariance[:size, :size]

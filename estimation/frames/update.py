@@ -1,0 +1,147 @@
+"""One more session for a frame that exists: a single step of the Kalman filter, from its latest state.
+
+The latest state comes out as a full run would give it with the same floors. The earlier series and the mean
+segments stay as they were until the frame is smoothed again.
+"""
+
+from dataclasses import fields, replace
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+
+from estimation.arrays import Bools, Floats
+from estimation.epochs import to_mjd
+from estimation.errors import InputError
+from estimation.frames.datum import datum_shift_mm
+from estimation.frames.helmert import helmert_design
+from estimation.frames.loading_noise import seasonal_terms
+from estimation.frames.observations import diagonal_blocks, geocentric_covariance, local_variance, times
+from estimation.frames.prediction import noise_since
+from estimation.frames.process import transition
+from estimation.frames.records import Frame, LatestState, SessionCoordinates, StationSeries
+from estimation.frames.selection import measured, network_volume_m3, only
+from estimation.frames.settings import FrameSettings
+from estimation.frames.smoothing import session_covariance
+from estimation.geodesy import up_east_north
+
+
+class NeedsFullRunError(InputError):
+    """The session does not simply continue the frame."""
+
+
+def update_frame(frame: Frame, session: SessionCoordinates) -> Frame:
+    """Stations that the frame does not have wait for its next full run."""
+    names = [station.name for station in frame.stations]
+    session = measured(session)
+    _check_continues(frame, session)
+    session = only(session, np.isin(session.station, names))
+    index = [names.index(name) for name in session.station.tolist()]
+    stations = [frame.stations[each] for each in index]
+    origin_m = np.array([station.origin_m for station in stations])
+    rotation, helmert = up_east_north(origin_m), helmert_design(origin_m)
+    observed_mm = aligned_mm = 1000 * (session.position_m - origin_m)
+    if frame.datum is not None:
+        aligned_mm = observed_mm + datum_shift_mm(frame.datum, frame.epoch, origin_m, session.epoch)
+    floor_mm2 = geocentric_covariance(rotation, np.array([station.floor_mm for station in stations]) ** 2)
+    own = session_covariance(
+        session.covariance_mm2,
+        frame.settings.full_covariance,
+        floor_mm2,
+        helmert,
+        frame.transformation_sigma_mm,
+    )
+
+    mean, covariance, design = _moved_on(frame, index, to_mjd(session.epoch))
+    across = design @ covariance
+    innovation_mm, innovation_mm2 = aligned_mm.ravel() - design @ mean, across @ design.T + own
+    used = _accepted(innovation_mm, innovation_mm2, own, frame.settings)
+    weight = _weight(innovation_mm2, used)
+    error = weight @ innovation_mm
+    mean, covariance = mean + across.T @ error, covariance - across.T @ weight @ across
+    state = LatestState(mean.reshape(frame.state.mean.shape), (covariance + covariance.T) / 2)
+
+    shift_mm = frame.transformation_sigma_mm**2 * (helmert.reshape(-1, 6).T @ error)
+    rows = StationSeries(
+        session=np.full(len(index), session.name),
+        epoch=session.epoch,
+        observed_mm=observed_mm,
+        aligned_mm=aligned_mm - times(helmert, shift_mm),
+        observed_sigma_mm=np.sqrt(
+            local_variance(rotation, diagonal_blocks(session.covariance_mm2) + floor_mm2)
+        ),
+        used=used,
+        position_mm=(design @ mean).reshape(-1, 3),
+        covariance_mm2=diagonal_blocks(design @ covariance @ design.T),
+        velocity_mm_per_year=state.mean[index, 1],
+    )
+    extended = list(frame.stations)
+    for row, each in enumerate(index):
+        extended[each] = replace(extended[each], series=_appended(extended[each].series, rows, row))
+    return replace(frame, stations=tuple(extended), state=state, n_updates=frame.n_updates + 1)
+
+
+def _check_continues(frame: Frame, session: SessionCoordinates) -> None:
+    settings, epochs = frame.settings, dict(zip(session.station.tolist(), session.epoch, strict=True))
+    present = [station for station in frame.stations if station.name in epochs]
+    if session.name in frame.sessions:
+        raise NeedsFullRunError(f"The frame already has {session.name}.")
+    if len(present) < settings.min_stations or network_volume_m3(session.position_m) < settings.min_volume_m3:
+        raise NeedsFullRunError(f"The network of {session.name} is too small, or new to the frame.")
+    for station in present:
+        last, now = station.series.epoch.max(), epochs[station.name]
+        if now < last:
+            raise NeedsFullRunError(
+                f"{session.name} is older than the frame's last session at {station.name}."
+            )
+        if any(last < each.epoch <= now for each in station.breaks):
+            raise NeedsFullRunError(f"{session.name} is the first session after a break at {station.name}.")
+
+
+def _moved_on(frame: Frame, index: list[int], mjd: Floats) -> tuple[Floats, Floats, Floats]:
+    """The flattened state and its covariance with these stations at their new epochs, and the design."""
+    mean, covariance = frame.state.mean.ravel().copy(), frame.state.covariance.copy()
+    size = frame.state.mean[0].size
+    design = np.zeros((len(index), 3, len(mean)))
+    seasonal = seasonal_terms(mjd, frame.settings.harmonics)
+    for row, each in enumerate(index):
+        station, moving = frame.stations[each], slice(each * size, each * size + 6)
+        last_mjd, now_mjd = float(to_mjd(station.series.epoch).max()), mjd[row : row + 1]
+        step = transition(now_mjd - last_mjd)[0]
+        mean[moving], covariance[moving] = step @ mean[moving], step @ covariance[moving]
+        covariance[:, moving] = covariance[:, moving] @ step.T
+        covariance[moving, moving] += noise_since(frame, station, last_mjd, now_mjd)[0]
+        design[row, :, each * size : (each + 1) * size] = np.kron([1, 0, *seasonal[row]], np.eye(3))
+    return mean, covariance, design.reshape(-1, len(mean))
+
+
+def _weight(covariance: Floats, used: Bools) -> Floats:
+    weight, kept = np.zeros_like(covariance), np.ix_(np.repeat(used, 3), np.repeat(used, 3))
+    if used.any():
+        weight[kept] = cho_solve(cho_factor(covariance[kept]), np.eye(3 * used.sum()))
+    return weight
+
+
+def _accepted(innovation_mm: Floats, covariance: Floats, own: Floats, settings: FrameSettings) -> Bools:
+    """Drops the worst station, judged by the prediction and the other stations, until none is over a limit."""
+    used = np.ones(len(innovation_mm) // 3, dtype=bool)
+    while used.any():
+        weight = _weight(covariance, used)
+        error = (weight @ innovation_mm).reshape(-1, 3)
+        excess = np.zeros(len(used))
+        if settings.outlier_limit:
+            chi_square = np.sum(error * times(np.linalg.pinv(diagonal_blocks(weight)), error), axis=1)
+            excess = np.sqrt(np.abs(chi_square)) / settings.outlier_limit
+        if settings.outlier_limit_mm:
+            residual_mm = np.linalg.norm((own @ error.ravel()).reshape(-1, 3), axis=1)
+            excess = np.maximum(excess, used * residual_mm / settings.outlier_limit_mm)
+        if excess.max() <= 1:
+            break
+        used[excess.argmax()] = False
+    return used
+
+
+def _appended(series: StationSeries, rows: StationSeries, row: int) -> StationSeries:
+    names = [field.name for field in fields(series)]
+    return StationSeries(
+        *(np.concatenate([getattr(series, n), getattr(rows, n)[row : row + 1]]) for n in names)
+    )

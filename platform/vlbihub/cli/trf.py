@@ -1,0 +1,152 @@
+"""`vlbihub trf`: session coordinates in, a terrestrial reference frame out, with no database."""
+
+import argparse
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from estimation.errors import InputError
+from estimation.formats.loading import LoadingSeries, read_loading
+from estimation.formats.questions import Answers
+from estimation.formats.table import station_name
+from estimation.formats.table.dates import parse_dates
+from estimation.frames.breaks import is_break_list, read_breaks
+from estimation.frames.build import Background, build_frame
+from estimation.frames.catalogue import Catalogue, published_catalogue, station_codes
+from estimation.frames.inputs import read_coordinates
+from estimation.frames.records import Break, SessionCoordinates
+from estimation.frames.settings import FrameSettings
+from estimation.products.frame_outputs import FRAME_FILES, predictions_csv
+from estimation.reference import kinds
+from estimation.reference.library import ReferenceFile, ReferenceLibrary, files_under
+from estimation.series.reading import naming
+from vlbihub.cli.overrides import add_set_option, overrides
+from vlbihub.cli.series_options import add_assume_option
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("coordinates", nargs="+", type=Path, metavar="COORDINATES", help="a table, a SINEX file or a folder")
+    add("--out", required=True, type=Path, metavar="DIR")
+    add("--reference", type=Path, metavar="DIR", help="a folder with the datum frame, breaks and loading")
+    add("--datum", type=Path, metavar="FILE", help="the datum frame, in place of the folder's newest")
+    add("--preset", choices=list(FrameSettings.presets()), default="default")
+    add_set_option(parser)
+    for option, kind, metavar, purpose in (
+        ("--loading", Path, "PATH", "non-tidal loading series, or a folder of them"),
+        ("--breaks", Path, "FILE", "a SINEX discontinuity list"),
+        ("--break", str, "STATION,EPOCH", "a break in a station's position"),
+        ("--earthquake", str, "STATION,EPOCH", "a break in its position and velocity"),
+        ("--predict", str, "EPOCH", "write every station's position at this epoch to predictions.csv"),
+    ):
+        add(
+            option,
+            action="append",
+            default=[],
+            type=kind,
+            metavar=metavar,
+            help=f"{purpose}; may be repeated",
+        )
+    add_assume_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    settings, answers = FrameSettings.build(arguments.preset, overrides(arguments)), dict(arguments.assume)
+    if arguments.out.exists() and not arguments.out.is_dir():
+        raise InputError(f"{arguments.out} is a file; --out needs a folder.")
+    epochs = np.array([_epoch("--predict", text) for text in arguments.predict])
+    sessions = list(_sessions(arguments.coordinates, answers))
+    library = ReferenceLibrary.from_folder(arguments.reference) if arguments.reference else ReferenceLibrary()
+    background = Background(
+        breaks=[*_entered_breaks(arguments, sessions), *_listed_breaks(arguments, library)],
+        loading=list(_loading(arguments.loading, library, answers)),
+        datum=_datum(arguments.datum, library),
+        codes=station_codes(library),
+    )
+    with naming(arguments.coordinates[0]):
+        frame = build_frame(sessions, settings, background)
+
+    files = {name: write(frame) for name, write in FRAME_FILES.items()}
+    if len(epochs):
+        files["predictions.csv"] = predictions_csv(frame, epochs)
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    for name, text in files.items():
+        (arguments.out / name).write_text(text, encoding="utf-8")
+    _note(*frame.notices)
+    if frame.suggestions:
+        _note(
+            f"Suggested breaks: {len(frame.suggestions)}, in breaks.csv. Confirm with --break or --earthquake."
+        )
+    n_outliers = sum((~station.series.used).sum() for station in frame.stations)
+    print(
+        f"{len(frame.stations)} stations, {len(frame.sessions):,} sessions, {n_outliers:,} outliers, "
+        f"datum of {frame.datum.name if frame.datum else 'the sessions'} -> {arguments.out}"
+    )
+    return 0
+
+
+def _note(*notices: str) -> None:
+    for notice in notices:
+        print(f"vlbihub: note: {notice}", file=sys.stderr)
+
+
+def _files(paths: Iterable[Path]) -> list[Path]:
+    return [file for path in paths for file in (files_under(path).values() if path.is_dir() else [path])]
+
+
+def _sessions(paths: list[Path], answers: Answers) -> Iterator[SessionCoordinates]:
+    for path in _files(paths):
+        with naming(path):
+            sessions, notices = read_coordinates(path.read_bytes(), path.name, answers)
+        _note(*(f"{path}: {notice}" for notice in notices))
+        yield from sessions
+
+
+def _loading(paths: list[Path], library: ReferenceLibrary, answers: Answers) -> Iterator[LoadingSeries]:
+    for _, series in reversed(list(library.newest_first(kinds.NONTIDAL_LOADING))):
+        yield from series
+    for path in _files(paths):
+        with naming(path):
+            yield from read_loading(path.read_bytes(), path.name, answers)
+
+
+def _datum(path: Path | None, library: ReferenceLibrary) -> Catalogue | None:
+    if path is None:
+        return next(
+            (published_catalogue(file, library) for file, _ in library.newest_first(kinds.FRAME)), None
+        )
+    file = ReferenceFile.from_bytes(path.name, path.read_bytes())
+    if file.kind != kinds.FRAME.name:
+        raise InputError(f"{path}: --datum needs a frame with velocities, as SSC or SINEX.")
+    return published_catalogue(file, library)
+
+
+def _epoch(option: str, text: str) -> np.datetime64:
+    try:
+        return np.datetime64(parse_dates([text.strip()], [1], {}, [])[0], "ns")
+    except InputError:
+        raise InputError(f"{option}: {text!r} is not an epoch such as 2011-03-11T05:46.") from None
+
+
+def _entered_breaks(arguments: argparse.Namespace, sessions: list[SessionCoordinates]) -> Iterator[Break]:
+    for option in ("break", "earthquake"):
+        for entry in getattr(arguments, option):
+            name, _, epoch = entry.partition(",")
+            station = station_name(name)
+            if not any(station in session.station for session in sessions):
+                raise InputError(f"--{option} {entry}: the coordinates have no station {station}.")
+            yield Break(
+                station, _epoch(f"--{option}", epoch), "position" if option == "break" else "earthquake"
+            )
+
+
+def _listed_breaks(arguments: argparse.Namespace, library: ReferenceLibrary) -> Iterator[Break]:
+    others = [arguments.reference / name for name in library.skipped]
+    for path in [*(path for path in others if is_break_list(path.read_bytes())), *arguments.breaks]:
+        with naming(path):
+            breaks, unknown = read_breaks(path.read_bytes(), station_codes(library))
+        if unknown:
+            _note(f"{path}: no station name is known for the sites {', '.join(unknown)}.")
+        yield from breaks
