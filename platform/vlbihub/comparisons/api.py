@@ -108,7 +108,7 @@ class Comparisons(
     @_JSON
     @action(detail=True, url_path="network")
     def overview(self, request: Request, pk: str) -> Response:
-        """Every station over the whole span. `tone` is good, warn or bad, or empty without external series."""
+        """Every station over the whole span. `tone` is good, warn or bad; empty without external data."""
         stations = [
             {"station": summary.station, "reference": summary.reference, "tone": summary.tone}
             | {"statistics": {name: asdict(found) for name, found in summary.statistics}}

@@ -103,6 +103,16 @@ def refresh(comparison: Comparison) -> None:
         notify(COMPARISON_CHANGED, comparison)
 
 
+def follow_requests(comparison: Comparison) -> None:
+    """Undoing an edit makes an earlier solution the current one again, without any job to tell us so."""
+    newest = {solution.pk for solution in _newest_solutions(_sessions_of(comparison))}
+    if newest != set(comparison.solutions.values_list("pk", flat=True)):
+        with transaction.atomic():
+            take_turns(comparison.project)
+            comparison.refresh_from_db()
+            refresh(comparison)
+
+
 def _sessions_of(comparison: Comparison) -> QuerySet[Session]:
     if comparison.session_id:
         return Session.objects.filter(pk=comparison.session_id)
@@ -111,7 +121,7 @@ def _sessions_of(comparison: Comparison) -> QuerySet[Session]:
 
 def _newest_solutions(sessions: QuerySet[Session]) -> list[Solution]:
     # The job of the solution that has just been stored is not yet marked as done.
-    solved = Solution.objects.filter(session__in=sessions, n_used__isnull=False).order_by("pk")
+    solved = Solution.objects.filter(session__in=sessions, n_used__isnull=False).order_by("requested_at")
     rows = solved.select_related("session").defer("session__network")
     return list({(one.session_id, digest(one.parsed_settings().model_dump())): one for one in rows}.values())
 

@@ -109,7 +109,7 @@ class ExternalFiles(
     )
     @transaction.atomic
     def create(self, request: Request) -> Response:
-        """Unless this is a preview, an ambiguous file is refused with its `question`. A known file gives 200."""
+        """Except in a preview, an ambiguous file is refused with its `question`. A known file gives 200."""
         (sent := ExternalUploadSerializer(data=request.data)).is_valid(raise_exception=True)
         given = sent.validated_data
         project = project_for(self.user, given.get("project"))

@@ -33,6 +33,15 @@ def take_turns(project: Project) -> None:
 
 
 @transaction.atomic
+def import_file(project: Project, content: bytes, file_name: str) -> tuple[ExternalFile, bool]:
+    """For unattended uploads: saved at once, or refused if there is a question."""
+    file, is_new = preview(project, content, file_name)
+    if is_new:
+        save(file)
+    return file, is_new
+
+
+@transaction.atomic
 def preview(
     project: Project, content: bytes, file_name: str, user: User | None = None, answers: Answers | None = None
 ) -> tuple[ExternalFile, bool]:
