@@ -1,0 +1,79 @@
+"""A run's own two jobs. Either can be repeated after a crash without doubling anything."""
+
+from dataclasses import asdict
+
+from django.db import transaction
+
+from estimation.errors import InputError
+from estimation.series.changes import what_changed
+from vlbihub.comparisons.refresh import refresh_comparisons
+from vlbihub.jobs import queueing
+from vlbihub.jobs.models import Status
+from vlbihub.jobs.runner import Run
+from vlbihub.nightly.intake import take_in
+from vlbihub.nightly.models import NightlyRun, Schedule, Stage, Topic
+from vlbihub.nightly.planning import Due, plan_for
+from vlbihub.nightly.runs import advance
+from vlbihub.solutions.requesting import request_solution
+
+
+def start(step: Run) -> None:
+    run = _run_of(step)
+    schedule = Schedule.of(run.project)
+    take_in(schedule, run, step)
+    step.progress(0.8, "Finding what is new or stale")
+    plan = plan_for(schedule)
+    for due in plan.due:
+        _queue(due, run, step)
+    for solution in plan.hopeless:
+        text = f"Not tried again, as nothing has changed since it failed: {solution.job.error}"
+        run.entries.get_or_create(
+            topic=Topic.FAILED, subject=str(solution), text=text, link=solution.get_absolute_url()
+        )
+    NightlyRun.objects.active().filter(pk=run.pk).update(stage=Stage.SOLVING, n_up_to_date=plan.n_up_to_date)
+    with step.finishing():
+        advance(run.pk)
+
+
+def refresh(step: Run) -> None:
+    run = _run_of(step)
+    _measure_changes(run, step)
+    refreshers = {"comparisons": refresh_comparisons}
+    for noun, refresher in refreshers.items():
+        step.progress(0.9, f"Refreshing {noun}")
+        try:
+            with transaction.atomic():
+                run.awaited.add(*refresher(run.project))
+        except InputError as error:
+            run.entries.create(topic=Topic.FAILED, subject=f"Refreshing {noun}", text=str(error))
+    with step.finishing():
+        advance(run.pk)
+
+
+def _run_of(step: Run) -> NightlyRun:
+    run = NightlyRun.objects.active().filter(pk=step.arguments["run"]).first()
+    if run is None:
+        raise InputError("This run has ended. Start a new one from the project's nightly page.")
+    return run
+
+
+@transaction.atomic
+def _queue(due: Due, run: NightlyRun, step: Run) -> None:
+    solution, is_new = request_solution(due.session, due.settings, user=run.started_by, batch=True)
+    if not is_new:
+        queueing.retry(solution.job)
+    step.log(f"{solution}: {due.reason}")
+    run.awaited.add(solution.job)
+    facts = {"subject": str(solution), "text": due.reason, "link": solution.get_absolute_url()}
+    run.entries.get_or_create(
+        topic=Topic.SOLVED, solution=solution, defaults=facts | {"previous": due.previous}
+    )
+
+
+def _measure_changes(run: NightlyRun, step: Run) -> None:
+    entries = run.entries.filter(solution__job__status=Status.DONE).select_related("solution", "previous")
+    for index, entry in enumerate(entries):
+        step.progress(0.9 * index / len(entries), "Measuring what changed")
+        if entry.solution and entry.previous:
+            entry.change = asdict(what_changed(entry.previous.result(), entry.solution.result()))
+            entry.save(update_fields=["change"])
