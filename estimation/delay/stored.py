@@ -4,6 +4,7 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.delay.hydrostatic import zenith_hydrostatic_delay_m
+from estimation.delay.mapping import gradient_mapping
 from estimation.delay.options import ModelOptions
 from estimation.delay.records import Apriori, ModelledDelays
 from estimation.delay.weather import ModelWeather, judge_weather
@@ -70,11 +71,6 @@ def stored_delays(
         models=_models(stored, options),
         notices=weather.notices + _notices(stored, options),
     )
-
-
-def gradient_mapping(elevation_rad: Floats) -> Floats:
-    """Chen and Herring (1997)."""
-    return np.asarray(1 / (np.sin(elevation_rad) * np.tan(elevation_rad) + 0.0032))
 
 
 def _apriori(session: Session, stored: StoredModel, position_m: Floats) -> Apriori:

@@ -20,7 +20,10 @@ class Station:
     """AZEL, EQUA, X-YN, X-YE or RICH."""
     axis_offset_m: float = 0.0
     cdp: str = ""
-    """The four-digit number of its monument, where the file gives it."""
+    """The four-digit number of its monument. Like the next two, it is empty where it is not known."""
+    domes: str = ""
+    ivs_code: str = ""
+    """Two letters."""
 
 
 @dataclass(frozen=True)

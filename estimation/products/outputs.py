@@ -11,6 +11,9 @@ import numpy as np
 
 from estimation.epochs import iso_text, iso_texts
 from estimation.formats.csv_writer import csv_text, decimal_cells
+from estimation.products.ivs_eop import ivs_eop_text
+from estimation.products.sinex import covariance_sinex, normal_equation_sinex
+from estimation.products.sinex_tro import troposphere_sinex
 from estimation.session.solution import Solution
 
 _EOP_KEYS = ("xp_mas", "yp_mas", "ut1_utc_ms", "dx_mas", "dy_mas")
@@ -164,4 +167,8 @@ OUTPUT_FILES: Mapping[str, Callable[[Solution], str]] = {
     ),
     "clocks.csv": partial(_series_csv, {"clock_ps": ("clock_ps", "sigma_ps")}),
     "sources.csv": _sources_csv,
+    "solution.snx": covariance_sinex,
+    "normals.snx": normal_equation_sinex,
+    "troposphere.tro": troposphere_sinex,
+    "eop.eoxy": lambda solution: ivs_eop_text([solution]),
 }

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,7 @@ _SEXAGESIMAL = r"(\d{1,2})\s+(\d{1,2})\s+(\d{1,2}\.?\d*|\.\d+)"
 _SOURCE = re.compile(rf"\s*{_SEXAGESIMAL}(?:\s*([-+])\s*|\s+){_SEXAGESIMAL}\s*")
 _MOUNTS = {"AZEL": "AZEL", "EQUA": "EQUA", "HADC": "EQUA", "X-YN": "X-YN", "X-YE": "X-YE", "RICH": "RICH"}
 _WIDTH = 80
+_PRECESSION_SINCE_1950_DEG = 0.2784
 
 
 @dataclass(frozen=True)
@@ -52,24 +54,42 @@ def parse_station(name: str, line: str) -> Station:
     )
 
 
-def parse_source(name: str, line: str) -> Source:
+def parse_sources(lines: Mapping[str, str]) -> tuple[Source, ...]:
+    """One converter floors the degrees, so that −9° 29′ reads −10 31. The sources' names give that away."""
+    readings = [_source_readings(name, line) for name, line in lines.items()]
+    votes = sum(_fits_its_name(floored) - _fits_its_name(usual) for usual, floored in readings)
+    return tuple(rules.checked_source(floored if votes > 0 else usual) for usual, floored in readings)
+
+
+def _source_readings(name: str, line: str) -> tuple[Source, Source]:
+    """The source if a minus holds for the whole declination, and if it holds for the degrees alone."""
     match = _SOURCE.fullmatch(line[8:70])
     if not match or max(float(text) for text in match.group(2, 3, 6, 7)) > 60:
         raise InputError(f"The NGS header's line for source {name} cannot be read: {line.strip()!r}.")
+    right_ascension_rad = math.radians(15 * (int(match[1]) + _fraction(match[2], match[3])))
     # The sign is read apart from the degrees, which may be zero.
-    declination_deg = _from_sexagesimal(*match.group(5, 6, 7)) * (-1 if match[4] == "-" else 1)
-    right_ascension_deg = 15 * _from_sexagesimal(*match.group(1, 2, 3))
-    return rules.checked_source(
-        Source(name, math.radians(right_ascension_deg), math.radians(declination_deg))
+    sign, degrees, fraction = -1 if match[4] == "-" else 1, int(match[5]), _fraction(match[6], match[7])
+    return (
+        Source(name, right_ascension_rad, math.radians(sign * (degrees + fraction))),
+        Source(name, right_ascension_rad, math.radians(sign * degrees + fraction)),
     )
+
+
+def _fits_its_name(source: Source) -> bool:
+    """A name such as 0048-097 ends in the declination of 1950, cut off at a tenth of a degree."""
+    if not re.fullmatch(r"\d{4}-\d{3}", source.name):
+        return False
+    precession_deg = _PRECESSION_SINCE_1950_DEG * math.cos(source.right_ascension_rad)
+    named_deg = -(int(source.name[5:]) + 0.5) / 10
+    return abs(math.degrees(source.declination_rad) - precession_deg - named_deg) < 0.06
 
 
 def _lines_by_name(block: str) -> dict[str, str]:
     return {rules.plain_name(line[:8]): line[:_WIDTH] for line in block.split("\n") if line[:8].strip()}
 
 
-def _from_sexagesimal(whole: str, minutes: str, seconds: str) -> float:
-    return int(whole) + int(minutes) / 60 + float(seconds) / 3600
+def _fraction(minutes: str, seconds: str) -> float:
+    return int(minutes) / 60 + float(seconds) / 3600
 
 
 def _number(text: str) -> float:

@@ -8,7 +8,7 @@ from estimation.arrays import Bools, Epochs, Floats, Texts
 from estimation.errors import InputError
 from estimation.formats import session_rules as rules
 from estimation.formats.ngs.cards import Cards
-from estimation.formats.ngs.header import Header, parse_header, parse_source, parse_station
+from estimation.formats.ngs.header import Header, parse_header, parse_sources, parse_station
 from estimation.formats.session_records import FLAGGED_BY_ANALYST, Observations, Session
 
 _SECTION_END = re.compile(r"\n\$END[^\n]*")
@@ -75,7 +75,7 @@ def read_ngs(text: str, fallback_name: str) -> Session:
         name=header.name or rules.session_name(fallback_name.partition(".")[0]),
         format="ngs",
         stations=tuple(parse_station(name, header.stations[name]) for name in stations.tolist()),
-        sources=tuple(parse_source(name, header.sources[name]) for name in sources.tolist()),
+        sources=parse_sources({name: header.sources[name] for name in sources.tolist()}),
         observations=observations,
         notices=tuple(notices),
     )

@@ -50,7 +50,7 @@ def test_ut1_is_interpolated_across_a_leap_second():
 
 
 def test_a_real_session_has_calcs_earth_orientation(real_data):
-    session = read_session(real_data / "vgosdb" / "20APR06XK.tgz")
+    session = read_session(real_data / "vgosdb" / "20230511-r41102.tgz")
     stored, own = stored_delays(session), model_delays(session, None, ModelOptions(delay_model="own"))
-    assert stored.apriori.eop[:3] == pytest.approx(own.apriori.eop[:3], abs=0.5)
-    assert stored.apriori.eop_rate_per_day[:3] == pytest.approx(own.apriori.eop_rate_per_day[:3], abs=0.5)
+    assert stored.apriori.eop[:3] == pytest.approx(own.apriori.eop[:3], abs=0.3)
+    assert stored.apriori.eop_rate_per_day[:3] == pytest.approx(own.apriori.eop_rate_per_day[:3], abs=0.3)

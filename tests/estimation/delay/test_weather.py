@@ -11,7 +11,7 @@ STATION = 1
 
 
 def judged(pressure=None, temperature=None, share=1.0, model=None):
-    """The weather when a share of one station's readings is replaced, those readings, and the true pressure."""
+    """The weather with a share of one station's readings replaced, which those are, and the true pressure."""
     session = small_session()
     observations = session.observations
     middle = observations.scan.max() / 2

@@ -7,7 +7,7 @@ import pytest
 
 from estimation.errors import InputError
 from estimation.formats import session_rules as rules
-from estimation.formats.ngs.header import parse_source, parse_station
+from estimation.formats.ngs.header import parse_sources, parse_station
 from estimation.formats.ngs.writer import ngs_text
 from estimation.formats.session_records import FLAGGED_BY_ANALYST
 from estimation.formats.sessions import read_session, read_session_bytes
@@ -169,8 +169,16 @@ def test_marks_for_missing_weather(text):
     ],
 )
 def test_declinations(declination, degrees):
-    source = parse_source("A", f"A          6  0      .000000 {declination}")
+    (source,) = parse_sources({"A": f"A          6  0      .000000 {declination}"})
     assert np.degrees([source.right_ascension_rad, source.declination_rad]) == pytest.approx([90, degrees])
+
+
+@pytest.mark.parametrize(("first", "second"), [("-20 15", "- 0 45"), ("-21 45", " -1 15")])
+def test_names_tell_whether_degrees_were_floored(first, second):
+    lines = {"0558-202": f"0558-202   6  0  0.0 {first}  0.0", "OTHER": f"OTHER     12  0  0.0 {second}  0.0"}
+    assert np.degrees([source.declination_rad for source in parse_sources(lines)]) == pytest.approx(
+        [-20.25, -0.75]
+    )
 
 
 def test_a_station_line_whose_numbers_touch():
@@ -208,6 +216,7 @@ def test_every_other_real_file_is_read_whole(real_data):
         path for path in real_data.glob("ngs*/*") if not path.name.startswith(("16APR14SE", "24DEC23X2"))
     ]
     assert len(paths) == 44
+    declinations_rad = {}
     for path in paths:
         data = path.read_bytes()
         lines = (gzip.decompress(data) if path.suffix == ".gz" else data).splitlines()
@@ -215,3 +224,6 @@ def test_every_other_real_file_is_read_whole(real_data):
         session = read_session(path)
         assert session.notices == ()
         assert np.array_equal(session.observations.rejection == "", np.array(flags) == b" 0"), path.name
+        for source in session.sources:
+            first_seen_rad = declinations_rad.setdefault(source.name, source.declination_rad)
+            assert source.declination_rad == pytest.approx(first_seen_rad, abs=1e-5), (path.name, source.name)

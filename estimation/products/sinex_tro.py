@@ -1,0 +1,51 @@
+"""A solution's zenith delays and gradients as SINEX_TRO 2.00, at the epochs of each station's scans."""
+
+import numpy as np
+
+from estimation.formats.sinex_tro_writer import TroposphereSite, sinex_tro_text
+from estimation.products.provenance import ESTIMATOR_NAMES, file_reference
+from estimation.session.solution import Solution, StationResult
+
+# The first six stand in the order that readers with fixed columns expect.
+_PARAMETERS = (
+    "TROTOT",
+    "STDDEV",
+    "TGNTOT",
+    "STDDEV",
+    "TGETOT",
+    "STDDEV",
+    "TROWET",
+    "STDDEV",
+    "TRODRY",
+    "PRESS",
+    "TEMDRY",
+)
+_ZERO_C_IN_K = 273.15
+
+
+def troposphere_sinex(solution: Solution) -> str:
+    description = {
+        "TROPO MODELING METHOD": ESTIMATOR_NAMES[solution.estimator].upper(),
+        "ELEVATION CUTOFF ANGLE": f"{solution.settings['elevation_cutoff_deg']:g}",
+        "TROPO MAPPING FUNCTION": solution.models.get("mapping_function", "unknown"),
+        "GRADS MAPPING FUNCTION": "CHEN_HERRING",
+        "A PRIORI TROPOSPHERE": "SAASTAMOINEN",
+    }
+    sites = [_site(station) for station in solution.stations if len(station.series["zwd_mm"].epoch)]
+    return sinex_tro_text(
+        sites, _PARAMETERS, "R", file_reference(solution, "Zenith delays and gradients"), description
+    )
+
+
+def _site(station: StationResult) -> TroposphereSite:
+    series = station.series
+    wet, north, east = series["zwd_mm"], series["north_gradient_mm"], series["east_gradient_mm"]
+    hydrostatic_mm = series["zhd_mm"].value
+    columns = [
+        *(hydrostatic_mm + wet.value, wet.sigma),
+        *(north.value, north.sigma, east.value, east.sigma, wet.value, wet.sigma),
+        *(hydrostatic_mm, series["pressure_hpa"].value, series["temperature_c"].value + _ZERO_C_IN_K),
+    ]
+    return TroposphereSite(
+        station.name, station.domes, station.position_m, wet.epoch, np.column_stack(columns)
+    )

@@ -1,0 +1,170 @@
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from estimation.formats.sessions import read_session
+from estimation.formats.sinex import parse_sinex
+from estimation.products.ivs_eop import ivs_eop_text
+from estimation.products.outputs import OUTPUT_FILES
+from estimation.reference.library import ReferenceLibrary
+from estimation.series.reading import read_sites
+from estimation.session.settings import Settings
+from estimation.session.solve import solve
+from estimation.units import RAD_PER_MAS
+from tests.support.simulated import small_session
+
+ESTIMATORS = ["kf", "lsm"]
+
+
+def session():
+    """Few sources, so that each is observed often enough to be determined."""
+    return small_session(sources=12)
+
+
+@cache
+def solved(estimator="kf", preset="default", **changes):
+    settings = {"estimator": estimator, "editing": "file", "noise_tuning": "off", **changes}
+    return solve(session(), Settings.build(preset, settings))
+
+
+def written(solution, name, folder):
+    (folder / name).write_text(OUTPUT_FILES[name](solution), encoding="ascii")
+    return folder / name
+
+
+def rank_defect(sinex):
+    scale = 1 / np.sqrt(np.diag(sinex.normal_matrix))
+    eigenvalues = np.linalg.eigvalsh(sinex.normal_matrix * np.outer(scale, scale))
+    assert eigenvalues[0] > -1e-7
+    return int(np.sum(eigenvalues < 1e-7))
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS)
+@pytest.mark.parametrize(
+    ("changes", "defect"),
+    [
+        ({}, 9),
+        ({"sources": "fixed"}, 6),
+        ({"sources": "fixed", "pole": "fixed", "ut1": "fixed"}, 3),
+        ({"sources": "fixed", "coordinates": "fixed"}, 0),
+    ],
+    ids=["both frames turn", "the network turns", "the network shifts", "nothing is free"],
+)
+def test_normal_equations_have_the_datums_rank_defect(estimator, changes, defect):
+    assert rank_defect(parse_sinex(OUTPUT_FILES["normals.snx"](solved(estimator, **changes)))) == defect
+
+
+def assert_datum_gives_solution(solution):
+    """The covariance and the constraints are read by gnssanalysis."""
+    from gnssanalysis.gn_io.sinex import _get_snx_matrix
+
+    normals = parse_sinex(OUTPUT_FILES["normals.snx"](solution))
+    data = OUTPUT_FILES["solution.snx"](solution).encode()
+    (constraints,), _ = _get_snx_matrix(data, stypes=("APR",), verbose=False)
+    (covariance,), _ = _get_snx_matrix(data, stypes=("EST",), verbose=False)
+    sigma = np.sqrt(np.diag(covariance))
+    correlation = np.linalg.inv((normals.normal_matrix + constraints) * np.outer(sigma, sigma))
+    correction = sigma * (correlation @ (sigma * normals.normal_vector))
+    stated = [
+        estimate.value - apriori.value
+        for estimate, apriori in zip(normals.estimates, normals.apriori, strict=True)
+    ]
+    assert np.abs((correction - stated) / sigma).max() < 1e-3
+    assert np.abs(correlation - covariance / np.outer(sigma, sigma)).max() < 1e-4
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS)
+@pytest.mark.parametrize("preset", ["default", "published"])
+def test_with_the_datum_put_back_they_give_the_solution(estimator, preset):
+    assert_datum_gives_solution(solved(estimator, preset))
+
+
+def test_a_datum_of_the_readers_own_gives_the_same_baselines():
+    solution = solved(sources="fixed")
+    sinex = parse_sinex(OUTPUT_FILES["normals.snx"](solution))
+    # One station and the orientation of the Earth define a frame as well as any other choice.
+    free = [i for i, p in enumerate(sinex.apriori) if i >= 3 and p.kind not in ("XPO", "YPO", "UT")]
+    values = np.array([parameter.value for parameter in sinex.apriori])
+    values[free] += np.linalg.solve(sinex.normal_matrix[np.ix_(free, free)], sinex.normal_vector[free])
+    ours_m = np.array([station.position_m for station in sorted(solution.stations, key=lambda s: s.name)])
+    theirs_m = values[: ours_m.size].reshape(-1, 3)
+    lengths_m = [
+        np.linalg.norm(position_m - position_m[:, None], axis=2) for position_m in (ours_m, theirs_m)
+    ]
+    assert np.abs(lengths_m[0] - lengths_m[1]).max() < 1e-5
+
+
+@pytest.mark.parametrize("name", ["solution.snx", "normals.snx"])
+def test_gnssanalysis_reads_the_estimates(name, tmp_path):
+    from gnssanalysis.gn_io.sinex import _get_snx_id, _get_snx_vector
+
+    solution = solved()
+    path = str(written(solution, name, tmp_path))
+    estimates = _get_snx_vector(path, stypes={"EST"}, format="raw", verbose=False)["VAL", "EST"]
+    value = {(kind, code[:4]): number for (kind, code, *_), number in estimates.items()}
+    for site in _get_snx_id(path).itertuples():
+        position_m = [value[f"STA{axis}", site.CODE] for axis in "XYZ"]
+        assert position_m == pytest.approx(solution.station(site.DESCRIPTION).position_m, abs=1e-7)
+    eop = [value[kind, "----"] for kind in ("XPO", "YPO", "UT", "NUT_X", "NUT_Y", "LOD")]
+    assert eop == pytest.approx([*solution.eop.value, -solution.eop.rate_per_day[2]])
+    assert value["RS_DE", "0001"] == pytest.approx(session().sources[0].declination_rad, abs=RAD_PER_MAS)
+
+
+@pytest.mark.filterwarnings("ignore:Length of header or names")
+def test_gnssanalysis_reads_the_troposphere(tmp_path):
+    from gnssanalysis.gn_io.trop import read_tro_solution
+
+    solution = solved()
+    table = read_tro_solution(str(written(solution, "troposphere.tro", tmp_path)), trop_mode="Bernese")
+    for station in solution.stations:
+        rows, series = table.loc[station.name], station.series
+        assert np.array_equal(rows.index.to_numpy(), series["zwd_mm"].epoch)
+        assert rows["TROTOT", "VAL"].to_numpy() == pytest.approx(
+            series["zwd_mm"].value + series["zhd_mm"].value, abs=0.006
+        )
+        assert rows["TGETOT", "STD"].to_numpy() == pytest.approx(series["east_gradient_mm"].sigma, abs=0.006)
+
+
+def test_the_troposphere_is_a_valid_series(tmp_path):
+    sites, _ = read_sites(written(solved(), "troposphere.tro", tmp_path), None, {})
+    assert sites.keys() == {station.name for station in solved().stations}
+
+
+def eop_rows(solutions):
+    lines = ivs_eop_text(solutions).splitlines()
+    assert (lines[0][:13], lines[-1]) == ("%=IVS-EOP 3.0", "%IVS-EOP 3.0 END")
+    names, units, *rows = (line.lstrip("#").split() for line in lines[lines.index("+DATA") + 1 : -2])
+    assert len(names) == len(units) == 31
+    return [dict(zip(names, row, strict=True)) for row in rows]
+
+
+def test_the_eop_file_has_a_line_for_each_session_in_order():
+    intensive = solve(small_session(stations=2, hours=1, scan_interval_s=90, start="2020-01-02"))
+    first, second = eop_rows([solved(), intensive])
+    assert (first["sessID"], first["xPol"], first["cor_xPUT"]) == ("SIM20200102", "NA", "NA")
+    assert float(first["dUT1"]) == pytest.approx(intensive.eop.value[2] / 1e3, abs=1e-8)
+    eop = solved().eop
+    expected = {"xPol": eop.value[0] / 1e3, "sig_yP": eop.sigma[1] / 1e3, "LOD": -eop.rate_per_day[2] / 1e3}
+    assert {name: float(second[name]) for name in expected} == pytest.approx(expected, abs=1e-7)
+
+
+def test_a_users_text_cannot_break_a_line():
+    solution = replace(
+        solved(), session="a b\n-DATA", models={"eop": "x\n%ENDSNX", "mapping_function": "é\n"}
+    )
+    assert len(eop_rows([solution])) == 1
+    for name in ("solution.snx", "troposphere.tro"):
+        assert OUTPUT_FILES[name](solution).encode("ascii").count(b"\n%") == 1
+
+
+def test_a_real_solution_carries_its_stations_numbers(real_data):
+    real = read_session(real_data / "vgosdb" / "20APR06XA.tgz")
+    library = ReferenceLibrary.from_folder(real_data / "reference")
+    solution = solve(real, Settings(editing="file", noise_tuning="off"), library=library)
+    sinex = parse_sinex(OUTPUT_FILES["normals.snx"](solution))
+    assert ("7243", "12734S005") in {(site.code, site.domes) for site in sinex.sites if site.name == "MATERA"}
+    assert eop_rows([solution])[0]["network"] == "Bd-Ft-Ht-Is-Ma-Ny-Wn-Yg-Zc"
+    assert rank_defect(sinex) == 9
+    assert_datum_gives_solution(solution)

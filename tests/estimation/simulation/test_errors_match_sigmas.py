@@ -1,0 +1,16 @@
+import pytest
+
+from benchmarks.simulation import MATCHED, normalised_rms
+from estimation.session.settings import Settings
+from estimation.simulation.scenario import Scenario
+
+SCENARIO = Scenario(
+    sessions=16, stations=7, scan_interval_s=300, troposphere="random_walk", position_error_mm=0
+)
+
+
+@pytest.mark.parametrize("settings", [MATCHED, Settings()], ids=["told the true noise", "default"])
+def test_errors_against_the_truth_match_the_sigmas(settings):
+    figures = normalised_rms(SCENARIO, settings)
+    assert figures.keys() == {"wet delays", "gradients", "baseline lengths", "Earth orientation"}
+    assert figures == pytest.approx(dict.fromkeys(figures, 1.0), abs=0.15)
