@@ -1,4 +1,4 @@
-"""How well baseline lengths and station coordinates repeat from session to session; Soja (2016), section 7.1."""
+"""How well baseline lengths and station coordinates repeat between sessions; Soja (2016), section 7.1."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -99,7 +99,7 @@ def repeatability(snapshots: Iterable[Snapshot], fewest_sessions: int = FEWEST_S
 def side_by_side(
     solutions: Sequence[Sequence[Snapshot]], fewest_sessions: int = FEWEST_SESSIONS
 ) -> list[Repeatability]:
-    """Several solutions of the same sessions in the same order, each judged on the data that all of them have.
+    """Several solutions of the same sessions in the same order, judged on the data that they share.
 
     A session that is poor in one is left out of all, and so is a station in a session where one lacks it.
     """
