@@ -9,10 +9,13 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.geodesy import geodetic
-from frontend.plots import Figure, Trace, figure
+from frontend.plots import Figure, Trace, figure, label
 
 _SMALLEST_ISLAND_KM2 = 3000
 _LAND_LEVELS = ("1", "5")
+_NAME_HALF_SIZE_DEG = np.array([15.0, 2.8])
+_MARKER_HALF_SIZE_DEG = np.array([2.5, 2.5])
+_SIDES = {"top center": (0, 1), "bottom center": (0, -1), "middle right": (1, 0), "middle left": (-1, 0)}
 
 
 def world_map(traces: Iterable[Trace], **layout: Any) -> Figure:
@@ -44,6 +47,28 @@ def world_map(traces: Iterable[Trace], **layout: Any) -> Figure:
 def longitude_latitude_deg(position_m: Floats) -> tuple[Floats, Floats]:
     latitude_rad, longitude_rad, _ = geodetic(position_m)
     return np.degrees(longitude_rad), np.degrees(latitude_rad)
+
+
+def name_labels(names: Iterable[str], places_deg: Floats) -> Trace:
+    """Options that write each marker's name on a side where it covers nothing, or else leave it out."""
+    boxes = [(place, _MARKER_HALF_SIZE_DEG) for place in places_deg]
+    labels = []
+    for name, place in zip(names, places_deg, strict=True):
+        for side, direction in _SIDES.items():
+            centre = place + np.multiply(direction, _NAME_HALF_SIZE_DEG + _MARKER_HALF_SIZE_DEG + 0.1)
+            covers = any((np.abs(centre - at) < _NAME_HALF_SIZE_DEG + half).all() for at, half in boxes)
+            if not covers and (np.abs(centre) + _NAME_HALF_SIZE_DEG < (180, 90)).all():
+                boxes.append((centre, _NAME_HALF_SIZE_DEG))
+                labels.append((label(name), side))
+                break
+        else:
+            labels.append(("", "top center"))
+    return {
+        "mode": "markers+text",
+        "text": [text for text, _ in labels],
+        "textposition": [side for _, side in labels],
+        "textfont": {"size": 10},
+    }
 
 
 @cache

@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 
 from frontend.plots import PALETTE, Figure, label, line, points, translucent
-from frontend.world_map import longitude_latitude_deg, world_map
-
-_NEIGHBOURHOOD_DEG = np.array([26.0, 5.0])
+from frontend.world_map import longitude_latitude_deg, name_labels, world_map
 
 
 def network_map(stations: Sequence[Mapping[str, Any]], baselines: Sequence[Sequence[Any]]) -> Figure:
@@ -26,22 +24,10 @@ def network_map(stations: Sequence[Mapping[str, Any]], baselines: Sequence[Seque
         places[:, 1],
         "Stations",
         PALETTE[0],
-        mode="markers+text",
-        text=uncrowded(names, places),
-        textposition="top center",
-        textfont={"size": 10},
+        **name_labels(place_of, places),
         hovertext=[f"{name}<br>{count:,} observations" for name, count in zip(names, counts, strict=True)],
         hoverinfo="text",
         cliponaxis=False,
     )
     markers["marker"] |= {"size": 5 + 7 * np.sqrt(counts / counts.max()), "opacity": 1}
     return world_map([links, markers])
-
-
-def uncrowded(names: list[str], places: np.ndarray[Any, Any]) -> list[str]:
-    """Blanks each name that would be written over an earlier one."""
-    written: list[int] = []
-    for index, place in enumerate(places):
-        if not (np.abs(places[written] - place) < _NEIGHBOURHOOD_DEG).all(axis=1).any():
-            written.append(index)
-    return [name if index in written else "" for index, name in enumerate(names)]

@@ -7,7 +7,6 @@ import numpy as np
 from estimation.series.noise import Noise
 from estimation.series.station_noise import StationNoise
 from estimation.units import SPEED_OF_LIGHT_M_PER_S
-from frontend.figures.network import uncrowded
 from frontend.plots import (
     MUTED,
     Figure,
@@ -20,7 +19,7 @@ from frontend.plots import (
     points,
     translucent,
 )
-from frontend.world_map import longitude_latitude_deg, world_map
+from frontend.world_map import longitude_latitude_deg, name_labels, world_map
 
 _SHIFT_TICKS_S = {
     "1 min": 60,
@@ -89,10 +88,7 @@ def psd_map(stations: Sequence[StationNoise]) -> Figure:
         places[:, 1],
         "Stations",
         colour(0),
-        mode="markers+text",
-        text=uncrowded([label(name) for name in psd], places),
-        textposition="top center",
-        textfont={"size": 10},
+        **name_labels(psd, places),
         hovertext=[f"{label(name)}<br>{value:.1f} cm²/day" for name, value in psd.items()],
         hoverinfo="text",
         cliponaxis=False,

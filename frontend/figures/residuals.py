@@ -38,7 +38,7 @@ def residual_figure(result: Solution, view: View) -> Figure:
     groups = (
         ("Used", used, {"color": PALETTE[0], "size": 3.5 if used.sum() > 1500 else 5, "opacity": 0.55}),
         ("Rejected", rejected & ~beyond, {"color": ALERT, "size": 4, "opacity": 0.7}),
-        ("Rejected, off the scale", rejected & beyond, {"color": ALERT, "size": 6, "symbol": "diamond-open"}),
+        ("Rejected, off the scale", rejected & beyond, {"color": MUTED, "size": 5, "symbol": "diamond-open"}),
     )
     traces = []
     for name, members, marker in groups:
@@ -57,7 +57,7 @@ def residual_figure(result: Solution, view: View) -> Figure:
         dragmode="select",
         clickmode="event+select",
         shapes=[break_mark(epoch) for epoch in breaks if view.by == "time"],
-    ) | {"selectable": True}
+    ) | {"selectable": True, "thinned": max(members.sum() for _, members, _ in groups) > MOST_POINTS}
 
 
 def baseline_matrix(result: Solution) -> Figure:

@@ -37,6 +37,7 @@ export async function draw(element, figure) {
   element.querySelector(".plot-message")?.remove();
   element.dataset.height ??= parseInt(element.style.minHeight);
   const aspect = figure.layout.meta?.aspect;
+  element.classList.toggle("map", Boolean(aspect));
   const wanted = figure.layout.height ?? Number(element.dataset.height);
   const height = aspect ? Math.min(wanted, element.clientWidth / aspect) : wanted;
   element.style.minHeight = element.style.height = `${height}px`;

@@ -18,7 +18,7 @@ class EditForm(forms.ModelForm[Edit]):
         labels = {"epoch": "Epoch (UTC)", "other_station": "To station", "note": "Why (optional)"}
         widgets = {
             "kind": forms.HiddenInput,
-            "epoch": forms.DateTimeInput({"type": "datetime-local", "step": 1}, "%Y-%m-%dT%H:%M:%S"),
+            "epoch": forms.DateTimeInput(format="%Y-%m-%d %H:%M:%S"),
         }
 
 

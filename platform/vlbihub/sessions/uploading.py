@@ -27,6 +27,10 @@ class Outcome:
     is_new: bool = False
     solutions: list[Solution] = field(default_factory=list)
 
+    @property
+    def cause(self) -> str:
+        return self.error.removeprefix(f"{self.file_name}: ")
+
 
 def upload(request: Request) -> HttpResponse:
     form = forms.Form(request.POST or None, initial={"project": request.GET.get("project")})

@@ -35,6 +35,7 @@ class SettingsForm(SchemaForm[Settings]):
         offers = [offer(project) for offer in SETTINGS_CHOICES] if project else []
         if saved := {name: values for offer in offers for name, values in offer.items()}:
             self.fields["saved"] = self._filler("Saved values", saved, "Such as a noise model.")
+        self.order_fields(["preset", "saved"])
 
     def _filler(self, label: str, choices: Mapping[str, Mapping[str, object]], hint: str) -> forms.Field:
         texts = {

@@ -1,5 +1,6 @@
 """The rows of a solution's tables."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -69,7 +70,9 @@ def eop_rows(result: Result) -> list[Row]:
 
 
 def rejection_counts(result: Result) -> list[tuple[str, int]]:
-    return Counter(result.residuals.reason[~result.residuals.used].tolist()).most_common()
+    """Outliers are counted together, whatever their size."""
+    reasons = result.residuals.reason[~result.residuals.used].tolist()
+    return Counter(re.sub(r" of [\d.]+ σ", "", reason) for reason in reasons).most_common()
 
 
 def setting_rows(settings: Settings) -> list[Row]:
