@@ -23,6 +23,7 @@ ESTIMATOR_COLOURS = {"kf": PALETTE[0], "lsm": PALETTE[1], "srif": PALETTE[2]}
 MUTED = "#8894a3"
 ALERT = "#c62f3e"
 
+_GAP = np.array(None)
 _AXIS = {
     "gridcolor": "#e9edf2",
     "linecolor": "#c9d1db",
@@ -130,9 +131,9 @@ def _plain(value: Any) -> Any:
 def _plain_array(array: np.ndarray[Any, Any]) -> Any:
     match array.dtype.kind:
         case "M":
-            return np.where(np.isnat(array), None, np.datetime_as_string(array, unit="s")).tolist()
+            return np.where(np.isnat(array), _GAP, np.datetime_as_string(array, unit="s")).tolist()
         case "f":
-            return np.where(np.isfinite(array), array, None).tolist()
+            return np.where(np.isfinite(array), array, _GAP).tolist()
         case "O":
             return _plain(array.tolist())
     return array.tolist()

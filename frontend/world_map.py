@@ -33,7 +33,7 @@ def world_map(traces: Iterable[Trace], **layout: Any) -> Figure:
         "showlegend": False,
     }
     axis = {"visible": False, "constrain": "domain"}
-    frame = {
+    frame: dict[str, Any] = {
         "xaxis": axis | {"range": [-180, 180]},
         "yaxis": axis | {"range": [-90, 90], "scaleanchor": "x"},
         "plot_bgcolor": "#f6f9fc",

@@ -27,7 +27,9 @@ def dashboard(request: Request) -> HttpResponse:
         "n_solutions": solutions.count(),
         "n_active": jobs.active().count(),
         "n_poor": poor.count(),
-        "sessions": with_latest_solution(sessions).select_related("project").order_by("-pk")[:_ROWS],
+        "sessions": with_latest_solution(sessions)
+        .select_related("project")
+        .order_by("project__is_demo", "-pk")[:_ROWS],
         "poor": poor.select_related("session").order_by("-pk")[:_ROWS],
         "jobs": jobs[:_ROWS],
         "may_upload": Project.objects.visible_to(request.user, Role.ANALYST).exists(),

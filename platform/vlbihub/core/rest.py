@@ -8,6 +8,7 @@ from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.serializers import Serializer
 
 from estimation.errors import InputError
 
@@ -22,6 +23,13 @@ class AnyAccept(DefaultContentNegotiation):
         if len(offered) > 1:
             return super().select_renderer(request, offered, format_suffix)
         return offered[0], offered[0].media_type
+
+
+def validated(serializer: type[Serializer[Any]], request: Request) -> dict[str, Any]:
+    """The request's body, or else status 400."""
+    asked = serializer(data=request.data)
+    asked.is_valid(raise_exception=True)
+    return dict(asked.validated_data)
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:

@@ -6,6 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
+from vlbihub.core.rest import validated
 from vlbihub.editing import recording
 from vlbihub.editing.models import Edit
 from vlbihub.projects.models import Role
@@ -38,10 +39,9 @@ class Edits(mixins.ListModelMixin, ProjectViewSet[Edit]):
     filterset_class = EditFilter
 
     def create(self, request: Request) -> Response:
-        asked = EditSerializer(data=request.data)
-        asked.is_valid(raise_exception=True)
-        session = Session.objects.get_for(self.user, asked.validated_data["session_id"], Role.ANALYST)
-        return Response(EditSerializer(recording.record(session, self.user, asked.validated_data)).data, 201)
+        asked = validated(EditSerializer, request)
+        session = Session.objects.get_for(self.user, asked["session_id"], Role.ANALYST)
+        return Response(EditSerializer(recording.record(session, self.user, asked)).data, 201)
 
     @extend_schema(request=None)
     @action(["post"], detail=True)

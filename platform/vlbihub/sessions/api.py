@@ -9,6 +9,7 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from vlbihub.core.pages import download
+from vlbihub.core.rest import validated
 from vlbihub.projects.choosing import project_for
 from vlbihub.projects.models import Role
 from vlbihub.projects.viewsets import ProjectViewSet
@@ -50,10 +51,9 @@ class Sessions(
     )
     def create(self, request: Request) -> Response:
         """Upload a session and queue its default KF and LSM solutions. A duplicate comes with status 200."""
-        upload = SessionUploadSerializer(data=request.data)
-        upload.is_valid(raise_exception=True)
-        project = project_for(self.user, upload.validated_data.get("project"))
-        file = upload.validated_data["file"]
+        upload = validated(SessionUploadSerializer, request)
+        project = project_for(self.user, upload.get("project"))
+        file = upload["file"]
         session, is_new = import_session(project, file.read(), file.name, user=self.user)
         return Response(SessionSerializer(session).data, 201 if is_new else 200)
 

@@ -54,7 +54,7 @@ def solving(request: Request, pk: int) -> HttpResponse:
     return render(request, "sessions/solving.html", {"session": session, "solutions": _newest(session)})
 
 
-def _take(project: Project, file: UploadedFile, user: User) -> Outcome:
+def _take(project: Project, file: "UploadedFile[bytes]", user: User) -> Outcome:
     name = file.name or "upload"
     try:
         session, is_new = import_session(project, file.read(), name, user=user)

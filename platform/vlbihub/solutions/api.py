@@ -8,6 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
+from vlbihub.core.rest import validated
 from vlbihub.jobs.models import Status
 from vlbihub.projects.models import Role
 from vlbihub.projects.viewsets import ProjectViewSet
@@ -56,10 +57,9 @@ class Solutions(mixins.ListModelMixin, mixins.RetrieveModelMixin, ProjectViewSet
     )
     def create(self, request: Request) -> Response:
         """Queue a solution. If the session was already solved this way, that one comes with status 200."""
-        asked = NewSolutionSerializer(data=request.data)
-        asked.is_valid(raise_exception=True)
-        session = Session.objects.get_for(self.user, asked.validated_data["session"], Role.ANALYST)
-        solution, is_new = request_solution(session, asked.validated_data["settings"], user=self.user)
+        asked = validated(NewSolutionSerializer, request)
+        session = Session.objects.get_for(self.user, asked["session"], Role.ANALYST)
+        solution, is_new = request_solution(session, asked["settings"], user=self.user)
         return Response(SolutionSerializer(solution).data, 201 if is_new else 200)
 
     @extend_schema(

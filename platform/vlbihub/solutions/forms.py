@@ -25,7 +25,7 @@ class SettingsForm(SchemaForm[Settings]):
         **options: Any,
     ) -> None:
         super().__init__(start, data, **options)
-        if data and (preset := data.get(self.add_prefix("preset"))) in PRESETS:
+        if data and (preset := data.get(self.add_prefix("preset"), "")) in PRESETS:
             self._start = Settings.build(preset)
         self.fields["preset"] = self._filler(
             "Preset",

@@ -27,7 +27,7 @@ def navigation(context: template.Context) -> dict[str, object]:
         {"entry": entry, "url": reverse(entry.url_name), "count": entry.count and entry.count(request.user)}
         for entry in sorted(NAVIGATION, key=lambda entry: _SECTIONS.index(entry.section))
     ]
-    place = context.get("navigation_path", request.path)
+    place = context.get("navigation_path") or request.path
     current = max((link["url"] for link in links if place.startswith(link["url"])), key=len, default="")
     return {"links": links, "current": current, "at_home": place == "/", "user": request.user}
 
