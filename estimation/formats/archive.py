@@ -8,13 +8,20 @@ from collections.abc import Callable
 from typing import IO, cast
 
 from estimation.errors import InputError
-from estimation.formats.text import is_litter, read_limited, reporting_damage, too_large
+from estimation.formats.text import (
+    CHUNK_BYTES,
+    is_litter,
+    open_member,
+    read_limited,
+    reporting_damage,
+    too_large,
+)
 
 MAX_ARCHIVE_BYTES = 2 * 1024**3
 """What the members of one archive may add up to."""
 MAX_MEMBERS = 20_000
 
-_MAX_HEADER_BYTES = 2**20
+_HEADER_BYTES_PER_MEMBER = 2048
 
 
 def is_tar(head: bytes) -> bool:
@@ -57,7 +64,7 @@ def zip_members(stream: IO[bytes], wanted: Callable[[str], bool]) -> dict[str, b
         _check_totals(len(members), sum(member.file_size for member in members))
         paths = {inner_path(member.filename): member for member in members if not member.is_dir()}
         return {
-            path: read_limited(archive.open(member), member.file_size)
+            path: read_limited(open_member(archive, member), member.file_size)
             for path, member in paths.items()
             if wanted(path) and not is_litter(path)
         }
@@ -87,11 +94,13 @@ class _GuardedStream:
     def __init__(self, stream: IO[bytes]) -> None:
         self._stream = stream
         self._last_block = b""
+        self._header_bytes_left = (MAX_MEMBERS + 1) * _HEADER_BYTES_PER_MEMBER
         self.tell = stream.tell
         self.seek = stream.seek
 
     def read(self, size: int) -> bytes:
-        if not 0 <= size <= _MAX_HEADER_BYTES:
+        self._header_bytes_left -= size
+        if size < 0 or self._header_bytes_left < 0:
             raise tarfile.ReadError("an oversized header")
         self._last_block = self._stream.read(size)
         return self._last_block
@@ -103,5 +112,5 @@ class _GuardedStream:
         if self._last_block != bytes(tarfile.BLOCKSIZE):
             raise InputError("The archive is truncated or damaged (it has no end mark).")
         # A decompressor compares its checksum only when it reaches the end.
-        while self._stream.read(_MAX_HEADER_BYTES):
+        while self._stream.read(CHUNK_BYTES):
             _check_totals(0, self.tell())

@@ -67,7 +67,9 @@ def _read_stream(stream: IO[bytes], name: str, nesting: int = 0) -> Session:
         data = text.read_limited(unpacked, text.MAX_UNPACKED_BYTES)
     if text.is_compressed(head):
         return _read_stream(io.BytesIO(data), name, nesting + 1)
-    return read_ngs(text.decode(data), name)
+    cards = text.decode(data)
+    del data  # A VGOS day is over 100 MB.
+    return read_ngs(cards, name)
 
 
 def _zipped_file(stream: IO[bytes]) -> bytes:

@@ -137,7 +137,16 @@ def only_member(stream: IO[bytes]) -> IO[bytes]:
     members = [name for name in archive.namelist() if not name.endswith("/") and not is_litter(name)]
     if len(members) != 1:
         raise InputError(f"The zip archive holds {len(members)} files, where one is expected.")
-    return archive.open(members[0])
+    return open_member(archive, archive.getinfo(members[0]))
+
+
+def open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
+    # With the other methods, zipfile unpacks without bound before it returns the first byte.
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise InputError(
+            "The zip archive uses an unusual compression method; pack it again with the usual one."
+        )
+    return archive.open(member)
 
 
 def _characters(data: bytes) -> str:

@@ -23,10 +23,10 @@ def is_ngs(head: str) -> bool:
 
 
 def read_ngs(text: str, fallback_name: str) -> Session:
-    header, first_data_line, cards = _split(text)
+    header, cards = _split(text)
     if cards.is_truncated():
         raise InputError("The NGS file is truncated: it ends in the middle of an observation.")
-    epoch, station_names, source_names, notices = _identify(cards, header, first_data_line)
+    epoch, station_names, source_names, notices = _identify(cards, header)
     stations, station = np.unique(station_names, return_inverse=True)
     sources, source = np.unique(source_names, return_inverse=True)
     rules.check_count(len(stations), rules.MAX_STATIONS, "stations")
@@ -41,7 +41,7 @@ def read_ngs(text: str, fallback_name: str) -> Session:
     _refuse_raw_data(header, sigma_s, has_ionosphere, pressure_hpa)
     if not has_ionosphere:
         notices.append(rules.NO_IONOSPHERE_NOTICE)
-    flag = _flag(cards, 2, 61, 62)
+    flag = _flag(cards, 2, 61, 63)  # One converter now and then sets it a column late.
     rejection = rules.first_reason(
         [
             (~cards.has(2), "card 2 is missing"),
@@ -81,8 +81,7 @@ def read_ngs(text: str, fallback_name: str) -> Session:
     )
 
 
-def _split(text: str) -> tuple[Header, int, Cards]:
-    """The header, the number of the line on which it ends, and the cards."""
+def _split(text: str) -> tuple[Header, Cards]:
     ends = list(_SECTION_END.finditer(text, endpos=_HEADER_CHARACTERS))[:3]
     if len(ends) == 3 and _CARD_1.search(text, ends[1].end(), ends[2].start()):
         ends.pop()  # The section with the frequency is left out, and this $END closes the file.
@@ -93,10 +92,10 @@ def _split(text: str) -> tuple[Header, int, Cards]:
     header = parse_header(
         text[: ends[0].start()], text[ends[0].end() : ends[1].start()], text[ends[1].end() : ends[-1].start()]
     )
-    return header, text.count("\n", 0, ends[-1].end()) + 1, Cards(text[ends[-1].end() :])
+    return header, Cards(text.encode("ascii", "replace"), ends[-1].end())
 
 
-def _identify(cards: Cards, header: Header, first_data_line: int) -> tuple[Epochs, Texts, Texts, list[str]]:
+def _identify(cards: Cards, header: Header) -> tuple[Epochs, Texts, Texts, list[str]]:
     """Epochs, stations and sources from card 1. An observation without them is dropped from `cards`."""
     calendar = [cards.numbers(1, *columns) for columns in ((30, 33), (35, 36), (38, 39), (41, 42), (44, 45))]
     epoch = rules.calendar_epochs(np.column_stack(calendar), cards.numbers(1, 46, 60))
@@ -115,7 +114,7 @@ def _identify(cards: Cards, header: Header, first_data_line: int) -> tuple[Epoch
     kept = reason == ""
     notices = [
         f"Observations with {text} are left out: {np.sum(reason == text):,}, "
-        f"the first on line {first_data_line + cards.first_line[np.argmax(reason == text)]}."
+        f"the first on line {cards.line_number(int(np.argmax(reason == text)))}."
         for text in np.unique(reason[~kept])
     ]
     if not kept.any():

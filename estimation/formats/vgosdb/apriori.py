@@ -65,7 +65,9 @@ def read_reference_clock(database: Database, stations: Sequence[str]) -> str | N
     table = database.find("session", "ClockSetup")
     if table is None or not table.has("ReferenceClock"):
         return None
-    return next((name for name in table.names("ReferenceClock").tolist() if name in stations), None)
+    # Where there are several, some programs write them one after the other in one text.
+    listed = (text[:8].rstrip("_") for text in table.names("ReferenceClock").tolist())
+    return next((name for name in listed if name in stations), None)
 
 
 def cable_switched_off(database: Database) -> set[str]:

@@ -22,6 +22,8 @@ _NEEDED_STUBS = frozenset(
     part-radec part-xyz part-zenithpathtropdry part-zenithpathtropwet qualitycode source station timeutc
     """.split()  # noqa: SIM905
 )
+_MAX_WRAPPER_BYTES = 2**20
+_MAX_WRAPPERS_TRIED = 50
 _MAX_REPEATED_VALUES = 16 * MAX_OBSERVATIONS
 
 
@@ -110,8 +112,12 @@ class Database:
         self.name = session_of(wrapper_path)
         self._folder = posixpath.dirname(wrapper_path)
         self._read = read
+        self._tables: dict[str, Table | None] = {}
         self._entries: dict[tuple[str, str], list[Entry]] = {}
-        for entry in parse_wrapper(decode(read(wrapper_path) or b"")):
+        data = read(wrapper_path) or b""
+        if len(data) > _MAX_WRAPPER_BYTES:
+            raise InputError(f"{self.wrapper} is too large to be a wrapper.")
+        for entry in parse_wrapper(decode(data)):
             self._entries.setdefault((entry.section, stub(entry.path)), []).append(entry)
 
     def lists(self, section: str, file_stub: str) -> bool:
@@ -123,8 +129,11 @@ class Database:
     def find(self, section: str, file_stub: str, band: str | None = None) -> Table | None:
         """A file, or None if the wrapper lists none or the one that it lists is not there."""
         for entry in self._listed(section, file_stub, band):
-            if (data := self._read(posixpath.join(self._folder, entry.path))) is not None:
-                return Table(entry.path, data)
+            if entry.path not in self._tables:
+                data = self._read(posixpath.join(self._folder, entry.path))
+                self._tables[entry.path] = None if data is None else Table(entry.path, data)
+            if table := self._tables[entry.path]:
+                return table
         return None
 
     def find_if_listed(self, section: str, file_stub: str, band: str | None = None) -> Table | None:
@@ -157,7 +166,7 @@ def open_database(wrappers: Collection[str], read: Callable[[str], bytes | None]
     if len(top) > 1:
         raise InputError(f"This holds {len(top)} sessions ({top[0]}, {top[1]}, …); give them one by one.")
     candidates = sorted((path for path in wrappers if posixpath.dirname(path) == top[0]), key=preference)
-    for path in reversed(candidates):
+    for path in reversed(candidates[-_MAX_WRAPPERS_TRIED:]):
         database = Database(path, read)
         if database.bands("GroupDelayFull"):
             return database

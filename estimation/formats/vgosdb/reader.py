@@ -1,6 +1,7 @@
 """A vgosDB's observations, assembled into a session."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -120,7 +121,8 @@ def _ionosphere(database: Database, band: str, n: int, notices: list[str]) -> _I
     name = "Cal-SlantPathIonoGroup"
     table = database.find_if_listed("observation", name, band)
     if table is None or not table.column(name, rows=n).any():
-        if database.bands("GroupDelay") != {band}:
+        # Broadband fringe fitting estimates the ionosphere, and leaves that estimate in DiffTec.
+        if not database.lists("observation", "DiffTec"):
             notices.append(rules.NO_IONOSPHERE_NOTICE)
         return _Ionosphere(np.zeros(n), np.zeros(n), np.zeros(n, dtype=bool))
     delay_s = rules.correction_or_nan(table.column(name, rows=n))
@@ -155,14 +157,20 @@ def _flag_reasons(
 
 
 def _ambiguity_s(database: Database, band: str, n: int) -> Floats:
-    table = database.find("observation", "AmbigSize", band)
-    spacing_s = np.zeros(n) if table is None else rules.correction_or_nan(table.column("AmbigSize", rows=n))
+    spacing_s = np.zeros(n)
+    with suppress(DamagedVariable):
+        if table := database.find("observation", "AmbigSize", band):
+            spacing_s = rules.correction_or_nan(table.column("AmbigSize", rows=n))
     return np.where(spacing_s > 0, spacing_s, np.nan)
 
 
 def _cable_s(database: Database, stations: Sequence[StationScans], n: int, notices: list[str]) -> Floats:
     cable_s = np.zeros((n, 2))
-    switched_off = apriori.cable_switched_off(database)
+    try:
+        switched_off = apriori.cable_switched_off(database)
+    except DamagedVariable as error:
+        switched_off = set()
+        notices.append(f"Every station's cable calibration is applied. {error}")
     unused = []
     for station in stations:
         values_s = station.values("Cal-Cable", "Cal-Cable")

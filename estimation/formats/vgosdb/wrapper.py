@@ -52,13 +52,14 @@ def parse_wrapper(text: str) -> list[Entry]:
     for line in text.split("\n"):
         keyword, _, rest = line.strip().replace("\t", " ").partition(" ")
         block, _, owner = rest.strip().partition(" ")
+        block = "observation" if block.lower() == "obs" else block.lower()
         if keyword.startswith(("!", "#", "//")):
             continue
         if keyword.lower() == "default_dir":
             folder = rest.strip()
-        elif keyword.lower() == "begin" and block.lower() in _BLOCKS:
-            section = plain_name(owner).upper() if block.lower() == "station" else block.lower()
-        elif keyword.lower() == "end" and block.lower() in _BLOCKS:
+        elif keyword.lower() == "begin" and block in _BLOCKS:
+            section = plain_name(owner).upper() if block == "station" else block
+        elif keyword.lower() == "end" and block in _BLOCKS:
             section = folder = ""
         elif keyword.lower().endswith(".nc") and section != "history":
             entries.append(Entry(section, inner_path(posixpath.join(folder, keyword), "wrapper")))

@@ -5,6 +5,7 @@ import pytest
 
 from estimation.delay.hydrostatic import zenith_hydrostatic_delay_m
 from estimation.delay.weather import ModelWeather, judge_weather, standard_atmosphere
+from estimation.geodesy import up_east_north
 from tests.support.simulated import small_session
 
 STATION = 1
@@ -68,6 +69,24 @@ def test_a_gap_is_bridged_from_the_readings_around_it(pressure, temperature):
     weather, _, true_hpa = judged(pressure, temperature, share=0.1)
     assert np.abs(weather.pressure_hpa - true_hpa).max() < 0.3
     assert "interpolated" in weather.notices[0]
+
+
+def test_an_antenna_without_readings_borrows_those_of_its_twin():
+    session = small_session()
+    first, second, *others = session.stations
+    twin = replace(
+        second, position_m=first.position_m + np.array([84.0, 100, 0]) @ up_east_north(first.position_m)
+    )
+    observations = session.observations
+    lost = replace(
+        observations, pressure_hpa=np.where(observations.station == 1, np.nan, observations.pressure_hpa)
+    )
+    weather = judge_weather(replace(session, stations=(first, twin, *others), observations=lost))
+    together = np.all(observations.station == [0, 1], axis=1)
+    assert weather.pressure_hpa[together, 1] / weather.pressure_hpa[together, 0] == pytest.approx(
+        0.99, abs=1e-4
+    )
+    assert weather.notices == ("The pressure at SIM-LAKE is missing, and is taken from SIM-ALPS.",)
 
 
 def test_a_spike_is_removed():

@@ -1,6 +1,7 @@
 import gzip
 import io
 import tarfile
+import zipfile
 from functools import cache
 
 import numpy as np
@@ -116,6 +117,13 @@ def test_session_limits(monkeypatch, limit):
     monkeypatch.setattr(session_rules, limit, 2)
     for data in uploads:
         assert "limit" in refusal(data)
+
+
+def test_a_zip_method_that_cannot_be_limited_is_refused():
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_BZIP2) as packed:
+        packed.writestr("cards", small_ngs(**TINY))
+    assert "unusual compression method" in refusal(stream.getvalue())
 
 
 def test_a_repeat_count_cannot_inflate_a_session():

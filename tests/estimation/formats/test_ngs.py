@@ -220,10 +220,10 @@ def test_every_other_real_file_is_read_whole(real_data):
     for path in paths:
         data = path.read_bytes()
         lines = (gzip.decompress(data) if path.suffix == ".gz" else data).splitlines()
-        flags = [line[60:62] for line in lines if line[78:80] == b"02"]
+        flags = [line[60:63].strip() for line in lines if line[78:80] == b"02"]
         session = read_session(path)
         assert session.notices == ()
-        assert np.array_equal(session.observations.rejection == "", np.array(flags) == b" 0"), path.name
+        assert np.array_equal(session.observations.rejection == "", np.array(flags) == b"0"), path.name
         for source in session.sources:
             first_seen_rad = declinations_rad.setdefault(source.name, source.declination_rad)
             assert source.declination_rad == pytest.approx(first_seen_rad, abs=1e-5), (path.name, source.name)

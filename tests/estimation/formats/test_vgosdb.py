@@ -126,6 +126,8 @@ def test_broadband_data_needs_no_ionosphere(session, database, has_file):
     )
     for path in ["Observables/GroupDelay_bS.nc"] + [IONOSPHERE] * (not has_file):
         database.remove(path)
+    assert read(database).notices == (rules.NO_IONOSPHERE_NOTICE,)
+    database.tables["Observation"]["Observables/DiffTec.nc"] = {"diffTec": np.zeros(n)}
     read_back = read(database)
     assert set(read_back.observations.rejection) == {""}
     assert not read_back.observations.ionosphere_s.any()
