@@ -24,6 +24,7 @@ class Noise:
     """Of a series in millimetres."""
 
     allan: AllanDeviation
+    shortest_fitted_s: float
     psd_cm2_per_day: float
     slope: float
     deviation_at_1_s: float
@@ -38,22 +39,27 @@ class Noise:
 
 def characterise(*pieces_mm: Series, shortest_s: float = 0.0, longest_s: float = SECONDS_PER_DAY) -> Noise:
     """Fit the time shifts between the limits. A series too sparse for the upper one is fitted without it."""
-    allan = allan_deviation(*pieces_mm, shortest_s=shortest_s, longest_s=longest_s)
+    allan = allan_deviation(*pieces_mm, longest_s=longest_s)
     if len(allan) < _FEWEST_SHIFTS:
-        allan = allan_deviation(*pieces_mm, shortest_s=shortest_s)
-    if len(allan) < _FEWEST_SHIFTS:
+        allan = allan_deviation(*pieces_mm)
+    fitted = allan.tau_s >= shortest_s
+    tau_s, deviation = allan.tau_s[fitted], allan.deviation_per_s[fitted]
+    if len(tau_s) < _FEWEST_SHIFTS:
         count = sum(np.isfinite(piece.value).sum() for piece in pieces_mm)
-        raise InputError(f"{count} values are too few, or too scattered in time, for an Allan deviation.")
-    if not np.all(allan.deviation_per_s > 1e-12 / allan.tau_s):
+        raise InputError(
+            f"The series is too short or too scattered in time for a fit; it has {count} values."
+        )
+    if not np.all(deviation * tau_s > 1e-12):
         raise InputError("The series is constant or a straight line, so it has no noise to characterise.")
 
     # The logarithm of a χ² variable is biased low; its bias and its variance are known.
-    half_freedom = allan.degrees_of_freedom / 2
-    log_rate = np.log(allan.deviation_per_s**2 * allan.tau_s) + np.log(half_freedom) - digamma(half_freedom)
+    half_freedom = allan.degrees_of_freedom[fitted] / 2
+    log_rate = np.log(deviation**2 * tau_s) + np.log(half_freedom) - digamma(half_freedom)
     weight = _weights(log_rate, polygamma(1, half_freedom))
-    tilt, intercept = np.polyfit(np.log(allan.tau_s), log_rate, 1, w=np.sqrt(weight))
+    tilt, intercept = np.polyfit(np.log(tau_s), log_rate, 1, w=np.sqrt(weight))
     return Noise(
         allan=allan,
+        shortest_fitted_s=float(tau_s[0]),
         psd_cm2_per_day=float(np.exp(np.average(log_rate, weights=weight))) * SECONDS_PER_DAY / _MM2_PER_CM2,
         slope=float(tilt - 1) / 2,
         deviation_at_1_s=float(np.exp(intercept / 2)),

@@ -13,11 +13,16 @@ from estimation.series.sampling import joined
 from estimation.session.settings import Settings
 from estimation.session.solution import Solution
 from estimation.timeseries import Series
-from estimation.units import PS_PER_M
+from estimation.units import PS_PER_M, SECONDS_PER_DAY
 
-STARTING_SETTINGS = Settings(noise_tuning="off", zwd_noise="global", zwd_psd_cm2_per_day=56.0)
-"""Loose on purpose (Herring et al. 1990), so that the data rather than the filter shapes the series."""
+STARTING_SETTINGS = Settings(
+    noise_tuning="off", zwd_noise="global", zwd_psd_cm2_per_day=56.0, clock_psd_cm2_per_day=300.0
+)
+"""Loose on purpose, so that the data rather than the filter shapes the series. The wet delay's value is
+that of Herring et al. (1990). With the usual 52 cm²/day, clocks come out at half their true noise."""
 
+_SHORTEST_SHIFT_S = 3600.0
+"""A smoother flattens what is quicker than its observations can follow, so shorter shifts would bias Φ low."""
 _LONGEST_CLOCK_SHIFT_S = 6 * 3600.0
 _LONGEST_PAUSE = np.timedelta64(2, "h")
 
@@ -62,16 +67,8 @@ def characterise_stations(solutions: Iterable[Solution]) -> NetworkNoise:
 
     stations = []
     for name in sorted(position_m):
-        zwd = clock = None
-        try:
-            zwd = characterise(*_joined_where_continuous(zwd_mm[name]))
-        except InputError as error:
-            notices.append(f"{name}, wet delay: {error}")
-        try:
-            if clock_mm[name]:
-                clock = characterise(*clock_mm[name], longest_s=_LONGEST_CLOCK_SHIFT_S)
-        except InputError as error:
-            notices.append(f"{name}, clock: {error}")
+        zwd = _noise(f"{name}, wet delay", _joined_where_continuous(zwd_mm[name]), SECONDS_PER_DAY, notices)
+        clock = _noise(f"{name}, clock", clock_mm[name], _LONGEST_CLOCK_SHIFT_S, notices)
         if zwd or clock:
             stations.append(StationNoise(name, position_m[name], len(zwd_mm[name]), zwd, clock))
     if not stations:
@@ -79,6 +76,15 @@ def characterise_stations(solutions: Iterable[Solution]) -> NetworkNoise:
             " ".join(["No station has a series whose noise can be characterised.", *notices[:3]])
         )
     return NetworkNoise(tuple(stations), tuple(notices))
+
+
+def _noise(subject: str, pieces_mm: list[Series], longest_s: float, notices: list[str]) -> Noise | None:
+    try:
+        if pieces_mm:
+            return characterise(*pieces_mm, shortest_s=_SHORTEST_SHIFT_S, longest_s=longest_s)
+    except InputError as error:
+        notices.append(f"{subject}: {error}")
+    return None
 
 
 def _rounded_psd(noise: Noise) -> float:

@@ -23,11 +23,11 @@ from frontend.world_map import longitude_latitude_deg, name_labels, world_map
 
 _SHIFT_TICKS_S = {
     "1 min": 60,
-    "3 min": 180,
-    "10 min": 600,
-    "30 min": 1800,
-    "2 h": 7200,
-    "6 h": 21600,
+    "5 min": 300,
+    "20 min": 1200,
+    "1 h": 3600,
+    "3 h": 10800,
+    "8 h": 28800,
     "1 d": 86400,
 }
 _PSD_TICKS = np.array([1, 2, 5, 10, 20, 50, 100])
@@ -67,7 +67,7 @@ def allan_figure(noises: Mapping[str, Noise], station: str, *, of_clocks: bool) 
 def _fitted(noise: Noise, station: str, scale: float) -> list[Trace]:
     tau_s, deviation = noise.allan.tau_s, scale * noise.allan.deviation_per_s
     sigma = {"array": deviation / np.sqrt(2 * noise.allan.degrees_of_freedom), "thickness": 1, "width": 0}
-    ends_s = tau_s[[0, -1]]
+    ends_s = np.array([noise.shortest_fitted_s, tau_s[-1]])
     slope = f"k = {noise.slope:.2f}".replace("-", "−")
     walk = f"Random walk, {noise.psd_cm2_per_day:.1f} cm²/day"
     return [

@@ -16,7 +16,7 @@ LARGE_POSITION_CHANGE_MM = 10.0
 def close_report(run: NightlyRun) -> None:
     for entry in run.entries.filter(topic=Topic.SOLVED).select_related("solution__job"):
         _judge_solution(run, entry)
-    for job in run.awaited.filter(solution=None):
+    for job in run.awaited.exclude(solution__in=run.entries.exclude(solution=None).values("solution")):
         topic = Topic.REFRESHED if job.status == Status.DONE else Topic.FAILED
         link = job.link if job.status == Status.DONE else job.get_absolute_url()
         text = "" if job.status == Status.DONE else job.error or "Cancelled."

@@ -6,6 +6,7 @@ from django.db import transaction
 
 from estimation.errors import InputError
 from estimation.series.changes import what_changed
+from vlbihub.campaigns.refresh import refresh_campaigns
 from vlbihub.comparisons.refresh import refresh_comparisons
 from vlbihub.jobs import queueing
 from vlbihub.jobs.models import Status
@@ -38,7 +39,7 @@ def start(step: Run) -> None:
 def refresh(step: Run) -> None:
     run = _run_of(step)
     _measure_changes(run, step)
-    refreshers = {"comparisons": refresh_comparisons}
+    refreshers = {"comparisons": refresh_comparisons, "campaigns": refresh_campaigns}
     for noun, refresher in refreshers.items():
         step.progress(0.9, f"Refreshing {noun}")
         try:

@@ -8,6 +8,7 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from estimation.errors import InputError
+from vlbihub.campaigns.models import Campaign
 from vlbihub.noise.characterising import delete_noise_model, request_noise_model
 from vlbihub.noise.models import NoiseModel
 from vlbihub.noise.table import station_rows
@@ -44,6 +45,7 @@ class NoiseModelSerializer(serializers.ModelSerializer[NoiseModel]):
 class NewNoiseModelSerializer(serializers.Serializer[Any]):
     name = serializers.CharField(max_length=100)
     sessions = serializers.ListField(child=serializers.IntegerField(), default=list)
+    campaign = serializers.IntegerField(required=False, help_text="Adds this campaign's sessions.")
 
 
 class NoiseModels(
@@ -60,6 +62,10 @@ class NoiseModels(
         wish.is_valid(raise_exception=True)
         given = wish.validated_data
         sessions = {Session.objects.get_for(self.user, pk, Role.ANALYST) for pk in given["sessions"]}
+        if "campaign" in given:
+            sessions.update(
+                Campaign.objects.get_for(self.user, given["campaign"], Role.ANALYST).member_sessions()
+            )
         if not sessions:
             raise InputError("Give `sessions`, or a `campaign` that has some.")
         model = request_noise_model(next(iter(sessions)).project, given["name"], sessions, user=self.user)

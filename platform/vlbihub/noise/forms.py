@@ -18,6 +18,9 @@ class NoiseModelForm(forms.Form):
     def __init__(self, project: Project, data: Mapping[str, Any] | None, **options: Any) -> None:
         super().__init__(data, **options)
         self._project = project
+        self.fields["campaign"] = forms.ModelChoiceField(
+            project.campaigns.all(), required=False, empty_label="None", help_text="Takes all its sessions."
+        )
         self.fields["sessions"] = _SessionsField(
             project.sessions.only("name", "start", "project"),
             required=False,
@@ -27,4 +30,6 @@ class NoiseModelForm(forms.Form):
 
     def chosen_sessions(self) -> list[Session]:
         sessions = set(self.cleaned_data["sessions"])
+        if campaign := self.cleaned_data["campaign"]:
+            return list(sessions.union(campaign.member_sessions()))
         return list(sessions or self._project.sessions.all())

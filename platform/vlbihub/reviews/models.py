@@ -34,7 +34,7 @@ class ReviewQuerySet(InProject["Review"]):
 
 
 class Review(models.Model):
-    """Made when somebody first acts on a comparison, whose id it shares. Change it only through `workflow`."""
+    """Made when somebody first acts on a comparison, whose id it shares. Only `workflow` changes it."""
 
     comparison = models.OneToOneField(Comparison, models.CASCADE, primary_key=True, related_name="review")
     state = models.CharField(max_length=20, choices=State, default=State.OPEN)

@@ -42,7 +42,7 @@ def test_a_daily_series_is_fitted_beyond_one_day():
 @pytest.mark.parametrize(
     ("values", "cause"),
     [
-        ([1, 3, 2, 5], "4 values are too few"),
+        ([1, 3, 2, 5], "it has 4 values"),
         ([7] * 100, "constant"),
         (np.arange(100) * 0.1, "straight line"),
     ],
