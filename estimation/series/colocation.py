@@ -60,12 +60,13 @@ def wet_delay(
     site: Site, vlbi: Weather | None = None, models: Sequence[Weather] = ()
 ) -> tuple[Series, list[str]]:
     """The site's ZWD (mm), and notes on how it was derived. Each epoch takes the best way that has data."""
-    zwd, notes = EMPTY, []
+    zwd, used = EMPTY, []
     for note, candidate in _ways(site, vlbi, models):
         usable = known(candidate)
-        if len(usable.epoch) and len((fuller := joined([zwd, usable])).epoch) > len(zwd.epoch):
+        if len(usable.epoch) and (gained := len((fuller := joined([zwd, usable])).epoch) - len(zwd.epoch)):
             zwd = fuller
-            notes += [note] if note else []
+            used.append((note, gained))
+    notes = [f"{note} ({count:,} epochs)." if used[1:] else f"{note}." for note, count in used if note]
     if "ztd_mm" in site.series and (lost := np.sum(~np.isin(site.series["ztd_mm"].epoch, zwd.epoch))):
         notes.append(f"Total delays without a pressure to turn them into wet delays were left out: {lost}.")
     if "liquid_mm" in site.series:
@@ -100,7 +101,7 @@ def _ways(site: Site, vlbi: Weather | None, models: Sequence[Weather]) -> Iterat
             radiometer.wet_delay_of_vapour_mm(column, temperature_k)
             for column in (vapour.value, vapour.sigma)
         )
-        yield f"Water vapour was converted to delay with {source}.", Series(vapour.epoch, value, sigma)
+        yield f"Water vapour was converted to delay with {source}", Series(vapour.epoch, value, sigma)
 
 
 def _from_total(site: Site, weather: Weather) -> tuple[str, Series]:
@@ -115,8 +116,8 @@ def _from_total(site: Site, weather: Weather) -> tuple[str, Series]:
     temperature_c = np.nan_to_num(_at(weather.temperature_c, total.epoch), nan=_USUAL_TEMPERATURE_C)
     pressure_hpa = pressure_above_hpa(_at(weather.pressure_hpa, total.epoch), temperature_c, rise_m)
     hydrostatic_mm = 1000 * zenith_hydrostatic_delay_m(pressure_hpa, latitude_rad, height_m)
-    carried = f"carried {rise_m:+.1f} m" if positions_m[1:] else "taken to hold at the antenna's height"
-    note = f"The total delay was made a wet delay with the pressure of {weather.source}, {carried}."
+    carried = f"carried {rise_m:+.1f} m" if abs(rise_m) >= 0.05 else "as if at the antenna's height"
+    note = f"The total delay was made a wet delay with the pressure of {weather.source}, {carried}"
     return note, replace(total, value=total.value - hydrostatic_mm)
 
 

@@ -115,7 +115,14 @@ def allan(curves: Sequence[Curve]) -> Figure:
     ]
     if not traces:
         return message_figure("The series are too short for an Allan deviation.")
-    return _logarithmic(traces, "Time shift (s)", "Allan deviation (mm/s)", y_type="log")
+    return figure(
+        traces,
+        x_title="Time shift (s)",
+        y_title="Allan deviation (mm/s)",
+        xaxis=_log_axis(traces, "x"),
+        yaxis=_log_axis(traces, "y"),
+        showlegend=True,
+    )
 
 
 def periodogram(curves: Sequence[Curve]) -> Figure:
@@ -130,19 +137,22 @@ def periodogram(curves: Sequence[Curve]) -> Figure:
             )
     if not traces:
         return message_figure("There are too few differences for a periodogram.")
-    return _logarithmic(traces, "Period (h)", "Amplitude (mm)", y_type="linear")
-
-
-def _logarithmic(traces: list[Trace], x_title: str, y_title: str, y_type: str) -> Figure:
-    yaxis = {"type": y_type} | ({"dtick": 1} if y_type == "log" else {"rangemode": "tozero"})
     return figure(
         traces,
-        x_title=x_title,
-        y_title=y_title,
-        xaxis={"type": "log", "dtick": 1},
-        yaxis=yaxis,
+        x_title="Period (h)",
+        y_title="Amplitude (mm)",
+        xaxis=_log_axis(traces, "x"),
+        yaxis={"rangemode": "tozero"},
         showlegend=True,
     )
+
+
+def _log_axis(traces: list[Trace], axis: str) -> dict[str, object]:
+    """Labelled at powers of ten, and also at 2 and 5 where there would be too few of those."""
+    values = np.concatenate([trace[axis] for trace in traces])
+    if values.max() > 100 * values.min():
+        return {"type": "log", "dtick": 1}
+    return {"type": "log", "dtick": "D2", "tickformat": "~g"}
 
 
 def site_preview(site: Site) -> Figure:

@@ -6,7 +6,7 @@ const form = document.getElementById("view");
 const seriesPlot = document.getElementById("series-plot")?.querySelector(".plot");
 const statistics = document.getElementById("statistics");
 const overview = document.getElementById("overview");
-const latestRequest = new WeakMap();
+let overviewUrl = "";
 let marked = [];
 let generation = 0;
 
@@ -52,23 +52,24 @@ async function shade() {
   if (shapes.length || seriesPlot.layout.shapes?.length) (await loadPlotly()).relayout(seriesPlot, { shapes });
 }
 
-async function fill(element, query) {
-  const url = `${element.dataset.url}?${new URLSearchParams(query)}`;
-  if (latestRequest.get(element) === url) return;
-  latestRequest.set(element, url);
-  element.setAttribute("aria-busy", "true");
+async function fetchOverview(query) {
+  const url = `${overview.dataset.url}?${new URLSearchParams(query)}`;
+  if (overviewUrl === url) return;
+  overviewUrl = url;
+  overview.setAttribute("aria-busy", "true");
   const response = await fetch(url).catch(() => null);
   const html = response?.ok && !response.redirected ? await response.text() : null;
-  if (latestRequest.get(element) !== url) return;
-  const focused = element.contains(document.activeElement) && document.activeElement.id;
-  if (html === null) {
-    element.textContent = "This could not be fetched. Reload the page to try again.";
-    latestRequest.delete(element);
-  } else {
-    element.innerHTML = html;
-  }
+  if (overviewUrl !== url) return;
+  if (html === null) overviewUrl = "";
+  overview.innerHTML = html ?? "The overview could not be fetched. Reload the page to try again.";
+  overview.setAttribute("aria-busy", "false");
+  showCurrentStation();
+}
+
+function showStatistics(html) {
+  const focused = statistics.contains(document.activeElement) && document.activeElement.id;
+  statistics.innerHTML = html;
   if (focused) document.getElementById(focused)?.focus();
-  element.setAttribute("aria-busy", "false");
 }
 
 function showCurrentStation() {
@@ -89,11 +90,12 @@ async function update() {
   document.dispatchEvent(new CustomEvent("comparison:view", { detail: getView() }));
 
   // The time plot and its statistics come first: they are what makes the page usable.
-  await Promise.all([refresh(seriesPlot, query), fill(statistics, query)]);
+  await refresh(seriesPlot, query);
   if (mine !== generation) return;
+  if (!seriesPlot.data) showStatistics("");
   const { from, to, series, average_min, station, ...network } = query;
   await Promise.all([
-    fill(overview, network.reference ? { station, ...network } : network).then(showCurrentStation),
+    fetchOverview(network.reference ? { station, ...network } : network),
     ...[...document.querySelectorAll("#spectra .plot")].map((plot) => refresh(plot, query)),
   ]);
 }
@@ -112,7 +114,9 @@ function chosen({ target }) {
   update();
 }
 
-async function saveImage({ currentTarget: { dataset } }) {
+async function saveImage(event) {
+  event.preventDefault();
+  const { dataset } = event.currentTarget;
   const plot = document.querySelector(`.plot[data-name="${dataset.image}"]`);
   if (!plot.data) return;
   const filename = `${getView().station}-${dataset.image}`.replace(/[^\w-]/g, "_");
@@ -132,7 +136,8 @@ if (form) {
   });
   document.getElementById("whole-span").addEventListener("click", () => setView({}));
   for (const button of document.querySelectorAll("[data-image]")) button.addEventListener("click", saveImage);
-  seriesPlot.addEventListener("plot:drawn", () => {
+  seriesPlot.addEventListener("plot:drawn", ({ detail: figure }) => {
+    showStatistics(figure.statistics);
     seriesPlot.removeListener("plotly_relayout", zoomed);
     seriesPlot.on("plotly_relayout", zoomed);
     shade();

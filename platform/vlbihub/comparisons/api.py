@@ -13,11 +13,12 @@ from rest_framework.routers import SimpleRouter
 
 from estimation.epochs import iso_text
 from estimation.errors import InputError
+from vlbihub.campaigns.models import Campaign
 from vlbihub.comparisons import exports
 from vlbihub.comparisons.filters import ComparisonFilter
 from vlbihub.comparisons.forms import SpanForm, ViewForm
 from vlbihub.comparisons.models import Comparison
-from vlbihub.comparisons.refresh import compare_session, compare_span
+from vlbihub.comparisons.refresh import compare_campaign, compare_session, compare_span
 from vlbihub.comparisons.results import Gain, Result, View, network, result_of
 from vlbihub.comparisons.sources import QUANTITIES, Contents
 from vlbihub.core.pages import download
@@ -47,6 +48,7 @@ class ComparisonSerializer(serializers.ModelSerializer[Comparison]):
             "project",
             "title",
             "session",
+            "campaign",
             "start",
             "end",
             "stations",
@@ -57,9 +59,10 @@ class ComparisonSerializer(serializers.ModelSerializer[Comparison]):
 
 
 class NewComparisonSerializer(serializers.Serializer[None]):
-    """Either `session`, or `start` and `end`."""
+    """One of `session`, `campaign`, or `start` and `end`."""
 
     session = serializers.IntegerField(required=False)
+    campaign = serializers.IntegerField(required=False)
     project = serializers.IntegerField(required=False, help_text="Optional for a user with one.")
     start = serializers.DateTimeField(required=False)
     end = serializers.DateTimeField(required=False)
@@ -84,6 +87,9 @@ class Comparisons(
             comparison = compare_session(
                 Session.objects.get_for(self.user, given["session"], Role.ANALYST), self.user
             )
+        elif "campaign" in given:
+            campaign = Campaign.objects.get_for(self.user, given["campaign"], Role.ANALYST)
+            comparison = compare_campaign(campaign, self.user)
         else:
             project = project_for(self.user, given.get("project"))
             if not (span := SpanForm(given)).is_valid():

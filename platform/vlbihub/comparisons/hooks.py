@@ -1,6 +1,7 @@
-from vlbihub.comparisons.refresh import after_solution, refresh_between
+from vlbihub.comparisons.refresh import after_solution, compare_span, refresh_between
 from vlbihub.comparisons.views import with_badges
 from vlbihub.core.extensions import (
+    DEMO_STEPS,
     NAVIGATION,
     SESSION_PANELS,
     SOLUTION_DONE,
@@ -9,6 +10,7 @@ from vlbihub.core.extensions import (
     Panel,
 )
 from vlbihub.core.pages import Request
+from vlbihub.demo.building import Demo
 from vlbihub.external.importing import EXTERNAL_CHANGED
 from vlbihub.projects.models import Role
 from vlbihub.sessions.models import Session
@@ -36,3 +38,9 @@ def session_panel(request: Request, session: Session) -> Panel:
 def solution_panel(request: Request, solution: Solution) -> Panel | None:
     rows = with_badges(list(solution.comparisons.select_related("project")))
     return Panel("comparisons/session_panel.html", {"rows": rows}) if rows else None
+
+
+@DEMO_STEPS.add
+def compare_first_days(demo: Demo) -> None:
+    sessions = demo.sessions[:3]
+    compare_span(demo.project, sessions[0].start, sessions[-1].end, "The first three sessions", demo.author)

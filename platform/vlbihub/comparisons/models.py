@@ -2,6 +2,7 @@ from django.db import models
 from django.urls import reverse
 
 from vlbihub.accounts.models import User
+from vlbihub.campaigns.models import Campaign
 from vlbihub.external.models import ExternalSeries
 from vlbihub.projects.models import InProject, Project
 from vlbihub.sessions.models import Session
@@ -13,11 +14,12 @@ class ComparisonQuerySet(InProject["Comparison"]):
 
 
 class Comparison(models.Model):
-    """Every series of a session, or of a span of time, side by side. The address keeps the view."""
+    """Every series of a session, a campaign or a span of time, side by side. The address keeps the view."""
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="comparisons")
     title = models.CharField(max_length=200)
     session = models.OneToOneField(Session, models.CASCADE, null=True, related_name="comparison")
+    campaign = models.OneToOneField(Campaign, models.SET_NULL, null=True, related_name="comparison")
     start = models.DateTimeField()
     end = models.DateTimeField()
     solutions = models.ManyToManyField(

@@ -8,7 +8,9 @@ from itertools import combinations
 from django.db import transaction
 from django.db.models import Max, Min, QuerySet
 
+from estimation.errors import InputError
 from vlbihub.accounts.models import User
+from vlbihub.campaigns.models import Campaign
 from vlbihub.comparisons.models import Comparison
 from vlbihub.comparisons.sources import digest, solution_name, variants
 from vlbihub.core.extensions import Registry, notify
@@ -70,6 +72,20 @@ def compare_session(session: Session, user: User | None = None) -> Comparison:
 
 
 @transaction.atomic
+def compare_campaign(campaign: Campaign, user: User) -> Comparison:
+    """A campaign has one comparison, which follows its sessions."""
+    take_turns(campaign.project)
+    if not (first := campaign.member_sessions().first()):
+        raise InputError(f"The campaign {campaign} has no sessions yet.")
+    facts = {"project": campaign.project, "title": campaign.name, "start": first.start, "end": first.end}
+    comparison, _ = Comparison.objects.get_or_create(
+        campaign=campaign, defaults={**facts, "created_by": user}
+    )
+    refresh(comparison)
+    return comparison
+
+
+@transaction.atomic
 def compare_span(
     project: Project, start: datetime, end: datetime, title: str, user: User | None
 ) -> Comparison:
@@ -82,8 +98,17 @@ def compare_span(
 
 
 def refresh(comparison: Comparison) -> None:
-    solutions = _newest_solutions(_sessions_of(comparison))
-    rows = list(ExternalSeries.objects.saved_in(comparison.project).near(comparison.start, comparison.end))
+    sessions = _sessions_of(comparison)
+    solutions = _newest_solutions(sessions)
+    spans = _merged(sessions.values_list("start", "end")) if comparison.campaign_id else []
+    if spans:
+        comparison.start, comparison.end = spans[0][0], spans[-1][1]
+    rows = [
+        row
+        for row in ExternalSeries.objects.saved_in(comparison.project).near(comparison.start, comparison.end)
+        if not spans
+        or any(row.start - NEIGHBOURING <= end and row.end + NEIGHBOURING >= start for start, end in spans)
+    ]
     stations = _stations(solutions, rows)
     rows = [row for row in rows if not set(row.stations).isdisjoint(stations)]
     shown = [
@@ -104,7 +129,7 @@ def refresh(comparison: Comparison) -> None:
 
 
 def follow_requests(comparison: Comparison) -> None:
-    """Undoing an edit makes an earlier solution the current one again, without any job to tell us so."""
+    """Undoing an edit, or changing a campaign, brings other solutions without any job to tell us so."""
     newest = {solution.pk for solution in _newest_solutions(_sessions_of(comparison))}
     if newest != set(comparison.solutions.values_list("pk", flat=True)):
         with transaction.atomic():
@@ -116,6 +141,8 @@ def follow_requests(comparison: Comparison) -> None:
 def _sessions_of(comparison: Comparison) -> QuerySet[Session]:
     if comparison.session_id:
         return Session.objects.filter(pk=comparison.session_id)
+    if comparison.campaign:
+        return comparison.campaign.member_sessions()
     return comparison.project.sessions.filter(start__lt=comparison.end, end__gt=comparison.start)
 
 
@@ -209,4 +236,4 @@ def _cover(project: Project, start: datetime, end: datetime) -> None:
 
 
 def _span_title(start: datetime, end: datetime) -> str:
-    return " to ".join(dict.fromkeys([f"{start:%Y-%m-%d}", f"{end:%Y-%m-%d}"]))
+    return "Span " + " to ".join(dict.fromkeys([f"{start:%Y-%m-%d}", f"{end:%Y-%m-%d}"]))

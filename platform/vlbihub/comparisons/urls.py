@@ -7,7 +7,6 @@ urlpatterns = [
     path("", views.comparison_list, name="list"),
     path("new/", views.create, name="create"),
     path("<int:pk>/", views.detail, name="detail"),
-    path("<int:pk>/statistics/", views.statistics, name="statistics"),
     path("<int:pk>/network/", views.overview, name="overview"),
     path("<int:pk>/figures/<slug:name>/", views.figure, name="figure"),
     path("<int:pk>/values.csv", views.values_table, name="values"),

@@ -3,16 +3,19 @@ from collections.abc import Callable, Mapping, Sequence
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
 from django.views.decorators.http import require_POST
 
+from estimation.errors import InputError
 from frontend.plots import colour
+from vlbihub.campaigns.models import Campaign
 from vlbihub.comparisons import exports
 from vlbihub.comparisons.figures import FIGURES, figure_of
 from vlbihub.comparisons.filters import ComparisonFilter
 from vlbihub.comparisons.forms import AVERAGES_MIN, SpanForm, ViewForm
 from vlbihub.comparisons.models import Comparison
-from vlbihub.comparisons.refresh import compare_session, compare_span, follow_requests
-from vlbihub.comparisons.results import network, result_of
+from vlbihub.comparisons.refresh import compare_campaign, compare_session, compare_span, follow_requests
+from vlbihub.comparisons.results import Result, network, result_of
 from vlbihub.comparisons.sources import QUANTITIES, Contents
 from vlbihub.core.extensions import Panel, Registry, rendered_panels
 from vlbihub.core.pages import Request, download, figure_response, paginate
@@ -45,11 +48,19 @@ def comparison_list(request: Request) -> HttpResponse:
 
 
 def create(request: Request) -> HttpResponse:
-    """Of a session, or of a span of time."""
+    """Of a session, a campaign or a span of time."""
     if (session := request.POST.get("session", "")).isdecimal():
         return redirect(
             compare_session(Session.objects.get_for(request.user, session, Role.ANALYST), request.user)
         )
+    if (campaign := request.POST.get("campaign", "")).isdecimal():
+        try:
+            return redirect(
+                compare_campaign(Campaign.objects.get_for(request.user, campaign, Role.ANALYST), request.user)
+            )
+        except InputError as error:
+            messages.error(request, str(error))
+            return redirect("comparisons:create")
     form = SpanForm(request.POST or None)
     form.fields = {"project": project_field(request.user), **form.fields}
     if form.is_valid():
@@ -57,7 +68,9 @@ def create(request: Request) -> HttpResponse:
     sessions = (
         Session.objects.visible_to(request.user, Role.ANALYST).select_related("project").defer("network")
     )
-    return render(request, "comparisons/create.html", {"form": form, "sessions": sessions[:200]})
+    campaigns = Campaign.objects.visible_to(request.user, Role.ANALYST).select_related("project")
+    context = {"form": form, "choices": {"session": sessions[:200], "campaign": campaigns}}
+    return render(request, "comparisons/create.html", context)
 
 
 def detail(request: Request, pk: int) -> HttpResponse:
@@ -88,13 +101,6 @@ def detail(request: Request, pk: int) -> HttpResponse:
     return render(request, "comparisons/detail.html", context)
 
 
-def statistics(request: Request, pk: int) -> HttpResponse:
-    result = result_of(_contents(request, pk), ViewForm(request.GET).view())
-    rows = [(row, colour(row.colour_index)) for row in result.rows] if result else []
-    span = [str(epoch)[:19].replace("T", " ") for epoch in (result.start, result.end)] if result else []
-    return render(request, "comparisons/statistics.html", {"result": result, "rows": rows, "span": span})
-
-
 def overview(request: Request, pk: int) -> HttpResponse:
     summaries = network(_contents(request, pk), ViewForm(request.GET).view())
     return render(request, "comparisons/overview.html", {"summaries": summaries})
@@ -104,7 +110,21 @@ def figure(request: Request, pk: int, name: str) -> HttpResponse:
     contents, form = _contents(request, pk), ViewForm(request.GET)
     if name not in FIGURES:
         raise Http404
-    return figure_response(figure_of(name, result_of(contents, form.view()), form.average_s))
+    result = result_of(contents, form.view())
+    drawn = figure_of(name, result, form.average_s)
+    if result and name == "series":
+        # In one answer, since a second request might reach a process that has yet to load the series.
+        drawn["statistics"] = _statistics_html(result)
+    return figure_response(drawn)
+
+
+def _statistics_html(result: Result) -> str:
+    context = {
+        "result": result,
+        "rows": [(row, colour(row.colour_index)) for row in result.rows],
+        "span": [str(epoch)[:19].replace("T", " ") for epoch in (result.start, result.end)],
+    }
+    return render_to_string("comparisons/statistics.html", context)
 
 
 def values_table(request: Request, pk: int) -> HttpResponse:

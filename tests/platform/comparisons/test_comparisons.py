@@ -12,14 +12,8 @@ from vlbihub.comparisons.models import Comparison
 from vlbihub.comparisons.refresh import refresh_comparisons
 from vlbihub.solutions import requesting
 
-PARTS = [
-    "",
-    "statistics/",
-    "network/",
-    "values.csv",
-    "statistics.csv",
-    *(f"figures/{name}/" for name in FIGURES),
-]
+SHARED_PARTS = ["", "network/", "values.csv", "statistics.csv"]
+PARTS = [*SHARED_PARTS, *(f"figures/{name}/" for name in FIGURES)]
 
 
 @pytest.fixture
@@ -70,7 +64,7 @@ def test_reprocessing_replaces_a_solution_and_keeps_the_address(solution, api, r
 def test_daily_files_are_joined_and_the_span_grows(comparison, api):
     send(api, wavy_table(start="2020-01-02"), label="WVR", technique="wvr")
     newest = send(api, wavy_table(start="2020-01-02", bias_mm=4), label="Table")
-    assert Comparison.objects.get().title == "2020-01-01 to 2020-01-02"
+    assert Comparison.objects.get().title == "Span 2020-01-01 to 2020-01-02"
     found = statistics_by_name(api, comparison.pk)["Table"]
     assert (found["n"], found["bias_mm"]) == (288, pytest.approx(3))
     api.delete(f"/api/external/{newest['id']}/")
@@ -146,7 +140,10 @@ def test_names_stay_text_in_pages_plots_and_spreadsheets(api, viewer, client_of)
 def test_outsiders_reach_nothing(comparison, outsider, viewer, api_of, client_of):
     client, api = client_of(outsider), api_of(outsider)
     assert {client.get(f"/comparisons/{comparison.pk}/{part}").status_code for part in PARTS} == {404}
-    assert {api.get(f"/api/comparisons/{comparison.pk}/{part}").status_code for part in PARTS[:5]} == {404}
+    assert {
+        api.get(f"/api/comparisons/{comparison.pk}/{part}").status_code
+        for part in [*SHARED_PARTS, "statistics/"]
+    } == {404}
     assert api.get("/api/comparisons/").json()["results"] == []
     assert comparison.title not in client.get("/comparisons/").text
     assert client_of(viewer).post(f"/comparisons/{comparison.pk}/delete/").status_code == 403
