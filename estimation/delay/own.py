@@ -77,7 +77,7 @@ def own_delays(session: Session, inputs: ModelInputs, options: ModelOptions) -> 
 
 
 def _borrowed_s(session: Session, inputs: ModelInputs, options: ModelOptions) -> dict[str, Floats]:
-    """A vgosDB's own values for terms that the library lacks altogether, so that a small library does no harm.
+    """A vgosDB's values for terms that the library lacks altogether, so that a small library does no harm.
 
     They are stored by observation, so they cannot fill in for single stations or be switched off at them.
     """
