@@ -1,5 +1,6 @@
 """A solution's residuals by time, elevation or baseline. Each point carries its observation's number."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,7 +24,8 @@ class View:
     """Rejected points stay within the "edge" of the used ones, have their "true" size, or are "hidden"."""
 
 
-def residual_figure(result: Solution, view: View) -> Figure:
+def residual_figure(result: Solution, view: View, edited_since: Collection[int] = ()) -> Figure:
+    """`edited_since` are observations whose hand edits this solution does not have yet."""
     residuals = result.residuals
     chosen = _chosen(residuals, view)
     if not chosen.any():
@@ -35,10 +37,12 @@ def residual_figure(result: Solution, view: View) -> Figure:
     x, x_axis = _abscissa(residuals, view, chosen)
     rejected = chosen & ~used
     beyond = np.abs(residual_ps) > edge_ps
+    pending = np.isin(np.arange(len(chosen)), list(edited_since))
     groups = (
         ("Used", used, {"color": PALETTE[0], "size": 3.5 if used.sum() > 1500 else 5, "opacity": 0.55}),
         ("Rejected", rejected & ~beyond, {"color": ALERT, "size": 4, "opacity": 0.7}),
         ("Rejected, off the scale", rejected & beyond, {"color": MUTED, "size": 5, "symbol": "diamond-open"}),
+        ("Edited since", chosen & pending, {"color": PALETTE[4], "size": 9, "symbol": "circle-open"}),
     )
     traces = []
     for name, members, marker in groups:
@@ -132,7 +136,12 @@ def _abscissa(residuals: Residuals, view: View, chosen: Bools) -> tuple[Any, dic
     elapsed = (residuals.epoch - residuals.epoch.min()).astype(float)
     x = np.searchsorted(names, baselines) + 0.6 * (elapsed / max(elapsed.max(), 1) - 0.5)
     ticks = np.arange(0, len(names), -(-len(names) // 60))
-    axis = {"tickvals": ticks, "ticktext": [label(name) for name in names[ticks]], "tickfont": {"size": 9}}
+    axis = {
+        "tickvals": ticks,
+        "ticktext": [label(name) for name in names[ticks]],
+        "tickfont": {"size": 9},
+        "tickangle": -90,
+    }
     return x.round(3), axis | {"zeroline": False, "range": [-0.6, len(names) - 0.4]}
 
 

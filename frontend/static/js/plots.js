@@ -41,7 +41,9 @@ export async function draw(element, figure) {
   const wanted = figure.layout.height ?? Number(element.dataset.height);
   const height = aspect ? Math.min(wanted, element.clientWidth / aspect) : wanted;
   element.style.minHeight = element.style.height = `${height}px`;
-  await Plotly.react(element, figure.data, { ...figure.layout, height, autosize: true }, {
+  // A finger should scroll the page, until a tool is chosen from the plot's own bar.
+  const touch = matchMedia("(pointer: coarse)").matches ? { dragmode: false } : {};
+  await Plotly.react(element, figure.data, { ...figure.layout, ...touch, height, autosize: true }, {
     responsive: true,
     displaylogo: false,
     showSendToCloud: false,

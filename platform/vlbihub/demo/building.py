@@ -22,7 +22,7 @@ DEMO_JOB = "demo"
 
 _DESCRIPTION = (
     "Everything here is simulated: an invented network, turbulent air, and a few planted faults for the "
-    "editing to find. Nothing was observed. Try anything; your own projects are not affected."
+    "editing to find. Nothing was observed. Anyone with an account can join and try anything."
 )
 _NETWORK = {
     "stations": 6,

@@ -1,13 +1,13 @@
 from vlbihub.core.extensions import SESSION_PANELS, SOLVE_INPUTS, Panel, SolveInput
 from vlbihub.core.pages import Request
-from vlbihub.editing.net_effect import as_edits, net_effect
+from vlbihub.editing.net_effect import as_edits, current_effect
 from vlbihub.projects.models import Role
 from vlbihub.sessions.models import Session
 
 SOLVE_INPUTS.add(
     SolveInput(
         "edits",
-        select=lambda session, _: net_effect(session.edits.filter(undone_at=None).order_by("pk")),
+        select=lambda session, _: current_effect(session),
         load=lambda _, effect: as_edits(effect),
     )
 )

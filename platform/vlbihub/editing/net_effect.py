@@ -13,8 +13,13 @@ import numpy as np
 from estimation.formats.session_records import ClockBreak
 from estimation.session.edits import Edits
 from vlbihub.editing.models import Edit, Kind
+from vlbihub.sessions.models import Session
 
 _SAME_BREAK = timedelta(minutes=15)
+
+
+def current_effect(session: Session) -> list[list[Any]]:
+    return net_effect(session.edits.filter(undone_at=None).order_by("pk"))
 
 
 def net_effect(history: Iterable[Edit]) -> list[list[Any]]:

@@ -72,7 +72,7 @@ class Streams(
     )
     @scans.mapping.post
     def post_scan(self, request: Request, pk: str) -> Response:
-        """Filter the next scan and answer with the result. A scan that is sent again comes with status 200."""
+        """Filter the next scan and answer with the result. One that is sent again comes with status 200."""
         scan, is_new = take_posted(self.get_object(), validated(NewScanSerializer, request))
         return Response(FilteredScanSerializer(scan).data, 201 if is_new else 200)
 

@@ -60,7 +60,7 @@ class Feed:
 
 @contextmanager
 def feeding(stream_id: int) -> Iterator[Feed]:
-    """The stream, for one feeder at a time. Its scans and its filter are committed together, or not at all."""
+    """The stream, for one feeder at a time. Its scans and its filter are committed together."""
     with transaction.atomic():
         stream = Stream.objects.select_for_update(no_key=True).get(pk=stream_id)
         saved = SavedFilter.objects.get(stream=stream)

@@ -33,7 +33,7 @@ def take_posted(stream: Stream, scan: Posted) -> tuple[FilteredScan, bool]:
         ).first():
             return known, False
         readings = {plain_name(name): values for name, values in scan["stations"].items()}
-        # A reading stays in force until the next, since a change to a model's would put a step in the wet delay.
+        # A reading stays in force until the next: a change to a model's would be a step in the wet delay.
         for name, values in readings.items():
             feed.saved.weather.setdefault(name, {}).update({k: values[k] for k in _WEATHER if k in values})
         in_force = {name: weather | readings.get(name, {}) for name, weather in feed.saved.weather.items()}

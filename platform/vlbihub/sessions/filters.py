@@ -11,13 +11,13 @@ _STATES = {
     "done": ("Solved", Q(latest__status=Status.DONE)),
     "poor": ("Marked poor", Q(latest__status=Status.DONE) & ~_IS_SOUND),
     "active": ("Under way", Q(latest__status__in=ACTIVE)),
-    "failed": ("Failed or cancelled", Q(latest__status__in=RETRYABLE)),
+    "failed": ("Failed", Q(latest__status__in=RETRYABLE)),
 }
 _ORDERS = {
     "start": ("Oldest first", "start"),
     "uploaded": ("Latest upload", "-pk"),
     "name": ("Name", "name"),
-    "observations": ("Most observations", "-n_observations"),
+    "observations": ("Largest first", "-n_observations"),
 }
 
 

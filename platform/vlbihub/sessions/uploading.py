@@ -12,7 +12,6 @@ from django.shortcuts import redirect, render
 from estimation.errors import InputError
 from vlbihub.accounts.models import User
 from vlbihub.core.pages import Request
-from vlbihub.projects.choosing import project_field
 from vlbihub.projects.models import Project, Role
 from vlbihub.sessions.importing import import_session
 from vlbihub.sessions.models import Session
@@ -34,15 +33,18 @@ class Outcome:
 
 def upload(request: Request) -> HttpResponse:
     form = forms.Form(request.POST or None, initial={"project": request.GET.get("project")})
-    form.fields["project"] = project_field(request.user)
+    # Not the demonstration: anyone can join it, and all that it holds is marked as simulated.
+    projects = Project.objects.filter(is_demo=False)
+    choices = projects.visible_to(request.user, Role.ANALYST)
+    form.fields["project"] = forms.ModelChoiceField(choices, empty_label=None)
     outcomes = []
     if request.method == "POST":
         chosen = request.POST.get("project", "")
-        project = Project.objects.get_for(request.user, chosen if chosen.isdecimal() else 0, Role.ANALYST)
+        project = projects.get_for(request.user, chosen if chosen.isdecimal() else 0, Role.ANALYST)
         outcomes = [_take(project, file, request.user) for file in request.FILES.getlist("file")]
         if request.htmx:
             return render(request, "sessions/outcomes.html", {"outcomes": outcomes})
-    elif not Project.objects.visible_to(request.user, Role.ANALYST).exists():
+    elif not choices.exists():
         messages.info(request, "Uploading needs the analyst role in a project. You can create your own.")
         return redirect("projects:list")
     context = {"form": form, "outcomes": outcomes, "limit_bytes": settings.MAX_UPLOAD_BYTES}

@@ -14,7 +14,9 @@ from vlbihub.solutions.models import with_latest_solution
 
 def session_list(request: Request) -> HttpResponse:
     sessions = with_latest_solution(Session.objects.visible_to(request.user)).select_related("project")
-    chosen = SessionFilter(request.GET, sessions, request=request)
+    chosen = SessionFilter(
+        request.GET, sessions.order_by("project__is_demo", "-start", "-pk"), request=request
+    )
     context = {
         "filter": chosen,
         "page": paginate(request, chosen.qs),

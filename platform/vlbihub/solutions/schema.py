@@ -4,18 +4,21 @@ from collections.abc import Mapping
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
+from pydantic import BaseModel
 from rest_framework import serializers
 
+from estimation.errors import InputError
 from estimation.session.settings import PRESETS, Settings
+from vlbihub.core.forms import as_text
 
 
-def _settings_schema() -> dict[str, Any]:
-    properties = Settings.model_json_schema()["properties"]
+def settings_schema(model: type[BaseModel]) -> dict[str, Any]:
+    properties = model.model_json_schema()["properties"]
     described = {name: {k: v for k, v in field.items() if k != "group"} for name, field in properties.items()}
     return {"type": "object", "properties": described, "additionalProperties": False}
 
 
-@extend_schema_field(_settings_schema(), component_name="Settings")
+@extend_schema_field(settings_schema(Settings), component_name="Settings")
 class SettingsField(serializers.DictField):
     pass
 
@@ -25,4 +28,8 @@ class WithSettings(serializers.Serializer[Any]):
     settings = SettingsField(default=dict, help_text="What differs from the preset.")
 
     def validate(self, attrs: Mapping[str, Any]) -> dict[str, Any]:
-        return {**attrs, "settings": Settings.build(attrs["preset"], attrs["settings"])}
+        settings = Settings.build(attrs["preset"], attrs["settings"])
+        for name, value in settings:
+            if not as_text(value).isprintable():
+                raise InputError(f"Setting {name} holds a character that cannot be printed.")
+        return {**attrs, "settings": settings}

@@ -11,6 +11,7 @@ from frontend.figures.residuals import baseline_matrix, residual_figure
 from frontend.figures.station_series import QUANTITIES, series_figure
 from vlbihub.core.extensions import SOLUTION_PANELS, rendered_panels
 from vlbihub.core.pages import Request, figure_response
+from vlbihub.editing.net_effect import as_edits, current_effect
 from vlbihub.projects.models import Role
 from vlbihub.sessions.models import Session
 from vlbihub.solutions import downloads
@@ -91,8 +92,13 @@ def series(request: Request, pk: int) -> HttpResponse:
 
 
 def residuals(request: Request, pk: int) -> HttpResponse:
-    result = Solution.objects.done().get_for(request.user, pk).result()
-    return figure_response(residual_figure(result, ResidualViewForm(result, request.GET).view()))
+    solution = Solution.objects.done().get_for(request.user, pk)
+    result = solution.result()
+    then, now = as_edits(solution.inputs.get("edits", [])), as_edits(current_effect(solution.session))
+    edited_since = (then.rejected ^ now.rejected) | (then.restored ^ now.restored)
+    return figure_response(
+        residual_figure(result, ResidualViewForm(result, request.GET).view(), edited_since)
+    )
 
 
 def baselines(request: Request, pk: int) -> HttpResponse:

@@ -67,3 +67,17 @@ def test_residuals_selected_in_the_plot_are_rejected_in_the_next_solution(live_s
     page.get_by_role("link", name="Editing").click()
     expect(page.locator("tr", has_text=f"Rejected {selected} observations")).to_be_visible()
     expect(page.locator("tr", has_text="by hand").locator(".num")).to_have_text(selected)
+
+
+def test_the_live_page_follows_a_replay(live_site, visit):
+    page = visit(live_site.add_account())
+    page.goto("/sessions/upload/")
+    drop(page, "small.ngs", small_ngs())
+    page.locator("#uploads a[href^='/sessions/']").click()
+    page.get_by_role("button", name="Replay").click()
+    curve = page.locator(".plot .scatterlayer .js-line").first
+    expect(curve).to_be_attached()
+    expect(page.locator("h1 .badge")).to_have_text("live")
+    expect(curve).not_to_have_attribute("d", curve.get_attribute("d"))
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.get_by_role("button", name="Retry")).to_be_visible()

@@ -4,8 +4,11 @@ import numpy as np
 import pytest
 
 from estimation.session.settings import Settings
+from tests.support.simulated import small_ngs
+from vlbihub.core.templatetags.ui import utc
 from vlbihub.editing.models import Edit
 from vlbihub.editing.net_effect import as_edits, net_effect
+from vlbihub.sessions.importing import import_session
 from vlbihub.solutions.models import Solution
 from vlbihub.solutions.requesting import request_solution, stale_because
 
@@ -24,6 +27,8 @@ def test_every_kind_of_edit_reaches_the_solution(client_of, analyst, solution, r
         client.post(f"/editing/new/{session.pk}/", edit)
     assert [edit.author for edit in session.edits.all()] == [analyst] * 5
     assert "the hand edits" in client.get(solution.get_absolute_url()).text
+    marked = client.get(f"/solutions/{solution.pk}/residuals.json").json()["data"][-1]
+    assert (marked["name"], marked["customdata"]) == ("Edited since (3)", [3, 4, 5])
 
     client.post(f"/solutions/{solution.pk}/refresh/")
     run_jobs()
@@ -34,6 +39,24 @@ def test_every_kind_of_edit_reaches_the_solution(client_of, analyst, solution, r
     assert not residuals.used[np.isin(residuals.station, stations[:2]).all(axis=1)].any()
     assert not residuals.used[residuals.source == source].any()
     assert [(step.station, step.origin) for step in result.clock_breaks] == [(stations[1], "user")]
+
+
+def test_what_the_automatic_editing_found_can_be_overruled(client_of, analyst, project, run_jobs):
+    faulty = small_ngs(clock_breaks=1, clock_break_ns=0.6, outlier_share=0.01, seed=3)
+    session, _ = import_session(project, faulty, "faulty.ngs", solve=False)
+    automatic, _ = request_solution(session, Settings())
+    run_jobs()
+    [step] = automatic.result().clock_breaks
+    outlier = np.flatnonzero(np.strings.startswith(automatic.result().residuals.reason, "outlier"))[0]
+    client, url = client_of(analyst), f"/editing/new/{session.pk}/"
+    client.post(url, {"kind": "remove_break", "station": step.station, "epoch": utc(step.epoch, "s")})
+    client.post(url, {"kind": "restore", "observations": outlier})
+
+    edited, _ = request_solution(session, Settings())
+    run_jobs()
+    assert edited.result().residuals.used[outlier]
+    kept = [other.epoch for other in edited.result().clock_breaks if other.station == step.station]
+    assert all(abs(epoch - step.epoch) > np.timedelta64(15, "m") for epoch in kept)
 
 
 def test_edits_outlive_other_settings_and_undoing_leads_back(api_of, analyst, viewer, session):

@@ -92,6 +92,7 @@ def test_a_replay_that_was_stopped_goes_on_to_the_same_end(session, analyst, run
     broken = replaying.start_replay(session, Settings(), analyst, 0)
     with monkeypatch.context() as patch:
         patch.setattr(replaying, "_COMMIT_INTERVAL_S", 0)
+        patch.setattr("vlbihub.jobs.runner._PROGRESS_INTERVAL_S", 0)
         patch.setattr(replaying.time, "sleep", lambda _: queueing.cancel(broken.job))
         run_jobs()
     assert broken.scans.count() == 1

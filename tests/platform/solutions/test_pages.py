@@ -56,6 +56,8 @@ def test_a_bad_setting_is_named_in_the_form_and_the_api(client_of, api_of, analy
     refusal = api_of(analyst).post("/api/solutions/", asked, format="json")
     assert refusal.status_code == 400
     assert "Did you mean editing?" in refusal.json()["detail"]
+    asked["settings"] = {"reference_clock": "A\0"}
+    assert api_of(analyst).post("/api/solutions/", asked, format="json").status_code == 400
     assert not Solution.objects.exists()
 
 
