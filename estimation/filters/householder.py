@@ -1,4 +1,4 @@
-"""Information arrays [R | z], which stand for R · x = z + unit noise, and their Householder transformations."""
+"""Information arrays [R | z], which stand for R · x = z + unit noise, and Householder steps on them."""
 
 import numpy as np
 from scipy.linalg import lapack, solve_triangular

@@ -23,7 +23,7 @@ class Step:
     old values = by_auxiliary · u + by_new · x, and pivots · u + diag(weight) · x is unit noise.
 
     For a process that fades, u is its old value (Bolotin 2001, eq. 13), which needs no inverse transition.
-    For any other, u is the noise itself (Bierman 1977), which needs no inverse of a variance that may be zero.
+    For any other, u is the noise itself (Bierman 1977), which allows a variance of zero.
     """
 
     states: Ints

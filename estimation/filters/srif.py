@@ -23,7 +23,7 @@ from estimation.filters.nodes import Nodes, Step
 from estimation.filters.problem import Estimate, NormalEquations, Problem
 
 _WAITING_ROWS = 96
-"""Observations wait below the states' rows until there are this many: one large update beats many small ones."""
+"""Observations wait below the states' rows until there are this many, since one large update is quicker."""
 _STRETCH_EPOCHS = 64
 _KEPT_BYTES = 200e6
 """Beyond this, links are dropped, and made again from a checkpoint when the smoother reaches them."""
@@ -85,7 +85,7 @@ class _Filter:
             yield from reversed(links or self._run(epochs, checkpoint)[2])
 
     def _run(self, epochs: range, checkpoint: Floats) -> tuple[Floats, Floats, _Links]:
-        """The states' triangle after these epochs, the rows that are left for the constants, and the links."""
+        """The states' triangle after these epochs, the rows left for the constants, and the links."""
         bounds = self._bounds[epochs.start : epochs.stop + 1]
         span, bounds = slice(bounds[0], bounds[-1]), bounds - bounds[0]
         sigma = self._sigma[span, None]
@@ -125,7 +125,7 @@ def _propagate(array: Floats, step: Step) -> _Link:
 def _smoothed(forward: _Filter, constant: Floats, root: Floats) -> tuple[Floats, Floats]:
     """The states and their variances at all epochs, by substituting back through the links."""
     nodes, size = forward.nodes, forward.nodes.size
-    # Column 0 holds [states, constants, −1]. The squares of the others sum to the constants' share of a variance.
+    # Column 0 holds [states, constants, −1]. The others' squares sum to the constants' share of a variance.
     columns = np.zeros((size + len(root) + 1, len(root) + 1))
     columns[size:-1, 0], columns[size:-1, 1:], columns[-1, 0] = constant, root, -1
     last_root = inverted(forward.states[:, :size])
@@ -148,7 +148,7 @@ def _smoothed(forward: _Filter, constant: Floats, root: Floats) -> tuple[Floats,
 
 
 def _step_back(link: _Link, columns: Floats, given_constants: Floats) -> Floats:
-    """Replace a step's new values by its old ones, in place. Returns the covariance of each with the other."""
+    """Replace a step's new values by its old ones, in place. Returns each state's covariance of the two."""
     states, size = link.step.states, len(given_constants)
     noise_root = link.step.by_auxiliary @ inverted(link.pivots)
     gain = -noise_root @ link.rest

@@ -11,7 +11,7 @@ from vlbihub.accounts.models import User
 from vlbihub.jobs.models import Job
 from vlbihub.projects.models import InProject, Project
 from vlbihub.sessions.models import Session, SessionQuerySet
-from vlbihub.solutions.models import Solution
+from vlbihub.solutions.models import Solution, SolutionQuerySet
 
 
 class CampaignQuerySet(InProject["Campaign"]):
@@ -58,6 +58,17 @@ class Campaign(models.Model):
         """Oldest first."""
         chosen = self._rule() if self.by_rule else Q(pk__in=self.sessions.values("pk"))
         return Session.objects.filter(chosen, project=self.project_id).order_by("start", "pk")
+
+    def rule_text(self) -> str:
+        parts = {
+            "named {}": self.name_patterns,
+            "from {}": self.since,
+            "to {}": self.until,
+            "with {}": ", ".join(self.with_stations),
+            "of {} or more stations": self.fewest_stations,
+            "of {} h or more": self.shortest_hours,
+        }
+        return " ".join(["All sessions", *(text.format(value) for text, value in parts.items() if value)])
 
     def _rule(self) -> Q:
         patterns = [
@@ -126,6 +137,7 @@ class Study(models.Model):
     variant = models.ForeignKey(Variant, models.CASCADE, related_name="studies")
     kind = models.CharField(max_length=12, choices=Kind)
     options = models.JSONField(default=dict)
+    session = models.ForeignKey(Session, models.CASCADE, null=True, related_name="+", help_text="For motion.")
     job = models.OneToOneField(Job, models.RESTRICT, related_name="+")
     wanted = models.JSONField(default=list, help_text="The solutions that its latest job was asked to take.")
     created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
@@ -141,6 +153,16 @@ class Study(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("campaigns:study", args=[self.pk])
+
+    def solutions(self) -> SolutionQuerySet:
+        """Those of the variant that it takes today, oldest first."""
+        conditions = {
+            "session": self.session_id,
+            "session__start__date__gte": self.options.get("since"),
+            "session__start__date__lte": self.options.get("until"),
+        }
+        chosen = {lookup: value for lookup, value in conditions.items() if value}
+        return Solution.objects.filter(variants=self.variant_id, **chosen).order_by("session__start", "pk")
 
 
 class StudyResult(models.Model):

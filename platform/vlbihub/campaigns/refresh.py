@@ -3,25 +3,40 @@
 from django.db import transaction
 
 from vlbihub.accounts.models import User
-from vlbihub.campaigns.models import Campaign
-from vlbihub.jobs.models import Job
+from vlbihub.campaigns.models import Campaign, Study
+from vlbihub.campaigns.studies import queue_again
+from vlbihub.jobs import queueing
+from vlbihub.jobs.models import Job, Status
 from vlbihub.projects.models import Project
 from vlbihub.solutions.requesting import request_solution
 
 
 def refresh_campaigns(project: Project) -> list[Job]:
-    """Queue whatever is missing or stale in the project's campaigns, and return the new jobs."""
+    """Queue whatever is missing or stale in the project's campaigns, and return those jobs."""
     return [job for campaign in project.campaigns.all() for job in refresh_campaign(campaign)]
 
 
 @transaction.atomic
 def refresh_campaign(campaign: Campaign, user: User | None = None) -> list[Job]:
-    """The solutions go into the batch, so that nobody's single solution waits behind a whole campaign."""
+    """A user's request also revives solutions that were cancelled, or that failed through no fault of the data.
+
+    The solutions go into the batch, so that nobody's single solution waits behind a whole campaign.
+    """
     Campaign.objects.select_for_update(no_key=True).get(pk=campaign.pk)
-    sessions, jobs = list(campaign.member_sessions()), []
+    sessions, jobs = list(campaign.member_sessions().defer("notices")), []
     for variant in campaign.variants.all():
-        settings = variant.parsed_settings()
-        answers = [request_solution(session, settings, user=user, batch=True) for session in sessions]
-        variant.solutions.set(solution for solution, _ in answers)
-        jobs += [solution.job for solution, is_new in answers if is_new]
+        settings, solutions = variant.parsed_settings(), []
+        for session in sessions:
+            solution, is_new = request_solution(session, settings, user=user, batch=True)
+            solutions.append(solution)
+            if is_new:
+                jobs.append(solution.job)
+            elif user and solution.job.can_retry and not solution.job.bad_input:
+                queueing.retry(solution.job, user)
+                jobs.append(solution.job)
+        variant.solutions.set(solutions)
+    for study in Study.objects.filter(variant__campaign=campaign).select_related("job"):
+        wanted = list(study.solutions().values_list("pk", flat=True))
+        if wanted and wanted != study.wanted and study.job.status != Status.CANCELLED:
+            jobs.append(queue_again(study, user))
     return jobs

@@ -36,6 +36,7 @@ class Migration(migrations.Migration):
                 ('created_at', models.DateTimeField(auto_now_add=True)),
                 ('created_by', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
                 ('job', models.OneToOneField(on_delete=django.db.models.deletion.RESTRICT, related_name='+', to='jobs.job')),
+                ('session', models.ForeignKey(help_text='For motion.', null=True, on_delete=django.db.models.deletion.CASCADE, related_name='+', to='vlbi_sessions.session')),
             ],
             options={
                 'ordering': ['-pk'],

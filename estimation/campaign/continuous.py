@@ -1,0 +1,183 @@
+"""Continuous solutions: consecutive sessions as one, in which only the clocks jump at the boundaries."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from estimation.arrays import Floats
+from estimation.campaign.chain import Chain
+from estimation.delay.records import EOP_NAMES
+from estimation.epochs import after_days, days_since
+from estimation.errors import InputError
+from estimation.filters.kalman import smooth
+from estimation.filters.problem import Estimate
+from estimation.session.analysis import Analysis
+from estimation.session.parameters.geometry import AXES
+from estimation.session.parameters.group import Label
+from estimation.session.parameters.model import Model, build_model
+from estimation.session.results import assemble
+from estimation.session.settings import Settings
+from estimation.session.solution import Solution
+from estimation.timeseries import Series
+
+STATION_SERIES = (
+    "zwd_mm",
+    "north_gradient_mm",
+    "east_gradient_mm",
+    "up_mm",
+    "east_mm",
+    "north_mm",
+    "clock_ps",
+)
+_LONG_GAP_DAYS = 1.0
+_Pieces = dict[str, dict[str, list[Series]]]
+
+
+@dataclass(frozen=True)
+class Part:
+    """One session of a continuous solution."""
+
+    session: str
+    start: np.datetime64
+    end: np.datetime64
+    n_used: int
+    wrms_ps: float
+    wrms_alone_ps: float
+
+
+@dataclass(frozen=True)
+class Position:
+    """In the middle of the station's first session."""
+
+    epoch: np.datetime64
+    position_m: Floats
+    sigma_mm: Floats
+
+
+@dataclass(frozen=True)
+class ContinuousSolution:
+    parts: tuple[Part, ...]
+    positions: Mapping[str, Position]
+    series: Mapping[str, Mapping[str, Series]]
+    """By station, those of `STATION_SERIES` that vary. Under "" the corrections to Earth orientation."""
+    alone: Mapping[str, Mapping[str, Series]]
+    """The same from each session's own solution."""
+    left_out: tuple[tuple[str, str], ...]
+    notices: tuple[str, ...]
+
+    def boundary_steps_mm(self, *, alone: bool) -> Floats:
+        """How far the wet delay moves from a session's last scan to the first of one that follows at once."""
+        steps = []
+        for named in (self.alone if alone else self.series).values():
+            if zwd := named.get("zwd_mm"):
+                after = np.unique(
+                    np.searchsorted(zwd.epoch, [part.start for part in self.parts[1:]]).astype(int)
+                )
+                after = after[(after > 0) & (after < len(zwd.epoch))]
+                close = zwd.epoch[after] - zwd.epoch[after - 1] <= np.timedelta64(1, "h")
+                steps += (zwd.value[after] - zwd.value[after - 1])[close].tolist()
+        return np.array(steps)
+
+
+def continuous_settings(settings: Settings) -> Settings:
+    """With the Kalman filter, and with random walks for Earth orientation, since daily values would jump."""
+    walks = [group for group in ("pole", "ut1", "nutation") if getattr(settings, group) != "fixed"]
+    return settings.model_copy(update={"estimator": "kf", **dict.fromkeys(walks, "stochastic")})
+
+
+def solve_continuous(
+    analyses: Iterable[Analysis], progress: Callable[[float], None] = lambda fraction: None
+) -> ContinuousSolution:
+    """`analyses` are prepared with `continuous_settings`, in order of time. `progress` is of the way back."""
+    chain, left_out = Chain(), []
+    sessions: list[tuple[Analysis, Model, Part]] = []
+    alone_pieces: _Pieces = defaultdict(lambda: defaultdict(list))
+    for analysis in analyses:
+        model = build_model(analysis)
+        estimate = smooth(model.problem)
+        alone = assemble(analysis, model, estimate, {})
+        if sessions and alone.start < sessions[-1][2].end:
+            left_out.append((alone.session, f"It begins before {sessions[-1][2].session} ends."))
+        elif alone.poor_because:
+            left_out.append((alone.session, " ".join(alone.poor_because)))
+        else:
+            chain.add(analysis, model, alone)
+            part = Part(alone.session, alone.start, alone.end, alone.n_used, np.nan, alone.wrms_ps)
+            sessions.append((analysis, model, part))
+            _collect(alone_pieces, analysis, model, estimate, alone)
+    if len(sessions) < 2:
+        reasons = "".join(f" {session}: {reason}" for session, reason in left_out)
+        raise InputError(f"A continuous solution needs two sound sessions that do not overlap.{reasons}")
+
+    count, parts, positions = len(sessions), [], {}
+    pieces: _Pieces = defaultdict(lambda: defaultdict(list))
+    for estimate in chain.estimates_backwards():
+        progress(1 - len(sessions) / count)
+        analysis, model, part = sessions.pop()
+        solution = assemble(analysis, model, estimate, {})
+        _collect(pieces, analysis, model, estimate, solution)
+        positions |= _positions(solution, model, estimate)
+        parts.append(replace(part, wrms_ps=solution.wrms_ps))
+    parts.reverse()
+    return ContinuousSolution(
+        parts=tuple(parts),
+        positions=dict(sorted(positions.items())),
+        series=_joined(pieces),
+        alone=_joined(alone_pieces),
+        left_out=tuple(left_out),
+        notices=(*chain.notices, *_gap_notices(parts)),
+    )
+
+
+def _collect(
+    pieces: _Pieces, analysis: Analysis, model: Model, estimate: Estimate, solution: Solution
+) -> None:
+    for station in solution.stations:
+        for name in STATION_SERIES:
+            if name in station.series:
+                pieces[station.name][name].append(station.series[name])
+    epoch = after_days(analysis.origin, model.problem.epochs)
+    for name in EOP_NAMES:
+        if (process := model.process_index.get(Label(name))) is not None:
+            index = model.constant_index[Label(name)]
+            value = estimate.constant[index] + estimate.state[:, process]
+            sigma = np.hypot(estimate.covariance[index, index] ** 0.5, estimate.state_sigma[:, process])
+            pieces[""][f"{name}_{'ms' if name == 'ut1' else 'mas'}"].append(Series(epoch, value, sigma))
+
+
+def _positions(solution: Solution, model: Model, estimate: Estimate) -> dict[str, Position]:
+    positions = {}
+    for station in solution.stations:
+        if Label("x", station.name) in model.constant_index:
+            place = [model.constant_index[Label(axis, station.name)] for axis in AXES]
+            position_m = station.apriori_position_m + estimate.constant[place]
+            positions[station.name] = Position(
+                solution.epoch, position_m, 1000 * estimate.covariance[place, place] ** 0.5
+            )
+    return positions
+
+
+def _joined(pieces: _Pieces) -> dict[str, dict[str, Series]]:
+    def joined(parts: list[Series]) -> Series:
+        parts = sorted((part for part in parts if len(part.epoch)), key=lambda part: part.epoch[0])
+        return Series(
+            np.concatenate([part.epoch for part in parts]),
+            np.concatenate([part.value for part in parts]),
+            np.concatenate([part.sigma for part in parts]),
+        )
+
+    return {owner: {name: joined(parts) for name, parts in pieces[owner].items()} for owner in sorted(pieces)}
+
+
+def _gap_notices(parts: Sequence[Part]) -> list[str]:
+    gaps = [float(days_since(before.end, after.start)) for before, after in pairwise(parts)]
+    long = [gap for gap in gaps if gap > _LONG_GAP_DAYS]
+    if not long:
+        return []
+    return [
+        f"{len(long)} of the {len(gaps)} gaps between sessions exceed a day (the longest is {max(long):.0f} days)."
+        " Across those, little but the positions carries over."
+    ]
