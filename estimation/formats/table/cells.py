@@ -96,7 +96,7 @@ def workbook_sheets(data: bytes) -> dict[str, list[Row]]:
             sheets = {}
             for sheet in workbook.worksheets:
                 # Some programs write a wrong size, which would cut the table short.
-                sheet.reset_dimensions()  # type: ignore[attr-defined]
+                sheet.reset_dimensions()
                 sheets[sheet.title] = list(_sheet_rows(sheet.iter_rows(values_only=True)))
             return sheets
     except InputError:

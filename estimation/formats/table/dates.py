@@ -15,6 +15,7 @@ from estimation.formats.questions import Answers, ask
 from estimation.formats.table.headings import folded
 from estimation.formats.time_scales import as_epochs, calendar_time, day_of_year_time
 
+TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?(Z|[+-]\d\d:?\d\d)?")
 _ORDERS = {"dmy": "Day, month, year", "mdy": "Month, day, year", "ymd": "Year, month, day"}
 _MONTH_NAMES = (
     "january januar janvier enero|february februar février febrero|march märz mrz mars marzo|"

@@ -18,9 +18,13 @@ _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _SUFFIX = re.compile(rf"(?:in)?({'|'.join(_UNIT_WORDS)}|utc|ut|gmt|gpst|gps|local|iso|iso8601)")
 
 TIME_COLUMNS: Mapping[str, Sequence[str]] = {
-    "epoch": ("epoch", "epoche", "date time", "date and time", "timestamp", "utc", "gpst", "datum zeit", "t"),
-    "date": ("date", "datum", "fecha"),
-    "time": ("time", "zeit", "uhrzeit", "heure", "hora", "time of day", "gps time", "utc time", "local time"),
+    "epoch": (
+        *("epoch", "date time", "date and time", "timestamp", "time tag", "observation time", "obs time"),
+        *("epoche", "zeitpunkt", "datum zeit", "utc", "gpst"),
+    ),
+    "date": ("date", "observation date", "utc date", "datum", "fecha"),
+    "time": ("time", "time of day", "utc time", "gps time", "local time", "zeit", "uhrzeit", "heure", "hora"),
+    "zone": ("time zone", "tz", "utc offset", "zeitzone"),
     "mjd": ("mjd", "modified julian date", "modified julian day", "epoch mjd", "time mjd", "date mjd"),
     "jd": ("jd", "julian date"),
     "unix": ("unix", "unix time", "posix time"),
@@ -40,6 +44,8 @@ class Heading:
     text: str
     qualifier: str
     """In lower case: the `mm` of `zwd_mm`, or the `utc+2` of `Time (UTC+2)`."""
+    rank: int = 0
+    """The place of its name among those of the column. Of two headings for one column, the lower counts."""
 
 
 def folded(text: str) -> str:
@@ -57,9 +63,9 @@ class Vocabulary:
 
     def __init__(self, columns: Mapping[str, Sequence[str]]) -> None:
         self._keys = {
-            _letters(_BRACKETS.sub("", folded(name))): key
-            for key, names in {**TIME_COLUMNS, **columns}.items()
-            for name in names
+            _letters(_BRACKETS.sub("", folded(name))): (key, rank)
+            for key, names in {**TIME_COLUMNS, "unit": ("unit", "units"), **columns}.items()
+            for rank, name in enumerate(names)
         }
         self._keys.pop("", None)
 
@@ -74,7 +80,8 @@ class Vocabulary:
             if name[:length] in self._keys and (suffix or length == len(name)):
                 words = [suffix[1]] if suffix else re.findall("^(gps|local)", name)
                 words += [qualifier] if qualifier and qualifier not in words else []
-                return self._keys[name[:length]], Heading(text, " ".join(words))
+                key, rank = self._keys[name[:length]]
+                return key, Heading(text, " ".join(words), rank)
         return None
 
 

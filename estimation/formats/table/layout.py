@@ -9,6 +9,7 @@ from estimation.errors import InputError
 from estimation.formats.questions import Answers, ask
 from estimation.formats.table import cells as files
 from estimation.formats.table.cells import Row
+from estimation.formats.table.dates import TIME_OF_DAY
 from estimation.formats.table.headings import (
     DATING_COLUMNS,
     TIME_COLUMNS,
@@ -21,7 +22,6 @@ from estimation.formats.table.headings import (
 _HEADING_WITHIN_ROWS = 300
 _COMMENT_MARKS = ("#", "%", "!", "//", "*", "```")
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average|median|std|stdev|rms|min|max|count)\W*")
-_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?(Z|[+-]\d\d:?\d\d)?")
 _NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
 
 
@@ -39,8 +39,13 @@ class Section:
 
     headings: dict[str, Heading]
     positions: dict[str, int]
-    width: int
+    titles: list[str]
+    """Every cell of the heading row."""
     rows: list[Row] = field(default_factory=list)
+
+    @property
+    def width(self) -> int:
+        return len(self.titles)
 
     def column(self, key: str) -> list[str]:
         if key not in self.positions:
@@ -60,6 +65,8 @@ class Finder:
         self._required = [(need,) if isinstance(need, str) else need for need in required]
         self.notices: list[str] = []
         self.unknown_code_page = False
+        self.preamble = ""
+        """The text above the first headings."""
 
     def sections(self, data: bytes, answers: Answers) -> list[Section]:
         if files.is_workbook(data):
@@ -99,7 +106,8 @@ class Finder:
         )
         same = [number for _, number, other, _ in headings if other == separator]
         first = line if separator == files.BLANKS else same[0]
-        body = "\n" * (first - 1) + text.split("\n", first - 1)[-1]
+        *above, body = text.split("\n", first - 1)
+        self.preamble, body = " ".join(above), "\n" * len(above) + body
         last_line = None if text.endswith("\n") else text.count("\n") + 1
         return self._split(files.text_rows(body, separator), separator == files.BLANKS, last_line)
 
@@ -135,18 +143,22 @@ class Finder:
     def _section(self, number: int, cells: list[str], blank_separated: bool) -> Section:
         if blank_separated and not cells[0].strip("#%!*/"):
             cells = cells[1:]
-        section = Section({}, {}, len(cells))
-        for position, key, heading in self._recognised(cells):
-            earlier = section.headings.get(key)
-            if earlier and folded(heading.text).startswith(("t ", "t(", "t[")):
-                continue  # Beside another epoch, T is a temperature.
-            if earlier and (key in self._columns or earlier.qualifier == heading.qualifier):
+        section = Section({}, {}, cells)
+        # Of two clocks, the one in UTC counts.
+        for position, key, heading in sorted(
+            self._recognised(cells), key=lambda c: (c[2].qualifier != "utc", c[2].rank)
+        ):
+            if (earlier := section.headings.get(key)) is None:
+                section.headings[key], section.positions[key] = heading, position
+            elif earlier.rank == heading.rank and (
+                key in self._columns or earlier.qualifier == heading.qualifier
+            ):
                 raise InputError(
                     f"Line {number} has two columns for the same thing, {earlier.text!r} and "
                     f"{heading.text!r}. Remove or rename one."
                 )
-            if not earlier or heading.qualifier == "utc":
-                section.headings[key], section.positions[key] = heading, position
+            else:
+                self.notices.append(f"Column {earlier.text!r} was read, and {heading.text!r} was not.")
         return section
 
     def _split(
@@ -161,7 +173,9 @@ class Finder:
                 date_position = next(
                     sections[-1].positions[k] for k in DATING_COLUMNS if k in sections[-1].positions
                 )
-            elif not sections or (cells[0].startswith(_COMMENT_MARKS) and cells[0] != "#N/A"):
+            elif not sections:
+                self.preamble += " ".join(["", *cells])
+            elif cells[0].startswith(_COMMENT_MARKS) and cells[0] != "#N/A":
                 continue
             elif dated or not self._is_annotation(sections[-1], number, cells):
                 section = sections[-1]
@@ -179,15 +193,16 @@ class Finder:
                 if unit and not section.headings[key].qualifier and len(cells) >= len(section.positions):
                     section.headings[key] = replace(section.headings[key], qualifier=unit)
             return True
+        if self._is_heading(re.split(r"[,;|\t]", ",".join(filled))):
+            raise InputError(f"Line {number} begins a table with another separator. Save the parts alike.")
         values = [
             cells[position]
             for need in self._required
             for key in need
             if (position := section.positions.get(key, len(cells))) < len(cells)
         ]
-        if not any(re.match(r"[-+−.,]{0,2}\d", value) for value in values) or _SUMMARY.fullmatch(
-            folded(filled[0])
-        ):
+        has_numbers = any(re.match(r"[-+−.,]{0,2}\d", value) for value in values)
+        if not has_numbers or _SUMMARY.fullmatch(folded(filled[0])):
             if any(character.isalnum() for character in "".join(filled)):
                 self.notices.append(f"Line {number} holds no data and was skipped: {filled[0][:40]!r}.")
             return True
@@ -203,7 +218,7 @@ def _fitted(
 ) -> list[str]:
     """A row brought to the width of its headings, where that leaves no doubt about any cell's column."""
     if blank_separated:
-        clock = next((i for i, cell in enumerate(cells) if i and _CLOCK.fullmatch(cell)), None)
+        clock = next((i for i, cell in enumerate(cells) if i and TIME_OF_DAY.fullmatch(cell)), None)
         if clock and len(cells) == section.width + 1:
             return [*cells[: clock - 1], f"{cells[clock - 1]} {cells[clock]}", *cells[clock + 1 :]]
     elif len(cells) > section.width:

@@ -11,7 +11,8 @@ from estimation.arrays import Epochs, Floats, Texts
 from estimation.errors import InputError
 from estimation.formats.questions import Answers, ask
 from estimation.formats.table.cells import code_page_question
-from estimation.formats.table.headings import MM_PER_UNIT, TIME_COLUMNS, length_unit
+from estimation.formats.table.dates import TIME_OF_DAY
+from estimation.formats.table.headings import MM_PER_UNIT, TIME_COLUMNS, Heading, length_unit
 from estimation.formats.table.layout import Finder, Section
 from estimation.formats.table.numbers import decimal_marks, parse_numbers, split_unit
 from estimation.formats.table.times import TimeColumns
@@ -32,11 +33,7 @@ def read_table(
     `columns` gives the headings, without units, under which each key may stand.
     """
     finder = Finder(columns, required)
-    sections = finder.sections(data, answers or {})
-    notices = finder.notices[:_MOST_NOTICES]
-    if len(finder.notices) > _MOST_NOTICES:
-        notices.append(f"So were {len(finder.notices) - _MOST_NOTICES} more lines.")
-    return Table(sections, answers or {}, notices, finder.unknown_code_page)
+    return Table(finder.sections(data, answers or {}), finder, answers or {})
 
 
 def station_name(text: str) -> str:
@@ -48,13 +45,13 @@ def station_name(text: str) -> str:
 class Table:
     """Every method gives one value per row of data, or raises an `InputError` that names the line."""
 
-    def __init__(
-        self, sections: Sequence[Section], answers: Answers, notices: list[str], unknown_code_page: bool
-    ) -> None:
-        self._unknown_code_page = unknown_code_page
+    def __init__(self, sections: Sequence[Section], finder: Finder, answers: Answers) -> None:
         self._sections = sections
+        self._finder = finder
         self._answers = answers
-        self._notices = notices
+        self._notices = finder.notices[:_MOST_NOTICES]
+        if more := len(finder.notices[_MOST_NOTICES:]):
+            self._notices.append(f"There are {more} more notices like these.")
         self.lines = [number for section in sections for number, _ in section.rows]
 
     @property
@@ -72,7 +69,7 @@ class Table:
     def station_names(self, key: str) -> Texts:
         spellings, first_rows, rows = np.unique(self.texts(key), return_index=True, return_inverse=True)
         for spelling, row in zip(spellings, first_rows, strict=True):
-            if self._unknown_code_page and not spelling.isascii():
+            if self._finder.unknown_code_page and not spelling.isascii():
                 raise code_page_question(self.lines[row], spelling)
         names: Texts = np.array([station_name(spelling) for spelling in spellings])[rows]
         if len(nameless := np.flatnonzero(names == "")):
@@ -94,17 +91,19 @@ class Table:
         runs: list[Section] = []
         for section in self._sections:
             if not runs or (runs[-1].headings, runs[-1].positions) != (section.headings, section.positions):
-                runs.append(Section(section.headings, section.positions, section.width))
+                runs.append(Section(section.headings, section.positions, section.titles))
             runs[-1].rows += section.rows
         return np.concatenate([self._epochs(run) for run in runs])
 
     def _epochs(self, section: Section) -> Epochs:
+        section = _with_time_of_day(section)
         headings = {key: heading for key, heading in section.headings.items() if key in TIME_COLUMNS}
         return TimeColumns(
             headings,
             [number for number, _ in section.rows],
             {key: section.column(key) for key in headings}.__getitem__,
             lambda key: self._numbers(section, key, section.column(key)),
+            self._finder.preamble,
             self._answers,
             self._notices,
         ).epochs()
@@ -124,7 +123,11 @@ class Table:
     def _lengths_mm(self, section: Section, key: str, unit_of: str | None) -> Floats:
         cells, units = zip(*map(split_unit, section.column(key)), strict=True)
         values = self._numbers(section, key, list(cells))
-        factors = np.array([MM_PER_UNIT.get(unit, np.nan) for unit in units])
+        if "unit" in section.headings and not section.headings.get(key, Heading("", "")).qualifier:
+            units = tuple(
+                own or length_unit(cell) for own, cell in zip(units, section.column("unit"), strict=True)
+            )
+        factors: Floats = np.array([MM_PER_UNIT.get(unit, np.nan) for unit in units])
         if (unitless := np.isnan(factors) & ~np.isnan(values)).any():
             factors[unitless] = MM_PER_UNIT[self._unit(section, key, unit_of, values[unitless])]
         return values * factors
@@ -145,3 +148,20 @@ class Table:
             f"Column {heading.text!r} states no unit. In which is a typical value of {np.median(values):g}?"
         )
         return ask(self._answers, "unit", question, _UNIT_CHOICES)
+
+
+def _with_time_of_day(section: Section) -> Section:
+    """Columns that their headings do not give away: any that holds clock times, and `mm` beside `dd` or `hh`."""
+    headings, positions = dict(section.headings), dict(section.positions)
+    for position, (title, cell) in enumerate(zip(section.titles, section.rows[0][1], strict=True)):
+        if TIME_OF_DAY.fullmatch(cell) and positions.keys().isdisjoint({"time", "hour"}):
+            is_epoch = positions.get("epoch") == position
+            headings["time"], positions["time"] = (
+                headings.pop("epoch") if is_epoch else Heading(title, ""),
+                position,
+            )
+        elif title.lower() == "mm":
+            key = "minute" if positions.get("hour") == position - 1 else "month"
+            headings.setdefault(key, Heading(title, ""))
+            positions.setdefault(key, position)
+    return Section(headings, positions, section.titles, section.rows)

@@ -12,7 +12,7 @@ from estimation.epochs import from_mjd, to_mjd
 from estimation.errors import InputError
 from estimation.formats.questions import Answers, ask, ask_utc_offset_h
 from estimation.formats.table.dates import parse_dates, states_zone
-from estimation.formats.table.headings import Heading
+from estimation.formats.table.headings import Heading, folded
 from estimation.formats.time_scales import as_epochs, calendar_time, day_of_year_time, gps_to_utc, shifted
 
 _PLAIN_NUMBER = re.compile(r"\d+([.,]\d*)?([eE]\+?\d\d?)?")
@@ -22,6 +22,10 @@ _OFFSET = re.compile(r"(?:utc|ut|gmt) ?([+-]\d\d?)(?::?(\d\d))?")
 _HARMLESS_WORDS = re.compile(
     r"utc?|gmt|z|iso|mjd|jd|days?|unix|of|year|hours?|min|sec|(?:[ymdf]|t?hh|ss)+|[hs]"
 )
+_ZONE = re.compile(
+    r"\b(?:[Ll]ocal [Tt]ime|CES?T|MES?Z|[ECMPHJKB][SD]T|AE[SD]T|MSK|(?:UTC|GMT) ?[+-]0?[1-9]\d?)\b"
+)
+_UTC_NAMES = {"", "utc", "ut", "gmt", "z", "0", "+00:00"}
 _MJD_LIMITS = (15_020.0, 124_593.0)
 _FIRST_GEODETIC_MJD = 43_874.0
 
@@ -49,6 +53,8 @@ class TimeColumns:
     lines: Sequence[int]
     cells: Callable[[str], list[str]]
     numbers: Callable[[str], Floats]
+    preamble: str
+    """The text above the table, which may name a time zone."""
     answers: Answers
     notices: list[str]
 
@@ -69,7 +75,8 @@ class TimeColumns:
 
     def _keys(self) -> list[str]:
         present = [key for key in self.headings if any(self.cells(key))]
-        clock = [key for key in ("hour", "minute", "second") if key in present]
+        fields = ["hour", "minute", "second"] if "hour" in present else ["second"]
+        clock = [key for key in fields if key in present]
         clock = ["time"] if "time" in present and not clock else clock
         if "mjd" in present and "epoch" not in present and not self._is_whole("mjd"):
             return ["mjd"]
@@ -79,9 +86,15 @@ class TimeColumns:
         for fields in (["year", "month", "day"], ["year", "doy"]):
             if set(fields) <= set(present):
                 return fields + clock
-        for key in ("jd", "unix", "time", "year"):
+        for key in ("jd", "unix", "time"):
             if key in present:
                 return [key]
+        if "year" in present:
+            if self._is_whole("year"):
+                raise InputError(
+                    "The table gives the year, but neither month and day nor the day of the year."
+                )
+            return ["year"]
         raise InputError("The table's column of epochs is empty.")
 
     def _is_whole(self, key: str) -> bool:
@@ -169,6 +182,16 @@ class TimeColumns:
             return shifted(
                 clock, -3600 * ask_utc_offset_h(self.answers, f"Column {heading!r} is not in UTC.")
             )
+        zones = set(map(folded, self.cells("zone"))) - _UTC_NAMES if "zone" in self.headings else set()
+        if len(zones) > 1:
+            raise InputError(
+                f"Column {self.headings['zone'].text!r} names several time zones. Convert to UTC."
+            )
+        if not re.search("utc|gmt", f"{qualifier} {heading.lower()}") and (
+            named := [*zones, *_ZONE.findall(self.preamble)]
+        ):
+            cause = f"The table mentions the time zone {named[0][:20]!r}, which its epochs may be in."
+            return shifted(clock, -3600 * ask_utc_offset_h(self.answers, cause))
         return clock
 
 

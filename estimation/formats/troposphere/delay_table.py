@@ -31,15 +31,8 @@ _GRADIENTS = {
 }
 _COLUMNS = {
     "station": (
-        "station",
-        "site",
-        "station name",
-        "site name",
-        "name",
-        "antenna",
-        "sta",
-        "stn",
-        "station id",
+        *("station", "station name", "site", "site name", "sta", "stn", "stat", "station id", "station code"),
+        *("site id", "antenna", "telescope", "observatory", "location", "standort", "name"),
     ),
     "sigma": (*_SIGMA_WORDS, "standard deviation"),
     **_DELAYS,

@@ -180,7 +180,7 @@ def _positions(blocks: Mapping[str, Block]) -> dict[str, Floats]:
         return {name: np.array(match.groups(), dtype=float) for name, match in matches if match}
 
     positions = {
-        name: cartesian_m(*np.radians([latitude_deg, longitude_deg]), height_m)
+        name: cartesian_m(np.radians(latitude_deg), np.radians(longitude_deg), height_m)
         for name, (longitude_deg, latitude_deg, height_m) in found("SITE/ID", _DEGREES_AND_HEIGHT).items()
         if abs(latitude_deg) <= 90
     }

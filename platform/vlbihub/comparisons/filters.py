@@ -5,7 +5,7 @@ from vlbihub.comparisons.models import Comparison
 from vlbihub.projects.filters import project_filter, search_filter
 
 
-class ComparisonFilter(django_filters.FilterSet):
+class ComparisonFilter(django_filters.FilterSet):  # type: ignore[misc]
     search = search_filter("Title, station or series", method="matching")
     project = project_filter()
 

@@ -13,7 +13,7 @@ class FileForm(forms.ModelForm):  # type: ignore[type-arg]
         widgets = {"label": forms.TextInput({"list": "labels", "autocomplete": "off"})}
 
 
-class FileFilter(django_filters.FilterSet):
+class FileFilter(django_filters.FilterSet):  # type: ignore[misc]
     search = search_filter("File, label, site or station", method="matching")
     technique = django_filters.ChoiceFilter(choices=Technique.choices, empty_label="All techniques")
     project = project_filter()

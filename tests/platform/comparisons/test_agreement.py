@@ -115,9 +115,4 @@ def test_planted_biases_are_recovered_and_external_delays_improve_the_heights(
         # What is the same every day belongs to the datum.
         return 1000 * np.sqrt(np.reshape(errors_m, (len(results), -1)).var(axis=0, ddof=1).mean())
 
-    print(
-        height_rms_mm(weighted),
-        height_rms_mm(plain),
-        [[round(s["statistics"][n]["bias_mm"], 2) for s in stations] for n in names],
-    )
     assert height_rms_mm(weighted) < height_rms_mm(plain)
