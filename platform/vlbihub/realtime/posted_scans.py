@@ -1,12 +1,12 @@
 """A scan as the API receives it, and its way into the filter."""
 
 from collections.abc import Mapping
-from datetime import UTC
 from typing import Any
 
 import numpy as np
 
 from estimation.arrays import Floats
+from estimation.epochs import from_datetime
 from estimation.errors import InputError
 from estimation.formats.session_records import Observations, Session, Source, Station
 from estimation.formats.session_rules import plain_name
@@ -56,7 +56,7 @@ def _as_session(stream: Stream, scan: Posted, readings: Mapping[str, Posted]) ->
         return np.array([[readings.get(name, {}).get(key, missing) for name in pair] for pair in pairs])
 
     observations = Observations(
-        epoch=np.full(len(rows), np.datetime64(scan["epoch"].astimezone(UTC).replace(tzinfo=None), "ns")),
+        epoch=np.full(len(rows), from_datetime(scan["epoch"])),
         station=np.array([[names.index(name) for name in pair] for pair in pairs]),
         source=np.zeros(len(rows), dtype=np.intp),
         scan=np.zeros(len(rows), dtype=np.intp),
