@@ -47,12 +47,12 @@ class EopSeries:
         self.first_mjd, self.last_mjd = self._mjd(self._lines[0]), self._mjd(self._lines[-1])
 
     def rows(self, first_mjd: float, last_mjd: float) -> EopRows:
-        """The days within a span, as far as the series has them."""
+        """The days within a span, as far as the series has them; if it has none, its last day."""
         first, end = (bisect_left(self._lines, mjd, key=self._mjd) for mjd in (first_mjd, last_mjd + 1e-3))
-        lines = self._lines[first:end]
+        lines = self._lines[first:end] or self._lines[-1:]
         table = np.array([self._row(line) for line in lines]).reshape(-1, 6)
         if np.any(np.diff(table[:, 0]) <= 0):
-            raise InputError(f"The days between MJD {first_mjd:.0f} and {last_mjd:.0f} are out of order.")
+            raise InputError("The days are out of order.")
         predicted = [not self.is_final and "P" in (line[16], line[57]) for line in lines]
         return EopRows(table[:, 0], table[:, 1:], np.array(predicted, dtype=bool))
 

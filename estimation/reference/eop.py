@@ -48,7 +48,7 @@ def eop_table(lookup: Lookup) -> EopTable:
     final = _table(None, _installed(astropy_iers_data.IERS_B_FILE), first_mjd, last_mjd)
     if final.covers:
         return final
-    if len(final.rows.mjd) and first_mjd < final.rows.mjd[0]:
+    if first_mjd < final.rows.mjd[0]:
         raise InputError("The session is dated before 1962, when the Earth orientation tables begin.")
     rapid = [(file, series) for file, series in own if not series.is_final]
     tables = [
@@ -71,8 +71,6 @@ def _table(file: ReferenceFile | None, series: EopSeries, first_mjd: float, last
     first, last = np.clip([first_mjd, last_mjd], series.first_mjd, series.last_mjd)
     with naming_errors(file.name if file else "astropy-iers-data"):
         rows = series.rows(first - _MARGIN_DAYS, last + _MARGIN_DAYS)
-        if not len(rows.mjd):
-            rows = series.rows(series.last_mjd, series.last_mjd)
     covers = rows.mjd[0] <= first_mjd and last_mjd <= rows.mjd[-1]
     product = "C04" if series.is_final else "Bulletin A"
     installed = f"IERS {product} (astropy-iers-data {astropy_iers_data.__version__})"

@@ -100,7 +100,7 @@ def _grid(grid: CellGrid) -> Coverage:
 
 
 def _eop(series: eop_series.EopSeries) -> Coverage:
-    rows = series.rows(series.first_mjd, series.last_mjd)
+    rows = series.rows(-np.inf, np.inf)
     summary = f"{counted(len(rows.mjd), 'day')}, {rows.predicted.sum():,} predicted"
     start, end = from_mjd(rows.mjd[[0, -1]])
     return Coverage(summary, (), start, end)

@@ -102,7 +102,7 @@ def test_the_whole_delay(calc):
     ("model", "stub", "variable", "limit_ps"),
     [
         ("solid_tide", "Cal-EarthTide", "Cal-EarthTide", 0.3),
-        ("pole_tide", "Cal-PoleTide_", "Cal-PoleTide", 0.3),
+        ("pole_tide", "Cal-PoleTide_", "Cal-PoleTide", 0.05),
         ("gravitational_delay", "Cal-Bend.", "Cal-Bend", 0.1),
     ],
 )

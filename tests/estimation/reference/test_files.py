@@ -102,6 +102,13 @@ def test_the_older_c04_layout_has_the_length_of_day_before_the_pole_offsets():
     assert series.rows(58849, 58849).value[0] == pytest.approx([100, 300, -200, 0.2, -0.1])
 
 
+def test_days_out_of_order_are_refused():
+    with pytest.raises(InputError, match="out of order"):
+        ReferenceFile.from_bytes(
+            "c04", (files.c04(58860) + files.c04(58800).partition("\n")[2]).encode()
+        ).coverage()
+
+
 def test_the_papers_layout_of_tidal_terms():
     line = "M2  2 0 0 -2 0 -2  255.555  0.5175251  -330.0 -27.0 37.0 196.0 -16.0 -7.0 -87.0 197.0\n"
     ours, theirs = read_subdaily_eop(files.subdaily_eop()), read_subdaily_eop(line)
