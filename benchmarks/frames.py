@@ -8,7 +8,7 @@ from multiprocessing import get_context
 import numpy as np
 
 from benchmarks.common import best_seconds, show
-from benchmarks.simulated_frames import Network, Simulated, simulate
+from estimation.frames.simulation import Network, Simulated, simulate
 from estimation.epochs import to_mjd
 from estimation.frames.build import Background, build_frame
 from estimation.frames.loading_noise import MEAN_NOISE

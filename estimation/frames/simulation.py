@@ -1,11 +1,13 @@
 """Session coordinates of an invented network, with the truth behind them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from estimation.arrays import Epochs, Floats
-from estimation.epochs import from_mjd
+from estimation.epochs import from_mjd, iso_text
+from estimation.formats.csv_writer import csv_text
 from estimation.formats.loading import LoadingSeries
 from estimation.frames.helmert import helmert_design
 from estimation.frames.loading_noise import MEAN_NOISE, seasonal_terms
@@ -108,6 +110,21 @@ def simulate(network: Network) -> Simulated:
         LoadingSeries(name, "atmosphere", epoch, walk) for name, walk in zip(names, walk_mm, strict=True)
     ]
     return Simulated(sessions, names, origin_m, velocity, daily_mm, loading, breaks)
+
+
+def coordinates_csv(sessions: Iterable[SessionCoordinates]) -> str:
+    rows = (
+        [session.name, name, iso_text(epoch), *position_m.round(6), *sigma_mm.round(3)]
+        for session in sessions
+        for name, epoch, position_m, sigma_mm in zip(
+            session.station,
+            session.epoch,
+            session.position_m,
+            np.sqrt(np.diag(session.covariance_mm2)).reshape(-1, 3),
+            strict=True,
+        )
+    )
+    return csv_text(["session", "station", "epoch", "x_m", "y_m", "z_m", "sx_mm", "sy_mm", "sz_mm"], rows)
 
 
 def _errors(
