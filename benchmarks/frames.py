@@ -8,11 +8,11 @@ from multiprocessing import get_context
 import numpy as np
 
 from benchmarks.common import best_seconds, show
-from estimation.frames.simulation import Network, Simulated, simulate
 from estimation.epochs import to_mjd
 from estimation.frames.build import Background, build_frame
 from estimation.frames.loading_noise import MEAN_NOISE
 from estimation.frames.settings import FrameSettings
+from estimation.frames.simulation import Network, Simulated, simulate
 from estimation.units import DAYS_PER_YEAR
 
 _THESIS = Network(104, 4239, 34, (4, 12), walk_scale=0.1, annual_mm=2, earthquake_year=30)

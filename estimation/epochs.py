@@ -1,5 +1,7 @@
 """UTC epochs, and their conversion to and from modified Julian dates and text."""
 
+from datetime import UTC, datetime
+
 import numpy as np
 
 from estimation.arrays import Epochs, Floats, Texts
@@ -22,6 +24,11 @@ def to_mjd(epoch: Epochs | np.datetime64) -> Floats:
 def from_mjd(mjd: Floats | float) -> Epochs:
     """The epoch of a modified Julian date, rounded to a millisecond."""
     return np.asarray(_MJD_ZERO + np.round(np.multiply(mjd, 86_400_000)).astype("timedelta64[ms]"))
+
+
+def from_datetime(moment: datetime) -> np.datetime64:
+    """Of a time that knows its zone."""
+    return np.datetime64(moment.astimezone(UTC).replace(tzinfo=None), "ns")
 
 
 def days_since(origin: np.datetime64, epoch: Epochs | np.datetime64) -> Floats:

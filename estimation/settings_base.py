@@ -14,7 +14,10 @@ def _split_names(value: object) -> object:
 
 
 def _station_name(text: str) -> str:
-    return "_".join(text.upper().split())
+    name = "_".join(text.upper().split())
+    if not name.isprintable():
+        raise ValueError("a station's name holds a character that cannot be printed")
+    return name
 
 
 Names = Annotated[tuple[str, ...], BeforeValidator(_split_names)]

@@ -2,17 +2,19 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import repeat
 from pathlib import PurePath
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
 from estimation.arrays import Epochs, Floats
-from estimation.epochs import from_mjd
+from estimation.epochs import from_mjd, iso_texts
 from estimation.errors import InputError
 from estimation.formats.catalogue_lines import data_lines, numbers, reading_line
+from estimation.formats.csv_writer import csv_text
 from estimation.formats.questions import Answers
 from estimation.formats.table import read_table, station_name
 from estimation.formats.text import decode, decompress
@@ -33,6 +35,8 @@ _COLUMNS = {
 }
 _COMPONENTS = ("up", "east", "north")
 _SIGNATURE = "EPHEDISP"
+_KIND_LINE = "# Non-tidal loading: {}\n"
+_ANY_KIND_LINE = re.compile(_KIND_LINE.format(r"\w+"))
 _LARGEST_MM = 1000.0
 _TABLE_HEADING = re.compile(r"\b(up|radial)(?![a-z]).*(?<![a-z])east.*(?<![a-z])north", re.IGNORECASE)
 
@@ -58,7 +62,8 @@ def is_loading(head: str) -> bool:
 def read_loading(data: bytes, file_name: str, answers: Answers | None = None) -> tuple[LoadingSeries, ...]:
     """One series per station. A table without a station column is named after its file: `KOKEE_x.txt`."""
     head = "" if data.startswith(b"PK") else decode(decompress(data))[:4000]
-    kind = _kind(file_name) or _kind(head) or "other"
+    stated = next((kind for kind in get_args(Kind) if _KIND_LINE.format(kind) in head), None)
+    kind: Kind = stated or _kind(file_name) or _kind(head) or "other"
     if head.lstrip().startswith(_SIGNATURE):
         return _from_ephedisp(decode(decompress(data)), kind)
     table = read_table(data, _COLUMNS, _COMPONENTS, answers)
@@ -85,6 +90,34 @@ def joined(pieces: Sequence[LoadingSeries]) -> LoadingSeries:
     epoch, last = np.unique(np.concatenate([piece.epoch for piece in pieces])[::-1], return_index=True)
     displacement_mm = np.concatenate([piece.displacement_mm for piece in pieces])[::-1][last]
     return replace(pieces[-1], epoch=epoch, displacement_mm=displacement_mm)
+
+
+def merged(loading: Iterable[LoadingSeries]) -> list[LoadingSeries]:
+    """One series for each site and kind of load."""
+    pieces: dict[tuple[str, Kind], list[LoadingSeries]] = defaultdict(list)
+    for series in loading:
+        pieces[series.station, series.kind].append(series)
+    return [joined(own) for own in pieces.values()]
+
+
+def unambiguous_text(original: bytes, loading: Sequence[LoadingSeries]) -> str:
+    """A file that reads as these series under any name, with no question to answer."""
+    if loading[0].position_m is not None:
+        signature, _, rest = decode(decompress(original)).lstrip().partition("\n")
+        return f"{signature}\n{_KIND_LINE.format(loading[0].kind)}{_ANY_KIND_LINE.sub('', rest)}"
+    return loading_table(loading)
+
+
+def loading_table(loading: Sequence[LoadingSeries]) -> str:
+    """Series of one kind, as CSV."""
+    rows = (
+        row
+        for series in loading
+        for values in [series.displacement_mm.round(4).T.tolist()]
+        for row in zip(repeat(series.station), iso_texts(series.epoch).tolist(), *values)
+    )
+    header = ["station", "epoch", *(f"{key}_mm" for key in _COMPONENTS)]
+    return _KIND_LINE.format(loading[0].kind) + csv_text(header, rows)
 
 
 def _kind(text: str) -> Kind | None:

@@ -8,7 +8,7 @@ import numpy as np
 from estimation.arrays import Floats
 from estimation.epochs import from_mjd, iso_text
 from estimation.errors import InputError
-from estimation.formats.loading import LoadingSeries
+from estimation.formats.loading import LoadingSeries, merged
 from estimation.formats.name_tables import StationCode
 from estimation.frames import results
 from estimation.frames.breaks import breaks_by_station, is_same_event, published_breaks, with_jumps
@@ -67,8 +67,9 @@ def build_frame(
     ]
 
     progress(0.2, "Deriving the process noise")
+    loading = merged(background.loading)
     noise = [
-        station_noise(series_at(background.loading, name, origin_m), settings.noise_window_days)
+        station_noise(series_at(loading, name, origin_m), settings.noise_window_days)
         for name, origin_m in zip(observations.names, observations.origin_m, strict=True)
     ]
     model = build_model(observations, breaks, noise, settings)

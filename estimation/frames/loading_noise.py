@@ -1,6 +1,6 @@
 """Process noise from non-tidal loading; Soja (2016), section 8.1.2, and Soja et al. (2018)."""
 
-from collections import defaultdict
+import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -8,7 +8,7 @@ from scipy.ndimage import uniform_filter1d
 
 from estimation.arrays import Epochs, Floats
 from estimation.epochs import to_mjd
-from estimation.formats.loading import LoadingSeries, joined
+from estimation.formats.loading import LoadingSeries
 from estimation.frames.records import StationNoise
 from estimation.series.allan import allan_deviation
 from estimation.timeseries import Series
@@ -17,30 +17,33 @@ from estimation.units import DAYS_PER_YEAR, SECONDS_PER_DAY
 MEAN_NOISE = StationNoise(
     "Table 8.1 of Soja (2016)", np.array([6.58, 1.85, 1.33]), np.zeros((4, 3)), np.zeros(0), np.zeros((0, 3))
 )
-J2000_MJD = 51_544.5
+SAME_SITE_M = 3000.0
+_J2000_MJD = 51_544.5
 _LAGS = np.arange(1, 5)
 _FEWEST_VALUES = 24
 _NARROWEST_WINDOW = 3
-_SAME_SITE_M = 3000.0
 _LEAST_SHARE = 0.05
 
 
 def seasonal_terms(mjd: Floats, harmonics: int) -> Floats:
     """(epochs, 2 × harmonics): the cosine and sine of the year, then those of half a year."""
-    angle = 2 * np.pi * np.outer(mjd - J2000_MJD, np.arange(1, harmonics + 1)) / DAYS_PER_YEAR
+    angle = 2 * np.pi * np.outer(mjd - _J2000_MJD, np.arange(1, harmonics + 1)) / DAYS_PER_YEAR
     return np.stack([np.cos(angle), np.sin(angle)], axis=-1).reshape(len(mjd), 2 * harmonics)
 
 
 def series_at(loading: Iterable[LoadingSeries], name: str, position_m: Floats | None) -> list[LoadingSeries]:
-    """For each kind of load, the series under the station's name, or else those of the nearest site."""
-    found: dict[str, dict[tuple[float, str], list[LoadingSeries]]] = defaultdict(lambda: defaultdict(list))
-    for series in loading:
-        distance_m = -1.0 if series.station == name else np.inf
-        if series.position_m is not None and position_m is not None:
-            distance_m = min(distance_m, float(np.linalg.norm(series.position_m - position_m)))
-        if distance_m < _SAME_SITE_M:
-            found[series.kind][distance_m, series.station].append(series)
-    return [joined(sites[min(sites)]) for _, sites in sorted(found.items())]
+    """For each kind of load, the series under the station's name, or else that of the nearest site."""
+
+    def distance_m(series: LoadingSeries) -> float:
+        if series.station == name:
+            return -1.0
+        if series.position_m is None or position_m is None:
+            return math.inf
+        return math.dist(series.position_m, position_m)
+
+    near = sorted((series for series in loading if distance_m(series) < SAME_SITE_M), key=distance_m)
+    nearest = {series.kind: series for series in reversed(near)}
+    return [nearest[kind] for kind in sorted(nearest)]
 
 
 def residual_load_mm(parts: Sequence[LoadingSeries]) -> tuple[Epochs, Floats]:

@@ -1,10 +1,6 @@
 """Invented files for reference frames."""
 
-import numpy as np
-
-from estimation.epochs import iso_text
 from estimation.formats import sinex_writer as writer
-from estimation.formats.csv_writer import csv_text
 from estimation.formats.sinex import Estimate, Site
 
 BREAK_LIST = """%=SNX 2.02 XYZ 20:001:00000 XYZ 80:001:00000 20:001:00000 R 00000 2 S
@@ -33,21 +29,6 @@ mjd,up_mm,east_mm,north_mm
 50000.5,4.0,0.0,-0.6
 50000.0,1.0,-2.0,0.3
 """
-
-
-def coordinates_csv(sessions):
-    rows = (
-        [session.name, name, iso_text(epoch), *position_m.round(6), *sigma_mm.round(3)]
-        for session in sessions
-        for name, epoch, position_m, sigma_mm in zip(
-            session.station,
-            session.epoch,
-            session.position_m,
-            np.sqrt(np.diag(session.covariance_mm2)).reshape(-1, 3),
-            strict=True,
-        )
-    )
-    return csv_text(["session", "station", "epoch", "x_m", "y_m", "z_m", "sx_mm", "sy_mm", "sz_mm"], rows)
 
 
 def session_sinex(session, shift_m=0.0):

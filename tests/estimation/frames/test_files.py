@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.simulated_frames import Network, simulate
 from estimation.epochs import from_mjd
 from estimation.errors import InputError
 from estimation.formats.loading import LoadingSeries, read_loading
@@ -19,9 +18,10 @@ from estimation.frames.build import Background, build_frame
 from estimation.frames.inputs import read_coordinates
 from estimation.frames.loading_noise import MEAN_NOISE, psd_at, series_at, station_noise
 from estimation.frames.settings import FrameSettings
+from estimation.frames.simulation import Network, coordinates_csv, simulate
 from estimation.products.frame_outputs import FRAME_FILES
 from tests.support.damage import DAMAGE, damaged
-from tests.support.frame_files import BREAK_LIST, EPHEDISP, LOADING_TABLE, coordinates_csv, session_sinex
+from tests.support.frame_files import BREAK_LIST, EPHEDISP, LOADING_TABLE, session_sinex
 from vlbihub.cli import main
 
 SIMULATED = simulate(Network(n_sessions=40, earthquake_year=2))

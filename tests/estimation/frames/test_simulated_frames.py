@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.simulated_frames import Network, simulate
 from estimation.codec import from_bytes, to_bytes
 from estimation.errors import InputError
 from estimation.frames.build import Background, build_frame
@@ -11,6 +10,7 @@ from estimation.frames.prediction import predict
 from estimation.frames.process import post_seismic_factor
 from estimation.frames.records import Break, Frame
 from estimation.frames.settings import FrameSettings
+from estimation.frames.simulation import Network, simulate
 from estimation.frames.update import NeedsFullRunError, update_frame
 from estimation.geodesy import up_east_north
 

@@ -1,0 +1,1 @@
+"""The pages: making frames, their results, breaks, and comparisons between frames."""

@@ -1,0 +1,123 @@
+"""Loading series into the database and out again, and their way into the delay model."""
+
+import hashlib
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import PurePosixPath
+from typing import cast
+
+from django.db import transaction
+
+from estimation.arrays import Floats
+from estimation.codec import to_bytes
+from estimation.formats import loading
+from estimation.formats.loading import LoadingSeries
+from estimation.formats.questions import Answers
+from estimation.frames.loading_noise import SAME_SITE_M
+from estimation.reference.kinds import NONTIDAL_LOADING
+from vlbihub.accounts.models import User
+from vlbihub.jobs.log import storable
+from vlbihub.loading.models import LoadingFile, LoadingOriginal, StoredSeries
+from vlbihub.projects.models import Project
+from vlbihub.reference import store as reference
+from vlbihub.reference.models import StoredFile, StoredFileQuerySet
+from vlbihub.sessions.importing import as_datetime
+
+
+@transaction.atomic
+def import_loading(
+    project: Project,
+    content: bytes,
+    file_name: str,
+    user: User | None = None,
+    *,
+    kind: str = "",
+    in_delay_model: bool = True,
+    answers: Answers | None = None,
+) -> tuple[LoadingFile, bool]:
+    """The stored file, and whether it is new. Without a `kind`, the file's name or its comments tell it."""
+    name = storable(PurePosixPath(file_name).name)[-255:] or "upload"
+    found = loading.read_loading(content, name, answers)
+    found = tuple(replace(series, kind=cast(loading.Kind, kind) or series.kind) for series in found)
+    facts = {
+        "name": name,
+        "kind": found[0].kind,
+        "start": as_datetime(min(series.epoch[0] for series in found)),
+        "end": as_datetime(max(series.epoch[-1] for series in found)),
+        "uploaded_by": user,
+    }
+    file, is_new = project.loading_files.get_or_create(
+        checksum=hashlib.sha256(content).hexdigest(), defaults=facts
+    )
+    if is_new:
+        LoadingOriginal.objects.create(file=file, content=content)
+        StoredSeries.objects.bulk_create(
+            StoredSeries(
+                file=file,
+                station=series.station,
+                position_m=None if series.position_m is None else series.position_m.tolist(),
+                content=to_bytes(series),
+            )
+            for series in found
+        )
+        set_in_delay_model(file, in_delay_model)
+    return file, is_new
+
+
+@transaction.atomic
+def set_in_delay_model(file: LoadingFile, applied: bool) -> None:
+    """Session solutions subtract the series that are in the reference library."""
+    if applied and file.reference_file is None:
+        text = loading.unambiguous_text(file.content(), [row.read() for row in file.series.order_by("pk")])
+        file.reference_file, _ = reference.add_file(file.project, file.name, text.encode(), file.uploaded_by)
+        file.save(update_fields=["reference_file"])
+    if file.reference_file is not None:
+        reference.set_active(file.reference_file, applied)
+
+
+@transaction.atomic
+def delete_loading(file: LoadingFile) -> None:
+    set_in_delay_model(file, False)
+    file.delete()
+
+
+def library_files(project: Project) -> StoredFileQuerySet:
+    """Loading that was put straight into the reference library. It counts like any other."""
+    copies = project.loading_files.exclude(reference_file=None).values("reference_file")
+    return (
+        StoredFile.objects.serving(project).in_use().filter(kind=NONTIDAL_LOADING.name).exclude(pk__in=copies)
+    )
+
+
+def loading_checksums(project: Project) -> list[str]:
+    own = project.loading_files.order_by("pk")
+    return [
+        *library_files(project).values_list("checksum", flat=True),
+        *(f"{f.checksum} {f.kind}" for f in own),
+    ]
+
+
+def loading_at(project: Project, stations: Mapping[str, Floats | None]) -> list[LoadingSeries]:
+    """The series under these names or near these positions. A later file holds where two overlap."""
+    positions_m = [position_m.tolist() for position_m in stations.values() if position_m is not None]
+
+    def is_wanted(name: str, position_m: list[float] | Floats | None) -> bool:
+        near = position_m is not None and any(
+            math.dist(position_m, each) < SAME_SITE_M for each in positions_m
+        )
+        return name in stations or near
+
+    rows = StoredSeries.objects.filter(file__project=project)
+    names = {
+        name
+        for name, position_m in rows.values_list("station", "position_m").distinct()
+        if is_wanted(name, position_m)
+    }
+    files = reference.library_of(library_files(project).defer("stations")).files
+    from_library = (
+        series for file in files for series in file.content if is_wanted(series.station, series.position_m)
+    )
+    return loading.merged(
+        [*from_library, *(row.read() for row in rows.filter(station__in=names).order_by("pk"))]
+    )
