@@ -10,15 +10,25 @@ if TYPE_CHECKING:
     from estimation.errors import InputError
     from estimation.formats.sessions import read_session
     from estimation.reference.library import ReferenceLibrary
+    from estimation.session.realtime.filter import RealTimeFilter
     from estimation.session.settings import Settings
     from estimation.session.solution import Solution
     from estimation.session.solve import solve
 
-__all__ = ["InputError", "ReferenceLibrary", "Settings", "Solution", "read_session", "solve"]
+__all__ = [
+    "InputError",
+    "RealTimeFilter",
+    "ReferenceLibrary",
+    "Settings",
+    "Solution",
+    "read_session",
+    "solve",
+]
 
 # Imported on first use, so that a command pays only for what it runs.
 _HOMES = {
     "InputError": "errors",
+    "RealTimeFilter": "session.realtime.filter",
     "Settings": "session.settings",
     "Solution": "session.solution",
     "ReferenceLibrary": "reference.library",

@@ -43,6 +43,8 @@ class Analysis:
     """Why an observation is left out; empty for one that is used."""
     noise: Noise
     reference_clock: int
+    n_screened: int = 0
+    """How many observations the file, the cut-off and the user let through to the editing."""
     breaks: tuple[Break, ...] = ()
     misplaced_sources: frozenset[int] = frozenset()
     decisions: tuple[Decision, ...] = ()
@@ -84,6 +86,19 @@ class Analysis:
     @cached_property
     def middle(self) -> float:
         return float(self.days(self.delays.apriori.epoch))
+
+    @cached_property
+    def own_variance_m2(self) -> Floats:
+        return self.noise.own_variance_m2(self.sigma_m, self.pairs)
+
+    @cached_property
+    def shared_variance_m2(self) -> Floats:
+        return self.noise.shared_variance_m2(self.delays.wet_mapping, self.pairs)
+
+    @cached_property
+    def noise_m(self) -> Floats:
+        """The sigma of each observation, own and shared noise together."""
+        return np.sqrt(self.own_variance_m2 + self.shared_variance_m2 @ np.ones(2))
 
     def days(self, epoch: Epochs | np.datetime64) -> Floats:
         return days_since(self.origin, epoch)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.linalg import orth
 
-from estimation.arrays import Floats, Ints
+from estimation.arrays import Bools, Floats, Ints
 from estimation.session.analysis import Analysis
 from estimation.session.parameters.geometry import AXES, SOURCE_AXES, free_sources
 from estimation.session.parameters.group import Label
@@ -73,19 +73,24 @@ def misfit_station(
     if len(stations) <= max(fewest_datum_stations(analysis), 2):
         return None
     motions = _rigid_motions(analysis, stations)
-    distances_m = np.empty((len(stations), len(stations)))
-    for left_out in range(len(stations)):
-        rest = np.repeat(np.arange(len(stations)) != left_out, 3)
-        fit = np.linalg.lstsq(motions[rest], shift_m.ravel()[rest])[0]
-        distances_m[left_out] = np.linalg.norm(shift_m - (motions @ fit).reshape(-1, 3), axis=1)
+    distances_m = np.array([_distances_m(motions, shift_m, stations != left_out) for left_out in stations])
     worst = int(((distances_m**2).sum(axis=1) - distances_m.diagonal() ** 2).argmin())
     distance_m, usual_m = distances_m[worst, worst], np.median(np.delete(distances_m[worst], worst))
-    if distance_m > max(_FAR_M, _FAR_RATIO * usual_m):
+    # A small network predicts a left-out station badly; the distance within the datum errs the other way.
+    within_m = _distances_m(motions, shift_m, np.ones(len(stations), dtype=bool))[worst]
+    if np.sqrt(distance_m * within_m) > max(_FAR_M, _FAR_RATIO * usual_m):
         return int(stations[worst]), f"it is {distance_m:.2f} m from its a priori position"
     weakest = int(sigma_m.argmax())
     if sigma_m[weakest] > max(_WEAK_M, _WEAK_RATIO * np.median(sigma_m)):
         return int(stations[weakest]), f"its position is only known to {sigma_m[weakest]:.2f} m"
     return None
+
+
+def _distances_m(motions: Floats, shift_m: Floats, fitted: Bools) -> Floats:
+    """What is left of every station's shift after the rigid motion that suits the fitted ones best."""
+    rows = np.repeat(fitted, 3)
+    fit = np.linalg.lstsq(motions[rows], shift_m.ravel()[rows])[0]
+    return np.asarray(np.linalg.norm(shift_m - (motions @ fit).reshape(-1, 3), axis=1))
 
 
 def _rigid_motions(analysis: Analysis, stations: Ints) -> Floats:

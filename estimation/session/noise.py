@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.arrays import Bools, Floats
+from estimation.arrays import Bools, Floats, Ints
 from estimation.session.published_noise import ZWD_NOISE
 from estimation.session.settings import Settings
 
 M2_PER_CM2 = 1e-4
 M2_PER_MM2 = 1e-6
+_SMALLEST_VARIANCE_M2 = 1e-8
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,15 @@ class Noise:
             shared_variance=by_station({}, settings.shared_noise_mm**2) * M2_PER_MM2,
             shared_slant_variance=by_station({}, settings.shared_slant_noise_mm**2) * M2_PER_MM2,
         )
+
+    def own_variance_m2(self, sigma_m: Floats, pairs: Ints) -> Floats:
+        """Of each observation alone, given the correlator's sigma."""
+        added = self.added_variance[pairs] @ np.full(2, 0.5)
+        return np.maximum(np.nan_to_num(sigma_m) ** 2 + added, _SMALLEST_VARIANCE_M2)
+
+    def shared_variance_m2(self, air_mass: Floats, pairs: Ints) -> Floats:
+        """(observations, 2): at each end."""
+        return self.shared_variance[pairs] + self.shared_slant_variance[pairs] * air_mass**2
 
     def at(self, station: int) -> dict[str, float]:
         """One station's values, in the units of the settings."""

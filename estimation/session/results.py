@@ -10,7 +10,7 @@ from estimation.session.analysis import Analysis
 from estimation.session.geodetic_results import Frame, earth_orientation, realise_frame
 from estimation.session.parameters.clocks import break_label, estimable_breaks
 from estimation.session.parameters.group import Label
-from estimation.session.parameters.model import Model, own_variance_m2, shared_variance_m2
+from estimation.session.parameters.model import Model
 from estimation.session.quality import reasons_for_doubt, weighted_rms
 from estimation.session.solution import EstimatedBreak, Residuals, Solution, StationResult
 from estimation.timeseries import Series
@@ -49,7 +49,7 @@ def assemble(analysis: Analysis, model: Model, estimate: Estimate, timing_s: Map
             for i in model.constants_of("external_bias")
         },
         decisions=analysis.decisions,
-        poor_because=reasons_for_doubt(analysis, residuals),
+        poor_because=reasons_for_doubt(analysis, residuals, frame.covariance_m2),
         notices=(*analysis.notices, *frame.notices, *_external_notices(analysis, model)),
         models=analysis.delays.models,
         references=analysis.delays.references,
@@ -65,7 +65,6 @@ def _residuals(analysis: Analysis, estimate: Estimate) -> Residuals:
     observations = analysis.session.observations
     known = np.isfinite(analysis.value_m) & np.isin(analysis.pairs, analysis.stations).all(axis=1)
     known &= np.abs(analysis.days(observations.epoch) - analysis.time) < _REACH_DAYS
-    variance_m2 = own_variance_m2(analysis) + shared_variance_m2(analysis).sum(axis=1)
     return Residuals(
         epoch=observations.epoch,
         station=np.array(analysis.names)[analysis.pairs],
@@ -73,7 +72,7 @@ def _residuals(analysis: Analysis, estimate: Estimate) -> Residuals:
         scan=observations.scan,
         elevation_deg=np.degrees(analysis.delays.elevation_rad),
         residual_ps=np.where(known, estimate.residual[: len(known)] * PS_PER_M, np.nan),
-        sigma_ps=np.where(np.isfinite(analysis.sigma_m), np.sqrt(variance_m2) * PS_PER_M, np.nan),
+        sigma_ps=np.where(np.isfinite(analysis.sigma_m), analysis.noise_m * PS_PER_M, np.nan),
         used=analysis.used,
         reason=analysis.reason,
     )

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from estimation.arrays import Bools
+from estimation.arrays import Bools, Floats
 from estimation.delay.records import ModelledDelays
 from estimation.errors import InputError
 from estimation.formats.session_records import ClockBreak, Session
@@ -29,17 +29,15 @@ def screen(
     external_zwd: Sequence[ExternalZwd] = (),
 ) -> Analysis:
     observations, names = session.observations, [station.name for station in session.stations]
-    cable_s = 0.0 if settings.cable == "off" else observations.cable_s @ SIGNS
-    delay_s = observations.group_delay_s + cable_s - observations.ionosphere_s
-    sigma_s = np.hypot(observations.group_delay_sigma_s, observations.ionosphere_sigma_s)
+    value_m, sigma_m = observed_minus_computed_m(session, delays, settings)
     analysis = Analysis(
         session,
         delays,
         settings,
         edits,
         tuple(external_zwd),
-        value_m=(delay_s - delays.delay_s) * SPEED_OF_LIGHT_M_PER_S,
-        sigma_m=sigma_s * SPEED_OF_LIGHT_M_PER_S,
+        value_m,
+        sigma_m,
         reason=observations.rejection,
         noise=Noise.from_settings(settings, names),
         reference_clock=0,
@@ -53,7 +51,18 @@ def screen(
     breaks += [
         found for found in _breaks(analysis, session.clock_breaks, "file") if not is_vetoed(analysis, found)
     ]
-    return with_reference_clock(replace(analysis, breaks=tuple(breaks)))
+    return with_reference_clock(replace(analysis, breaks=tuple(breaks), n_screened=int(analysis.used.sum())))
+
+
+def observed_minus_computed_m(
+    session: Session, delays: ModelledDelays, settings: Settings
+) -> tuple[Floats, Floats]:
+    """With its sigma."""
+    observations = session.observations
+    cable_s = 0.0 if settings.cable == "off" else observations.cable_s @ SIGNS
+    delay_s = observations.group_delay_s + cable_s - observations.ionosphere_s
+    sigma_s = np.hypot(observations.group_delay_sigma_s, observations.ionosphere_sigma_s)
+    return (delay_s - delays.delay_s) * SPEED_OF_LIGHT_M_PER_S, sigma_s * SPEED_OF_LIGHT_M_PER_S
 
 
 def check_solvable(analysis: Analysis) -> None:

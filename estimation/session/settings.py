@@ -5,8 +5,17 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    field_validator,
+)
 
+from estimation.delay.options import ModelOptions
 from estimation.errors import InputError
 
 Mode = Literal["fixed", "constant", "stochastic"]
@@ -104,7 +113,7 @@ class Settings(BaseModel):
         "Observation noise",
         False,
         "Adaptive factor",
-        "Raise the process noise at epochs whose innovations are larger than expected.",
+        "Loosen the filter's prediction at epochs whose innovations are larger than expected.",
     )
 
     clocks: Mode = _setting("Clocks", "stochastic", "Clocks", "`constant` is a quadratic with breaks.")
@@ -202,6 +211,12 @@ class Settings(BaseModel):
         "`stated` takes the three above. `noise` derives them from the Kalman filter's process noise.",
     )
 
+    @field_validator("models_off")
+    @classmethod
+    def _known_models(cls, entries: tuple[str, ...]) -> tuple[str, ...]:
+        ModelOptions(models_off=entries)
+        return entries
+
     @classmethod
     def build(cls, preset: str = "default", overrides: Mapping[str, object] | None = None) -> Self:
         """A preset with some values changed. Values may be text, as on the command line."""
@@ -215,7 +230,8 @@ class Settings(BaseModel):
             return cls.model_validate({**PRESETS[preset], **(overrides or {})})
         except ValidationError as error:
             first = error.errors()[0]
-            raise InputError(f"Setting {first['loc'][0]}={first['input']!r}: {first['msg']}.") from None
+            cause = first["msg"].removeprefix("Value error, ").rstrip(".")
+            raise InputError(f"Setting {first['loc'][0]}={first['input']!r}: {cause}.") from None
 
 
 PRESETS: Mapping[str, Mapping[str, object]] = {

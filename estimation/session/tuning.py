@@ -16,14 +16,14 @@ from estimation.filters.kalman import Smoothed, smooth
 from estimation.filters.processes import Constant
 from estimation.session.analysis import Analysis
 from estimation.session.noise import Noise, held_by_settings
-from estimation.session.parameters.model import Model, build_model, shared_variance_m2
+from estimation.session.parameters.model import Model, build_model
 from estimation.session.settings import Settings
 
 SETTLED = 1.0
 """A step below this many standard errors ends the tuning."""
 
 _MOST_PASSES = 10
-_OVER_RELAXATION = 0.9
+_OVER_RELAXATION = 0.7
 _EXTRA_STEP = (-0.7, 0.25)
 """Limits to the over-relaxation. A variance that is far too small gets about the right step without it."""
 _LARGEST_STEP = np.log(30)
@@ -167,7 +167,7 @@ def _evidence(analysis: Analysis, model: Model, smoothed: Smoothed) -> dict[str,
         share = np.zeros((len(model.problem.epochs), n_stations))
         share[model.problem.epoch_index[:n_rows][used, None], analysis.pairs[used]] = noise.shared_variance[
             analysis.pairs[used]
-        ] / np.maximum(shared_variance_m2(analysis)[used], 1e-30)
+        ] / np.maximum(analysis.shared_variance_m2[used], 1e-30)
         share, tests = share[:, analysis.stations], (smoothed.shared.score, smoothed.shared.information)
         evidence["shared_variance"] = summed(analysis.stations, share, *tests)
         evidence["shared_slant_variance"] = summed(analysis.stations, 1 - share, *tests)

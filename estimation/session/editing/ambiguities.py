@@ -27,7 +27,7 @@ _CHANCE = 1e-6
 def repair(trial: Trial) -> tuple[Analysis, Bools]:
     """Shift the suspect observations that lie on a grid of spacings. Returns which those were."""
     analysis, error_m = trial.analysis, trial.residual_m
-    tolerance_m = _TOLERANCE * np.hypot(trial.noise_m, trial.error_sigma_m) * trial.scale
+    tolerance_m = _TOLERANCE * np.hypot(trial.analysis.noise_m, trial.error_sigma_m) * trial.scale
     suspect = analysis.used & ~trial.trusted & (np.abs(error_m) > 2 * tolerance_m)
     shift_m, scan = np.zeros(len(error_m)), analysis.session.observations.scan
     for spacing_m, stated in _spacings(analysis, np.abs(error_m[suspect])):

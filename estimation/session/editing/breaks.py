@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from estimation.arrays import Floats
-from estimation.session.analysis import Break
+from estimation.arrays import Bools
+from estimation.session.analysis import Analysis, Break
 from estimation.session.editing.trial import Trial, robust_scale
 from estimation.session.parameters.clocks import RATE_CHANGE, break_effect, break_label, estimable_breaks
 from estimation.session.parameters.group import Label
@@ -27,10 +27,9 @@ class Step:
     time: float
     test: float
 
-    def is_near(self, trial: Trial) -> Floats:
-        """1 for the station's observations around the step, and else 0."""
-        analysis = trial.analysis
-        return np.abs(analysis.side(self.clock_break.station)) * (
+    def neighbours(self, analysis: Analysis) -> Bools:
+        """The station's observations around the step."""
+        return (analysis.side(self.clock_break.station) != 0) & (
             np.abs(analysis.time - self.time) < _NEAR_DAYS
         )
 
@@ -45,7 +44,9 @@ def significant_steps(trial: Trial) -> list[Step]:
     for step in steps:
         if all(abs(step.time - other.time) > _NEAR_DAYS for other in chosen):
             chosen.append(step)
-    return [step for step in chosen if step.test >= np.max(trial.outlier_test * step.is_near(trial))]
+    return [
+        step for step in chosen if step.test >= np.max(trial.outlier_test * step.neighbours(trial.analysis))
+    ]
 
 
 def _steps_of(trial: Trial, station: int) -> list[Step]:
@@ -107,7 +108,9 @@ def _placed(trial: Trial, clock_break: Break, size_m: float) -> list[Break]:
     unbroken_m = (trial.residual_m + size_m * break_effect(analysis, clock_break))[rows]
     scan_epochs, scan = np.unique(epochs[rows], return_inverse=True)
     before, after = (
-        np.bincount(scan, np.minimum((residual_m / (trial.noise_m * trial.scale)[rows]) ** 2, _OUTLIER_COST))
+        np.bincount(
+            scan, np.minimum((residual_m / (trial.analysis.noise_m * trial.scale)[rows]) ** 2, _OUTLIER_COST)
+        )
         for residual_m in (unbroken_m, unbroken_m - size_m * side[rows])
     )
     cost = np.concatenate([[0], np.cumsum(before - after)])

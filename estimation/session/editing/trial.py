@@ -13,7 +13,7 @@ from estimation.arrays import Bools, Floats, Ints
 from estimation.filters.kalman import Smoothed, smooth
 from estimation.session.analysis import Analysis
 from estimation.session.editing.cable import cable_probes
-from estimation.session.parameters.model import Model, build_model, own_variance_m2, shared_variance_m2
+from estimation.session.parameters.model import Model, build_model
 
 _SIGMA_PER_MEDIAN = 1.4826
 
@@ -49,18 +49,13 @@ class Trial:
         return self.smoothed.residual[: len(self.doubt_m2)]
 
     @cached_property
-    def noise_m(self) -> Floats:
-        """The sigma of each observation, own and shared noise together."""
-        return np.sqrt(own_variance_m2(self.analysis) + shared_variance_m2(self.analysis).sum(axis=1))
-
-    @cached_property
     def error_m(self) -> Floats:
         """Each observation less what all the others predict for it."""
         return self.smoothed.rows.score[: len(self.doubt_m2)] / self._information
 
     @cached_property
     def error_sigma_m(self) -> Floats:
-        return np.sqrt(np.maximum(1 / self._information - self.doubt_m2, own_variance_m2(self.analysis)))
+        return np.sqrt(np.maximum(1 / self._information - self.doubt_m2, self.analysis.own_variance_m2))
 
     @cached_property
     def row_test(self) -> Floats:

@@ -20,7 +20,6 @@ from estimation.session.parameters.group import ConstantGroup, Label, ProcessGro
 MOST_PROCESSES = 1500
 MOST_CONSTANTS = 6000
 _BIAS_SIGMA_M = 1.0
-_SMALLEST_VARIANCE_M2 = 1e-8
 
 
 @dataclass(frozen=True)
@@ -61,17 +60,6 @@ class Model:
         )
 
 
-def own_variance_m2(analysis: Analysis) -> Floats:
-    added = analysis.noise.added_variance[analysis.pairs] @ np.full(2, 0.5)
-    return np.maximum(np.nan_to_num(analysis.sigma_m) ** 2 + added, _SMALLEST_VARIANCE_M2)
-
-
-def shared_variance_m2(analysis: Analysis) -> Floats:
-    """(observations, 2)"""
-    noise, pairs = analysis.noise, analysis.pairs
-    return noise.shared_variance[pairs] + noise.shared_slant_variance[pairs] * analysis.delays.wet_mapping**2
-
-
 def build_model(
     analysis: Analysis,
     *,
@@ -86,7 +74,7 @@ def build_model(
     """
     held_m, polynomials = external.held_wet_delays_m(analysis), clocks.polynomials(analysis)
     value_m = np.nan_to_num(analysis.value_m) - (np.nan_to_num(held_m) * analysis.delays.wet_mapping) @ SIGNS
-    variance = own_variance_m2(analysis) + doubt_m2
+    variance = analysis.own_variance_m2 + doubt_m2
     first = clocks.first_solution(polynomials, value_m, analysis.used / (variance + 1.0))
     groups = [
         *([polynomials] if analysis.settings.clocks != "fixed" else []),
@@ -109,7 +97,7 @@ def build_model(
     constants = [label for group in constant for label in group.labels]
     _check_size(len(processes), len(constants))
     sigma = np.concatenate([np.broadcast_to(group.sigma, len(group.labels)) for group in constant])
-    shared_sigma_m = np.sqrt(shared_variance_m2(analysis))
+    shared_sigma_m = np.sqrt(analysis.shared_variance_m2)
     sharing = analysis.stations if shared_sigma_m.any() else analysis.stations[:0]
     shared = station_columns(analysis, sharing, shared_sigma_m)
     n_extra = sum(len(rows.time) for rows in extra)

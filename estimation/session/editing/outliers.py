@@ -1,0 +1,47 @@
+"""Which observations are suspect, pass by pass."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimation.arrays import Bools, Floats
+from estimation.session.editing.trial import Trial
+from estimation.session.screening import restored_rows
+
+_REACH = 30.0
+"""A test this many times below the pass's strongest may be its echo."""
+_SCAN_MARGIN = 1.0
+_HYSTERESIS = 0.5
+_PLAINLY_GOOD = 1.5
+_DOUBT = 10.0
+
+
+@dataclass(frozen=True)
+class Doubts:
+    variance_m2: Floats
+    """What the next trial adds to each observation's variance: a multiple of its squared error, or zero."""
+    times_suspected: Floats
+
+    @classmethod
+    def none(cls, n_observations: int) -> "Doubts":
+        return cls(np.zeros(n_observations), np.zeros(n_observations))
+
+    @property
+    def suspect(self) -> Bools:
+        return self.variance_m2 > 0
+
+    def revised(self, trial: Trial, strongest: float, spared: Bools, *, take_back: bool) -> "Doubts":
+        """`spared` are the observations whose misfit has another explanation."""
+        limit, floor = trial.analysis.settings.outlier_limit, strongest / _REACH
+        alone = trial.row_test > np.maximum(limit * trial.scale, floor)
+        scan_limit = np.maximum((limit + _SCAN_MARGIN) * trial.scale, np.maximum(floor, trial.row_test))
+        accused = trial.trusted & (alone | (trial.scan_test.max(axis=1) > scan_limit))
+        # The baselines of a station's bad scan pass one by one and fail together, so they would come and go.
+        pass_mark = np.where(self.times_suspected > 1, _PLAINLY_GOOD, limit - _HYSTERESIS)
+        cleared = take_back & (trial.row_test < pass_mark * trial.scale)
+        suspect = (accused & ~spared | self.suspect & ~cleared) & ~restored_rows(trial.analysis)
+        error_m = np.maximum(np.abs(trial.error_m), 2 * trial.analysis.noise_m)
+        return Doubts(suspect * _DOUBT * error_m**2, self.times_suspected + (suspect & trial.trusted))
+
+    def without(self, rows: Bools) -> "Doubts":
+        return Doubts(self.variance_m2 * ~rows, self.times_suspected * ~rows)

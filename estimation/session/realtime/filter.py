@@ -1,0 +1,208 @@
+"""A filter that takes one scan at a time, and can be saved and resumed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+
+from estimation import codec
+from estimation.arrays import Bools, Floats, Ints, Texts
+from estimation.epochs import days_since, iso_text
+from estimation.errors import InputError
+from estimation.filters.forward import update
+from estimation.filters.processes import dynamics_of
+from estimation.formats.session_records import Session
+from estimation.reference.library import ReferenceLibrary
+from estimation.session.analysis import SIGNS
+from estimation.session.realtime import model
+from estimation.session.realtime.gate import LIMIT, Gated, gate
+from estimation.session.realtime.model import STATION_KINDS, Scan
+from estimation.session.settings import Settings
+from estimation.session.solve import modelled
+from estimation.units import PS_PER_M
+
+_SCANS_FOR_A_BREAK = 3
+"""In a row at one station, all off by the same amount."""
+_SCANS_FOR_A_RESTART = 8
+"""In a row at one station, off by any amounts."""
+
+
+@dataclass(frozen=True)
+class ScanResult:
+    """What is known after a scan. The mappings give a value and its sigma for each station that took part."""
+
+    epoch: np.datetime64
+    source: str
+    zwd_mm: Mapping[str, tuple[float, float]]
+    clock_ps: Mapping[str, tuple[float, float]]
+    """Against the reference clock, less the offset at first sight and the breaks since."""
+    station: Texts
+    """(observations, 2), in the order in which they came, as are the next three."""
+    residual_ps: Floats
+    used: Bools
+    reason: Texts
+    breaks_ns: Mapping[str, float]
+    """The clock breaks that this scan confirmed."""
+
+
+@dataclass
+class _State:
+    stations: tuple[str, ...]
+    settings: Settings
+    moments: Floats
+    """[covariance | state]"""
+    clock_offset_m: Floats
+    """Taken off the observations, so that the states stay small. NaN for a station not yet seen."""
+    epoch: np.datetime64 | None = None
+    reference: int = 0
+    misfits_m: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
+    """By station, the offsets and sigmas of its latest run of misfitting scans."""
+
+
+class RealTimeFilter:
+    """Feed it with `for scan in live.scans(session): result = live.update(scan)`.
+
+    It uses the settings' noise as stated, and holds the sources at their a priori positions.
+    """
+
+    def __init__(
+        self,
+        stations: Sequence[str],
+        settings: Settings | None = None,
+        *,
+        library: ReferenceLibrary | None = None,
+    ) -> None:
+        if len(set(stations)) != len(stations) or len(stations) < 2:
+            raise InputError("A real-time filter needs two or more stations, each named once.")
+        settings = settings or Settings()
+        self._library, self._processes = library, model.processes(stations, settings)
+        dynamics = dynamics_of(self._processes, np.zeros(1))
+        moments = np.zeros((dynamics.size, dynamics.size + 1))
+        dynamics.predict(0, moments)
+        self._state = _State(tuple(stations), settings, moments, np.full(len(stations), np.nan))
+
+    @classmethod
+    def from_bytes(cls, data: bytes, *, library: ReferenceLibrary | None = None) -> Self:
+        state = codec.from_bytes(_State, data)
+        resumed = cls(state.stations, state.settings, library=library)
+        resumed._state = state
+        return resumed
+
+    def to_bytes(self) -> bytes:
+        return codec.to_bytes(self._state)
+
+    def scans(self, session: Session) -> list[Scan]:
+        """Model a session, be it of one scan or of a whole day, into what `update` takes."""
+        state = self._state
+        return model.linearised(
+            state.stations, state.settings, session, modelled(session, state.settings, self._library)
+        )
+
+    def update(self, scan: Scan) -> ScanResult:
+        self._predict(scan.epoch)
+        usable = scan.reason == ""
+        self._meet_clocks(scan, usable)
+        rows = np.flatnonzero(usable & np.isfinite(self._innovation_m(scan)))
+        gated = self._gate(scan, rows)
+        breaks_ns = self._follow_misfits(gated)
+        rows = rows[(self._gate(scan, rows) if breaks_ns else gated).accepted]
+        for station in np.unique(scan.pairs[rows]):
+            self._state.misfits_m.pop(self._state.stations[station], None)
+        if len(rows):
+            moments = self._state.moments
+            sides = np.pad(-self._value_m(scan)[rows, None], ((0, 0), (len(moments), 0)))
+            update(moments, self._design(scan)[rows], sides, scan.variance_m2[rows], scan.shared_m[rows])
+        return self._result(scan, np.isin(np.arange(len(usable)), rows), breaks_ns)
+
+    def _predict(self, epoch: np.datetime64) -> None:
+        state = self._state
+        if state.epoch is not None:
+            if epoch < state.epoch:
+                raise InputError(
+                    f"The scan at {iso_text(epoch)} comes too late: the filter is at {iso_text(state.epoch)}."
+                )
+            dynamics_of(self._processes, np.array([0.0, days_since(state.epoch, epoch)])).predict(
+                1, state.moments
+            )
+        state.epoch = epoch
+
+    def _index(self, kind: str, station: int) -> int:
+        return STATION_KINDS.index(kind) * len(self._state.stations) + station
+
+    def _design(self, scan: Scan) -> Floats:
+        return np.pad(scan.design, ((0, 0), (0, len(self._state.stations))))
+
+    def _value_m(self, scan: Scan) -> Floats:
+        return np.asarray(scan.value_m - self._state.clock_offset_m[scan.pairs] @ SIGNS)
+
+    def _innovation_m(self, scan: Scan) -> Floats:
+        return self._value_m(scan) - scan.design @ self._state.moments[: len(self._processes), -1]
+
+    def _meet_clocks(self, scan: Scan, usable: Bools) -> None:
+        """Take each new station's clock offset from a baseline to a known one."""
+        state, pairs = self._state, scan.pairs[usable]
+        if len(pairs) and np.isnan(state.clock_offset_m).all():
+            wanted = state.settings.reference_clock
+            state.reference = state.stations.index(wanted) if wanted in state.stations else int(pairs[0, 0])
+            state.clock_offset_m[pairs[0, 0]] = 0.0
+        while (links := np.flatnonzero(np.isnan(state.clock_offset_m[pairs]).sum(axis=1) == 1)).size:
+            pair = pairs[links[0]]
+            new = int(np.isnan(state.clock_offset_m[pair]).argmax())
+            state.clock_offset_m[pair[new]] = 0.0
+            state.clock_offset_m[pair[new]] = SIGNS[new] * self._innovation_m(scan)[usable][links[0]]
+
+    def _gate(self, scan: Scan, rows: Ints) -> Gated:
+        design, shared = self._design(scan)[rows], scan.shared_m[rows]
+        covariance = (
+            design @ self._state.moments[:, :-1] @ design.T
+            + shared @ shared.T
+            + np.diag(scan.variance_m2[rows])
+        )
+        return gate(self._innovation_m(scan)[rows], covariance, scan.pairs[rows])
+
+    def _follow_misfits(self, gated: Gated) -> dict[str, float]:
+        """Declare a break at a station that misfits scan after scan. The reference clock is no exception."""
+        state = self._state
+        for station, misfit in gated.offsets_m.items():
+            state.misfits_m.setdefault(state.stations[station], []).append(misfit)
+        for station in sorted(
+            gated.offsets_m, key=lambda s: (-len(state.misfits_m[state.stations[s]]), s == state.reference)
+        ):
+            name = state.stations[station]
+            offsets_m, sigmas_m = np.array(state.misfits_m[name][-_SCANS_FOR_A_BREAK:]).T
+            steady = len(offsets_m) == _SCANS_FOR_A_BREAK and np.ptp(offsets_m) < LIMIT * sigmas_m.max()
+            if steady or len(state.misfits_m[name]) >= _SCANS_FOR_A_RESTART:
+                state.clock_offset_m[station] += offsets_m[-1]
+                clock, rate = self._index("clock", station), len(self._processes) + station
+                state.moments[clock, clock] += model.CLOCK_SIGMA_M**2
+                state.moments[rate, rate] += 0.0 if steady else model.CLOCK_RATE_SIGMA_M_PER_DAY**2
+                return {name: float(offsets_m[-1]) * PS_PER_M / 1000}
+        return {}
+
+    def _result(self, scan: Scan, used: Bools, breaks_ns: dict[str, float]) -> ScanResult:
+        state = self._state
+        unit = np.eye(len(state.moments))
+
+        def estimate(weights: Floats, scale: float) -> tuple[float, float]:
+            variance = max(float(weights @ state.moments[:, :-1] @ weights), 0.0)
+            return float(weights @ state.moments[:, -1]) * scale, variance**0.5 * scale
+
+        def clock(station: int) -> Floats:
+            return np.asarray(unit[self._index("clock", station)] + unit[self._index("clock_trend", station)])
+
+        present, residual_m = np.unique(scan.pairs[used]).tolist(), self._innovation_m(scan)
+        unfit = np.where(np.isnan(residual_m), "no baseline to a known clock yet", "far from the prediction")
+        return ScanResult(
+            scan.epoch,
+            scan.source,
+            zwd_mm={state.stations[s]: estimate(unit[self._index("zwd", s)], 1000) for s in present},
+            clock_ps={
+                state.stations[s]: estimate(clock(s) - clock(state.reference), PS_PER_M) for s in present
+            },
+            station=np.array(state.stations)[scan.pairs],
+            residual_ps=residual_m * PS_PER_M,
+            used=used,
+            reason=np.where(used | (scan.reason != ""), scan.reason, unfit),
+            breaks_ns=breaks_ns,
+        )
