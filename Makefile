@@ -3,25 +3,43 @@
 
 PYTHON ?= $(shell command -v python3.11 || command -v python3.12 || command -v python3.13 || echo python3)
 BIN := .venv/bin
-INSTALLED := .venv/installed
+PIP := $(BIN)/python -m pip --disable-pip-version-check
+INSTALL := $(PIP) install --quiet --constraint requirements.txt --editable
 
-.PHONY: run test install chromium
+.PHONY: run test lint install programs pins
 
-run: install
-	exec $(BIN)/vlbihub serve --demo $(ARGS)
+run: .venv/installed
+	@exec $(BIN)/vlbihub serve --demo $(ARGS)
 
-test: install chromium
+test: install programs
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
-install: $(INSTALLED)
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
 
-$(INSTALLED): requirements.txt pyproject.toml
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --requirement requirements.txt --editable .
-	touch $@
+install: .venv/installed-dev
 
-chromium: install
-	@command -v chromium || command -v chromium-browser || command -v google-chrome \
-		|| (test "$$(id -u)" = 0 && apt-get update -qq && apt-get install -y -qq chromium) \
-		|| $(BIN)/playwright install chromium \
-		|| echo "Chromium could not be installed, so the browser tests will fail."
+# The tests drive a real browser and a real broker.
+programs: install
+	@bash .ci/install-programs
+
+# Records the versions in .venv as the ones to install.
+pins: install
+	{ head -n 1 requirements.txt; $(PIP) list --format freeze --exclude vlbihub --exclude pip --exclude setuptools; } >.venv/pins
+	mv .venv/pins requirements.txt
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: requirements.txt pyproject.toml | $(BIN)/pip
+	@echo "Installing vlbihub into .venv; this takes a minute or two."
+	@$(INSTALL) .
+	@touch $@
+
+.venv/installed-dev: requirements.txt pyproject.toml | $(BIN)/pip
+	@echo "Installing vlbihub and its development tools into .venv; this takes a few minutes."
+	@$(INSTALL) '.[dev]'
+	@touch $@ .venv/installed
