@@ -135,6 +135,8 @@ REST_FRAMEWORK = {
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "vlbihub.core.rest.handle_exception",
     "PAGE_SIZE": 100,
+    # Escaped, since an error may quote input that UTF-8 cannot hold.
+    "UNICODE_JSON": False,
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "vlbihub API",
