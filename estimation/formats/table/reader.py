@@ -151,7 +151,7 @@ class Table:
 
 
 def _with_time_of_day(section: Section) -> Section:
-    """Columns that their headings do not give away: any that holds clock times, and `mm` beside `dd` or `hh`."""
+    """Columns that headings do not give away: any that holds clock times, and `mm` for month or minute."""
     headings, positions = dict(section.headings), dict(section.positions)
     for position, (title, cell) in enumerate(zip(section.titles, section.rows[0][1], strict=True)):
         if TIME_OF_DAY.fullmatch(cell) and positions.keys().isdisjoint({"time", "hour"}):

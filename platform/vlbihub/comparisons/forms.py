@@ -1,10 +1,10 @@
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
-import numpy as np
 from django import forms
 from django.http import QueryDict
 
+from estimation.epochs import from_datetime
 from estimation.errors import InputError
 from estimation.formats.time_scales import FIRST_YEAR, LAST_YEAR
 from vlbihub.comparisons.results import View
@@ -49,7 +49,7 @@ class ViewForm(forms.Form):
     def view(self, strict: bool = False) -> View:
         """A page passes over what it cannot read, so that an old address still opens. The API is strict."""
         given = self.cleaned_data
-        start, end = (_epoch(given.get(name)) for name in ("from", "to"))
+        start, end = (from_datetime(given[name]) if given.get(name) else None for name in ("from", "to"))
         if start and end and start >= end:
             start = end = None
             self.add_error("to", "It must be later than `from`.")
@@ -69,10 +69,6 @@ class ViewForm(forms.Form):
     @property
     def average_s(self) -> float:
         return 60 * float(self.cleaned_data.get("average_min") or 0)
-
-
-def _epoch(time: datetime | None) -> np.datetime64 | None:
-    return None if time is None else np.datetime64(time.astimezone(UTC).replace(tzinfo=None), "ns")
 
 
 class SpanForm(forms.Form):

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from estimation.epochs import from_datetime
 from estimation.series.comparison import Improvement, Statistics, difference, improvement, statistics
 from estimation.series.sampling import between
 from estimation.timeseries import Series
@@ -97,9 +98,7 @@ def result_of(contents: Contents, view: View) -> Result | None:
     if not comparison.stations:
         return None
     view = view if view.station in comparison.stations else replace(view, station=comparison.stations[0])
-    first, last = (
-        np.datetime64(time.replace(tzinfo=None), "ns") for time in (comparison.start, comparison.end)
-    )
+    first, last = from_datetime(comparison.start), from_datetime(comparison.end)
     start, end = view.start or first, view.end or last
     # A station's sources are the same whatever the view, and so are their colours.
     sources = {
