@@ -2,7 +2,7 @@
 
 A session is filtered with its processes' first and last values as further constants. That reduces it to
 equations in those values, in its own constants (its clocks), and in the constants that all sessions share.
-One session's last values are tied to the next one's first by the process noise over the gap. Whatever no later
+One session's last values are tied to the next one's first by the process noise over the gap. What no later
 session can refer to is then eliminated, so the array that is handed on does not grow. The way back gives each
 session its constants from all the data, and its smoother the processes.
 """
@@ -101,7 +101,7 @@ class Chain:
         self._links.append(_Link(problem, keys, offset, eliminated, len(model.problem.value), len(constants)))
 
     def estimates_backwards(self) -> Iterator[Estimate]:
-        """Each session's model estimated from all the data, the last session first. This empties the chain."""
+        """Each session's estimate from all the data, the last session first. This empties the chain."""
         loose = Equations.near_zero(list(self._prior_sigma), np.array(list(self._prior_sigma.values())))
         posterior = self._open.absorbing(Equations.joined(loose, self._datum)).solved()
         while self._links:

@@ -178,6 +178,6 @@ def _gap_notices(parts: Sequence[Part]) -> list[str]:
     if not long:
         return []
     return [
-        f"{len(long)} of the {len(gaps)} gaps between sessions exceed a day (the longest is {max(long):.0f} days)."
+        f"{len(long)} of the {len(gaps)} gaps exceed a day (the longest is {max(long):.0f} days)."
         " Across those, little but the positions carries over."
     ]

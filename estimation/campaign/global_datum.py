@@ -24,7 +24,7 @@ def keys_of(kinds: Sequence[str], *owners: str) -> list[Key]:
 
 
 def datum_tracks(stack: Stack) -> list[str]:
-    """The user's choice, or else the unbroken stations that are seen often and mostly fit the a priori frame."""
+    """The user's choice, or else the unbroken stations seen often that mostly fit the a priori frame."""
     tracks, chosen = stack.tracks, stack.options.datum_stations
     if absent := sorted(set(chosen) - {track.station for track in tracks.values()}):
         raise InputError(f"These datum stations have no position in the solution: {', '.join(absent)}.")
@@ -71,7 +71,7 @@ def terrestrial_conditions(stack: Stack, datum: Sequence[str]) -> Equations:
 
 
 def with_celestial_datum(stack: Stack, information: Equations) -> tuple[Posterior, list[str]]:
-    """The solution, and the sources of its datum: the more often observed half, less any far from the catalogue."""
+    """The solution, and its datum sources: the more often observed half, less any far from the catalogue."""
     information = information.absorbing(Equations.near_zero(keys_of(SOURCE_AXES, *stack.sources), _LOOSE_MAS))
     if not stack.sky_rotates or len(stack.sources) < 3:
         return information.solved(), []
@@ -92,7 +92,7 @@ def with_celestial_datum(stack: Stack, information: Equations) -> tuple[Posterio
 
 def _rigid_motions(position_m: Floats, rotates: bool) -> Floats:
     """Orthonormal rows."""
-    directions = position_m / np.linalg.norm(position_m, axis=1, keepdims=True)
+    directions = position_m / np.linalg.norm(position_m[0])
     motions = [np.tile(axis, len(directions)) for axis in np.eye(3)]
     if rotates:
         motions += [np.cross(axis, directions).ravel() for axis in np.eye(3)]

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import orth
 
 from estimation.arrays import Floats
-from estimation.campaign.equations import Posterior, places
+from estimation.campaign.equations import Equations, Posterior, places
 from estimation.campaign.global_datum import (
     datum_tracks,
     keys_of,
@@ -22,6 +23,8 @@ from estimation.session.solution import Solution
 from estimation.units import DAYS_PER_YEAR
 
 _MAS_PER_DEG = 3_600_000
+_DATUM_DEFECT = 1e-3
+"""A singular value this far below the largest belongs to the datum."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,7 @@ class SessionFit:
     eop_sigma: Floats
     """Zero for one that was fixed."""
     misfit: float
-    """The RMS of its equations' normalised residuals: near 1 if it agrees with the rest within its sigmas."""
+    """How far its own station positions lie from the global ones, as an RMS in units of their sigmas."""
 
 
 @dataclass(frozen=True)
@@ -156,6 +159,13 @@ def _session(stack: Stack, posterior: Posterior, solution: Solution) -> SessionF
             estimate = fitted.of([(name, "")])
             correction[i], sigma[i] = estimate.mean[0], estimate.covariance[0, 0] ** 0.5
             eop[i] = solution.constants.parameters[index].apriori + correction[i]
-    residual = shared.rows @ np.append(posterior.of(shared.keys).mean, -1)
-    misfit = np.sqrt(residual @ residual / max(len(residual) - len(own.rows), 1))
-    return SessionFit(solution.session, solution.epoch, eop, correction, sigma, float(misfit))
+    return SessionFit(solution.session, solution.epoch, eop, correction, sigma, _misfit(shared, posterior))
+
+
+def _misfit(equations: Equations, posterior: Posterior) -> float:
+    """Of the residuals, only the part that moving the stations could remove."""
+    by_position = equations.rows[:, np.flatnonzero([kind in AXES for kind, _ in equations.keys])]
+    if not by_position.any():
+        return np.nan
+    residual = equations.rows @ np.append(posterior.of(equations.keys).mean, -1)
+    return float(np.sqrt(np.mean((residual @ orth(by_position, _DATUM_DEFECT)) ** 2)))

@@ -46,7 +46,7 @@ class Track:
         self.sums += np.outer([1, years], [1, years, *(station.apriori_position_m - self.reference_m)])
 
     def apriori_line(self) -> tuple[Floats, Floats]:
-        """Through the sessions' a priori positions: its offset (m) at the origin, and its velocity (m/year)."""
+        """Through the sessions' a priori positions: its offset (m) at the origin and velocity (m/year)."""
         (_, years, *offset_m), (_, squares, *moments) = self.sums / self.n_sessions
         spread = squares - years**2
         covariance = np.array(moments) - years * np.array(offset_m)

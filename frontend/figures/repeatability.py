@@ -8,6 +8,8 @@ import numpy as np
 from estimation.series.repeatability import Repeatability
 from frontend.plots import Figure, Trace, figure, label, line, message_figure, points, translucent
 
+_BAR_HOVER = "%{x}: %{y} mm<br>up %{customdata[0]}, east %{customdata[1]}, north %{customdata[2]}"
+
 
 @dataclass(frozen=True)
 class Layer:
@@ -65,7 +67,7 @@ def station_figure(layers: Sequence[Layer]) -> Figure:
                 "y": wrms_mm[:, 3],
                 "customdata": wrms_mm,
                 "marker": {"color": layer.colour},
-                "hovertemplate": "%{x}: %{y} mm<br>up %{customdata[0]}, east %{customdata[1]}, north %{customdata[2]}",
+                "hovertemplate": _BAR_HOVER,
             }
         )
     return figure(traces, y_title="3D WRMS (mm)", xaxis={"type": "category"}, showlegend=True)

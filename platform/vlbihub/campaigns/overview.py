@@ -49,7 +49,7 @@ class Compared:
 
 
 class Overview:
-    """`reference` is the variant against which gains are counted; the first if it is not among those compared."""
+    """`reference` is the variant against which gains are counted; by default the first."""
 
     def __init__(
         self, campaign: Campaign, reference: int | None = None, fewest_sessions: int | None = None
@@ -88,7 +88,7 @@ class Overview:
 
     @cached_property
     def compared(self) -> list[Compared]:
-        """A variant that is under way or has nothing sound stays out, since it would take the others' sessions."""
+        """A variant that is under way or has nothing sound stays out: it would cost the others sessions."""
         usable = [column for column in self.columns if column.sound_snapshots()]
         columns = [column for column in usable if not column.n_active] or usable
         if not columns:

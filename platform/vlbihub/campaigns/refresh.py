@@ -18,7 +18,7 @@ def refresh_campaigns(project: Project) -> list[Job]:
 
 @transaction.atomic
 def refresh_campaign(campaign: Campaign, user: User | None = None) -> list[Job]:
-    """A user's request also revives solutions that were cancelled, or that failed through no fault of the data.
+    """A user's request also revives solutions that were cancelled, or failed through no fault of the data.
 
     The solutions go into the batch, so that nobody's single solution waits behind a whole campaign.
     """

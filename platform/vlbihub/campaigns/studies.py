@@ -69,7 +69,7 @@ def check_count(kind: str, count: int) -> None:
         raise InputError("The campaign has no session in that span.")
     if kind == Kind.CONTINUOUS and not 2 <= count <= MOST_CONTINUOUS_SESSIONS:
         raise InputError(
-            f"A continuous solution takes 2 to {MOST_CONTINUOUS_SESSIONS} sessions, and that span has {count:,}."
+            f"A continuous solution takes 2 to {MOST_CONTINUOUS_SESSIONS} sessions; this has {count:,}."
         )
 
 

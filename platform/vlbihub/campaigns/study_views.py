@@ -58,7 +58,7 @@ def _facts(outcome: Outcome | None) -> dict[str, object]:
                 "velocity_map": global_solution.velocity_map(outcome),
                 "source_figure": global_solution.source_figure(outcome),
                 "session_figure": global_solution.session_figure(outcome),
-                "misfit": np.median([fit.misfit for fit in outcome.sessions]),
+                "misfit": np.nanmedian([fit.misfit for fit in outcome.sessions]),
             }
         case ContinuousSolution():
             steps_mm = [outcome.boundary_steps_mm(alone=alone) for alone in (False, True)]
