@@ -32,7 +32,7 @@ _DAMAGE: tuple[type[Exception], ...] = (
     ValueError,
     RuntimeError,
     zlib.error,
-    isal_zlib.IsalError,
+    cast(type[Exception], isal_zlib.error),  # Its stub calls it an instance.
     lzma.LZMAError,
     zipfile.BadZipFile,
 )

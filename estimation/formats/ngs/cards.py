@@ -31,10 +31,10 @@ class Cards:
         offset = line_starts[np.diff(line_starts, append=len(data) + 1) > _WIDTH]
         tens, number = self._characters[offset + _WIDTH - 2], self._characters[offset + _WIDTH - 1] - ord("0")
         is_card = np.isin(tens, (ord("0"), _BLANK)) & (number >= 1) & (number <= _CARDS)
-        offset, number = offset[is_card], number[is_card].astype(int)
+        offset = offset[is_card]
         if not len(offset):
             raise InputError("The NGS file has no observations after its header.")
-        self._offset = _by_observation(offset, number, self._columns(offset, 75, 78))
+        self._offset = _by_observation(offset, number[is_card].astype(int), self._columns(offset, 75, 78))
         self._ends_within_card = data[offset[-1] :].partition(b"\n")[2].strip() not in (b"", b"$END")
 
     def __len__(self) -> int:
