@@ -43,7 +43,7 @@ def allan_deviation(*pieces: Series, shortest_s: float = 0.0, longest_s: float =
     samples = [sample for sample in map(_seconds_and_values, pieces) if len(sample[0]) >= 3]
     rows = []
     for tau_s in _time_shifts_s([seconds for seconds, _ in samples], shortest_s, longest_s):
-        count, shift_sum_s, rate_sum, freedom = sum(_sums(*sample, tau_s) for sample in samples)
+        count, shift_sum_s, rate_sum, freedom = np.sum([_sums(*one, tau_s) for one in samples], axis=0)
         if freedom >= _FEWEST_DEGREES_OF_FREEDOM:
             rows.append((shift_sum_s / count, np.sqrt(rate_sum / shift_sum_s), freedom))
     table = np.array(sorted(rows)).reshape(-1, 3)

@@ -16,7 +16,6 @@ from estimation.timeseries import Series
 from estimation.units import SECONDS_PER_DAY
 
 _MM2_PER_CM2 = 100.0
-_FEWEST_SHIFTS = 2
 
 
 @dataclass(frozen=True)
@@ -40,11 +39,12 @@ class Noise:
 def characterise(*pieces_mm: Series, shortest_s: float = 0.0, longest_s: float = SECONDS_PER_DAY) -> Noise:
     """Fit the time shifts between the limits. A series too sparse for the upper one is fitted without it."""
     allan = allan_deviation(*pieces_mm, longest_s=longest_s)
-    if len(allan) < _FEWEST_SHIFTS:
+    if not _spans_a_slope(allan.tau_s):
         allan = allan_deviation(*pieces_mm)
-    fitted = allan.tau_s >= shortest_s
+    # At uneven epochs a shift is only near its nominal length.
+    fitted = allan.tau_s >= 0.9 * shortest_s
     tau_s, deviation = allan.tau_s[fitted], allan.deviation_per_s[fitted]
-    if len(tau_s) < _FEWEST_SHIFTS:
+    if not _spans_a_slope(tau_s):
         count = sum(np.isfinite(piece.value).sum() for piece in pieces_mm)
         raise InputError(
             f"The series is too short or too scattered in time for a fit; it has {count} values."
@@ -64,6 +64,10 @@ def characterise(*pieces_mm: Series, shortest_s: float = 0.0, longest_s: float =
         slope=float(tilt - 1) / 2,
         deviation_at_1_s=float(np.exp(intercept / 2)),
     )
+
+
+def _spans_a_slope(tau_s: Floats) -> bool:
+    return len(tau_s) > 1 and bool(tau_s[-1] > 1.3 * tau_s[0])
 
 
 def _weights(log_rate: Floats, sampling_variance: Floats) -> Floats:

@@ -22,7 +22,7 @@ STARTING_SETTINGS = Settings(
 that of Herring et al. (1990). With the usual 52 cm²/day, clocks come out at half their true noise."""
 
 _SHORTEST_SHIFT_S = 3600.0
-"""A smoother flattens what is quicker than its observations can follow, so shorter shifts would bias Φ low."""
+"""A smoother flattens what is quicker than its observations can follow, which would bias Φ low."""
 _LONGEST_CLOCK_SHIFT_S = 6 * 3600.0
 _LONGEST_PAUSE = np.timedelta64(2, "h")
 

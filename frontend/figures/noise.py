@@ -30,7 +30,6 @@ _SHIFT_TICKS_S = {
     "8 h": 28800,
     "1 d": 86400,
 }
-_PSD_TICKS = np.array([1, 2, 5, 10, 20, 50, 100])
 
 
 def allan_figure(noises: Mapping[str, Noise], station: str, *, of_clocks: bool) -> Figure:
@@ -93,6 +92,7 @@ def psd_map(stations: Sequence[StationNoise]) -> Figure:
         hoverinfo="text",
         cliponaxis=False,
     )
+    ticks = np.geomspace(min(psd.values()), max(psd.values()), 5)
     markers["marker"] = {
         "size": 13,
         "color": np.log10(list(psd.values())),
@@ -101,8 +101,8 @@ def psd_map(stations: Sequence[StationNoise]) -> Figure:
         "line": {"color": "#fff", "width": 1},
         "colorbar": {
             "title": {"text": "cm²/day", "side": "right"},
-            "tickvals": np.log10(_PSD_TICKS),
-            "ticktext": _PSD_TICKS,
+            "tickvals": np.log10(ticks),
+            "ticktext": [f"{tick:.1f}" for tick in ticks],
             "thickness": 10,
             "len": 0.8,
             "outlinewidth": 0,

@@ -1,11 +1,14 @@
 """Taking in what is new in the watched folder: sessions, reference data and tropospheric series."""
 
+import logging
+from contextlib import suppress
 from pathlib import Path
 
 from django.conf import settings
 from django.db import transaction
 
 from estimation.errors import InputError
+from estimation.reference.kinds import KINDS
 from estimation.reference.library import UnrecognisedFileError
 from vlbihub.external import importing as external
 from vlbihub.jobs.log import storable
@@ -17,6 +20,8 @@ from vlbihub.reference.store import add_file
 from vlbihub.sessions.importing import import_session
 
 _INTERRUPTED = "The worker stopped while it read this file. Touch the file to have it read again."
+logger = logging.getLogger(__name__)
+
 Outcome = tuple[Topic, str, str] | None
 """A report's topic, text and link; None for what the project already had."""
 
@@ -48,15 +53,7 @@ def _take_one(arrival: Arrival, run: NightlyRun) -> None:
         seen, _ = SeenFile.objects.update_or_create(project=run.project, path=arrival.name, defaults=facts)
         entry = run.entries.create(topic=Topic.FAILED, subject=arrival.name, text=_INTERRUPTED)
     with transaction.atomic():
-        outcome: Outcome
-        try:
-            content = _content(arrival)
-            outcome = None if content is None else _store(run.project, content, arrival.name)
-            is_settled = content is not None
-        except InputError as error:
-            outcome, is_settled = (Topic.FAILED, storable(str(error)), ""), True
-        except OSError as error:
-            outcome, is_settled = (Topic.FAILED, f"It cannot be read: {error.strerror}.", ""), False
+        outcome, is_settled = _attempt(arrival, run.project)
         if outcome:
             entry.topic, entry.text, entry.link = outcome
             entry.save()
@@ -69,10 +66,22 @@ def _take_one(arrival: Arrival, run: NightlyRun) -> None:
             seen.delete()
 
 
-def _content(arrival: Arrival) -> bytes | None:
-    if arrival.size_bytes > settings.MAX_UPLOAD_BYTES:
-        raise InputError(f"It is larger than this site's limit of {settings.MAX_UPLOAD_BYTES >> 20} MB.")
-    return arrival.content()
+def _attempt(arrival: Arrival, project: Project) -> tuple[Outcome, bool]:
+    """The outcome, and whether it holds for as long as the file stays as it is."""
+    try:
+        if arrival.size_bytes > settings.MAX_UPLOAD_BYTES:
+            raise InputError(f"It is larger than this site's limit of {settings.MAX_UPLOAD_BYTES >> 20} MB.")
+        if (content := arrival.content()) is None:
+            return None, False
+        with transaction.atomic():
+            return _store(project, content, arrival.name), True
+    except InputError as error:
+        return (Topic.FAILED, storable(_cause(error, arrival.name)), ""), True
+    except OSError as error:
+        return (Topic.FAILED, f"It cannot be read: {error.strerror}.", ""), False
+    except Exception as error:
+        logger.exception("The watched file %s could not be taken in.", arrival.name)
+        return (Topic.FAILED, f"An error in vlbihub, not in the file: {type(error).__name__}.", ""), False
 
 
 def _store(project: Project, content: bytes, name: str) -> Outcome:
@@ -88,17 +97,20 @@ def _store(project: Project, content: bytes, name: str) -> Outcome:
     try:
         return _store_external(project, content, name)
     except InputError as error:
-        raise InputError(
-            f"As a session: {as_session} As tropospheric series: {_cause(error, name)}"
-        ) from None
+        raise InputError(f"{as_session} Nor is it a tropospheric series: {_cause(error, name)}") from None
 
 
 def _store_reference(project: Project, content: bytes, name: str) -> Outcome:
     file, is_new = add_file(project, Path(name).name, content)
     if is_new and file.kind.startswith("vmf"):
         # A weather model gives mapping functions, and also wet delays to compare with.
-        _store_external(project, content, name)
-    return (Topic.TAKEN_IN, f"Reference data: {file.summary}", file.get_absolute_url()) if is_new else None
+        with suppress(InputError):
+            _store_external(project, content, name)
+    return (
+        (Topic.TAKEN_IN, f"{KINDS[file.kind].title}: {file.summary}", file.get_absolute_url())
+        if is_new
+        else None
+    )
 
 
 def _store_external(project: Project, content: bytes, name: str) -> Outcome:

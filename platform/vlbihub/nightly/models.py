@@ -50,7 +50,7 @@ class Schedule(models.Model):
         return reverse("nightly:project", args=[self.project_id])
 
     @classmethod
-    def of(cls, project: Project) -> Self:
+    def of(cls, project: Project) -> "Schedule":
         return cls.objects.filter(project=project).first() or cls(project=project)
 
     @property

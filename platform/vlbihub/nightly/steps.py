@@ -1,5 +1,6 @@
 """A run's own two jobs. Either can be repeated after a crash without doubling anything."""
 
+from collections.abc import Callable
 from dataclasses import asdict
 
 from django.db import transaction
@@ -8,13 +9,15 @@ from estimation.errors import InputError
 from estimation.series.changes import what_changed
 from vlbihub.campaigns.refresh import refresh_campaigns
 from vlbihub.comparisons.refresh import refresh_comparisons
+from vlbihub.frames.refresh import refresh_frames
 from vlbihub.jobs import queueing
-from vlbihub.jobs.models import Status
+from vlbihub.jobs.models import Job, Status
 from vlbihub.jobs.runner import Run
 from vlbihub.nightly.intake import take_in
 from vlbihub.nightly.models import NightlyRun, Schedule, Stage, Topic
 from vlbihub.nightly.planning import Due, plan_for
 from vlbihub.nightly.runs import advance
+from vlbihub.projects.models import Project
 from vlbihub.solutions.requesting import request_solution
 
 
@@ -31,6 +34,8 @@ def start(step: Run) -> None:
         run.entries.get_or_create(
             topic=Topic.FAILED, subject=str(solution), text=text, link=solution.get_absolute_url()
         )
+    # Campaigns ask for solutions with settings of their own, which comparisons and frames may rest on.
+    _refresh("campaigns", refresh_campaigns, run, step)
     NightlyRun.objects.active().filter(pk=run.pk).update(stage=Stage.SOLVING, n_up_to_date=plan.n_up_to_date)
     with step.finishing():
         advance(run.pk)
@@ -39,14 +44,8 @@ def start(step: Run) -> None:
 def refresh(step: Run) -> None:
     run = _run_of(step)
     _measure_changes(run, step)
-    refreshers = {"comparisons": refresh_comparisons, "campaigns": refresh_campaigns}
-    for noun, refresher in refreshers.items():
-        step.progress(0.9, f"Refreshing {noun}")
-        try:
-            with transaction.atomic():
-                run.awaited.add(*refresher(run.project))
-        except InputError as error:
-            run.entries.create(topic=Topic.FAILED, subject=f"Refreshing {noun}", text=str(error))
+    _refresh("comparisons", refresh_comparisons, run, step)
+    _refresh("frames", refresh_frames, run, step)
     with step.finishing():
         advance(run.pk)
 
@@ -69,6 +68,15 @@ def _queue(due: Due, run: NightlyRun, step: Run) -> None:
     run.entries.get_or_create(
         topic=Topic.SOLVED, solution=solution, defaults=facts | {"previous": due.previous}
     )
+
+
+def _refresh(noun: str, refresher: Callable[[Project], list[Job]], run: NightlyRun, step: Run) -> None:
+    step.progress(0.9, f"Refreshing {noun}")
+    try:
+        with transaction.atomic():
+            run.awaited.add(*refresher(run.project))
+    except InputError as error:
+        run.entries.get_or_create(topic=Topic.FAILED, subject=f"Refreshing {noun}", text=str(error))
 
 
 def _measure_changes(run: NightlyRun, step: Run) -> None:

@@ -18,4 +18,4 @@ def _noise_models(project: Project) -> Mapping[str, Mapping[str, object]]:
 
 @DEMO_STEPS.add
 def _demonstrate(demo: Demo) -> None:
-    request_noise_model(demo.project, "Simulated network", demo.sessions[-3:], user=demo.author)
+    request_noise_model(demo.project, "Simulated network", demo.sessions[:3], user=demo.author)

@@ -3,6 +3,7 @@
 from dataclasses import astuple, dataclass, fields
 
 from estimation.formats.csv_writer import csv_text
+from estimation.series.noise import Noise
 from estimation.series.station_noise import NetworkNoise, StationNoise
 from estimation.session.published_noise import ZWD_NOISE
 
@@ -28,7 +29,11 @@ def stations_csv(noise: NetworkNoise) -> str:
 
 
 def _row(station: StationNoise) -> StationRow:
-    figures: list[float | None] = []
-    for noise in (station.zwd, ZWD_NOISE.get(station.name), station.clock):
-        figures += [noise.psd_cm2_per_day, noise.slope] if noise else [None, None]
-    return StationRow(station.name, station.n_sessions, *figures)
+    published = ZWD_NOISE.get(station.name, (None, None))
+    return StationRow(
+        station.name, station.n_sessions, *_figures(station.zwd), *published, *_figures(station.clock)
+    )
+
+
+def _figures(noise: Noise | None) -> tuple[float | None, float | None]:
+    return (noise.psd_cm2_per_day, noise.slope) if noise else (None, None)

@@ -55,6 +55,8 @@ def comment(
     """Start a thread, which may be pinned, or reply to any comment of one."""
     with _acting(comparison, actor) as review:
         _check_pin(comparison, station, start, end)
+        if start and end:
+            start, end = max(start, comparison.start), min(end, comparison.end)
         if reply_to is None:
             new = review.comments.create(author=actor, text=text, station=station, start=start, end=end)
             concerned, deed = _participants(review), f"commented on {station}" if station else "commented"
@@ -191,6 +193,8 @@ def _check_pin(comparison: Comparison, station: str, start: datetime | None, end
         raise InputError("A time range needs both a start and an end.")
     if start and end and end <= start:
         raise InputError("The time range must end after it starts.")
+    if start and end and (end <= comparison.start or start >= comparison.end):
+        raise InputError("The time range lies outside the comparison.")
     if start and not station:
         raise InputError("A time range needs a station.")
     if station and station not in comparison.stations:

@@ -18,11 +18,11 @@ def continuous_solutions():
 
 
 def test_the_simulated_noise_comes_back_through_the_filter():
-    """The smoother hides a part of it, so the limits are wider than for the walks themselves."""
+    """The smoother hides a part of it: with so sparse a schedule, about a third of the clocks' noise."""
     stations = characterise_stations(iter(continuous_solutions())).stations
     assert np.mean([s.zwd.psd_cm2_per_day for s in stations]) == pytest.approx(19, rel=0.2)
     assert np.mean([s.zwd.slope for s in stations]) == pytest.approx(-0.5, abs=0.1)
-    assert np.mean([s.clock.psd_cm2_per_day for s in stations if s.clock]) == pytest.approx(2 * 26, rel=0.3)
+    assert 0.6 < np.mean([s.clock.psd_cm2_per_day for s in stations if s.clock]) / (2 * 26) < 1.1
 
 
 def test_only_wet_delays_run_on_across_consecutive_sessions():

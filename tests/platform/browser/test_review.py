@@ -92,6 +92,7 @@ def test_upload_compare_comment_request_changes_approve(live_site, visit):
     expect(second.locator(".thread .badge")).to_have_text("resolved")
     second.get_by_role("button", name="Approve").click()
     expect(second.locator("#review-state")).to_have_text("approved")
+    expect(second.locator("h1")).to_contain_text("approved")
 
     token = {"Authorization": f"Token {outsider.token}"}
     for page in (path, f"{path}figures/series/", f"{path}values.csv", f"/reviews/{pk}/panel/"):

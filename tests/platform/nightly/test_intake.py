@@ -75,3 +75,10 @@ def test_a_file_that_kills_the_worker_does_so_once(project, schedule, finish, tm
         run_job(run.step_id)
     project.jobs.update(status="queued")
     assert "worker stopped" in finish(run)["failed"][0].text
+
+
+def test_a_bug_in_a_reader_stops_no_other_file(night, tmp_path, monkeypatch):
+    drop(tmp_path, "a", b"x")
+    drop(tmp_path, "b", loading_table("KOKEE"))
+    monkeypatch.setattr(intake.external, "preview", lambda *_: 1 / 0)
+    assert subjects(night()) == {"failed": ["a"], "taken_in": ["b"]}

@@ -135,3 +135,16 @@ def test_a_run_whose_own_job_fails_ends_and_says_so(project, finish, run_jobs):
     assert finish(run)["failed"][0].text == "Its worker died."
     queueing.retry(run.step)
     assert "This run has ended" in run_jobs()[0].error
+
+
+def test_campaigns_and_frames_take_in_a_new_session(project, january, night, tmp_path):
+    campaign = project.campaigns.create(name="All", by_rule=True)
+    variant = campaign.variants.create(name="Plain", settings={"editing": "file", "noise_tuning": "off"})
+    frame = project.frames.create(name="Ours", estimator="kf", settings={})
+    drop(tmp_path, "june.ngs", short_ngs(JUNE))
+    report = night()
+    frame.refresh_from_db()
+    assert "failed" not in report
+    assert variant.solutions.done().count() == len(frame.solution_ids) == 2
+    assert frame.get_absolute_url() in [entry.link for entry in report["refreshed"]]
+    assert night() == {}

@@ -67,3 +67,11 @@ def test_the_api(project, analyst, viewer, outsider, sessions, api_of, client_of
     assert api_of(viewer).delete(f"/api/noise-models/{pk}/").status_code == 403
     assert api_of(analyst).delete(f"/api/noise-models/{pk}/").status_code == 204
     assert not project.jobs.exists()
+
+
+def test_a_campaign_gives_its_sessions(project, analyst, sessions, api_of, client_of):
+    campaign = project.campaigns.create(name="Summer", by_rule=True, since=JUNE)
+    wish = {"name": "Summer", "campaign": campaign.pk}
+    api_of(analyst).post("/api/noise-models/", wish)
+    client_of(analyst).post(f"/noise/new/{project.pk}/", wish)
+    assert [list(model.sessions.all()) for model in project.noise_models.all()] == [[sessions[1]]] * 2

@@ -79,6 +79,7 @@ def test_a_pin_must_make_sense(comparison, owner):
         ({"start": start, "end": end}, "needs a station"),
         ({"station": station, "start": start}, "both a start and an end"),
         ({"station": station, "start": end, "end": start}, "end after it starts"),
+        ({"station": station, "start": start - timedelta(days=1), "end": start}, "outside"),
         ({"reply_to": 0}, "no comment 0"),
     ):
         with pytest.raises(InputError, match=cause):
