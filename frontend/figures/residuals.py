@@ -12,6 +12,10 @@ from frontend.figures.station_series import TIME_AXIS, break_mark
 from frontend.plots import ALERT, MUTED, PALETTE, Figure, Trace, figure, label, message_figure, points
 
 MOST_POINTS = 8000
+_SELECTION: Trace = {
+    "selected": {"marker": {"opacity": 1, "size": 7}},
+    "unselected": {"marker": {"opacity": 0.35}},
+}
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,9 @@ def residual_figure(result: Solution, view: View, edited_since: Collection[int] 
             count = f"{len(rows):,}" + (f" of {members.sum():,}" if len(rows) < members.sum() else "")
             y = np.clip(residual_ps[rows], -edge_ps, edge_ps).round(1)
             details = _details(residuals, rows, residual_ps)
-            traces.append(points(x[rows], y, f"{name} ({count})", MUTED, marker=marker, **details))
+            traces.append(
+                points(x[rows], y, f"{name} ({count})", MUTED, marker=marker, **details, **_SELECTION)
+            )
     breaks = [step.epoch for step in result.clock_breaks if view.station in ("", step.station)]
     return figure(
         traces,

@@ -85,9 +85,12 @@ def build(run: Run) -> None:
     run.progress(0.4, "Solving them")
     _finish_other_jobs(run)
     steps = list(DEMO_STEPS)
-    for done, step in enumerate(steps):
+    # A build that was interrupted goes on after the last step that was committed.
+    for done in range(run.arguments.get("steps_done", 0), len(steps)):
         run.progress(0.6 + 0.4 * done / len(steps), "Filling the other pages")
-        notify([step], demo)
+        with transaction.atomic():
+            notify([steps[done]], demo)
+            run.row().update(arguments={"steps_done": done + 1})
         _finish_other_jobs(run)
 
 

@@ -6,6 +6,7 @@ from vlbihub.accounts.first_account import setup_link
 from vlbihub.accounts.models import User
 from vlbihub.core.extensions import NAVIGATION
 from vlbihub.demo import building
+from vlbihub.jobs import queueing
 from vlbihub.jobs.models import Job
 from vlbihub.projects.models import Project
 
@@ -27,6 +28,22 @@ def test_the_demonstration_fills_every_page_and_is_marked_as_simulated(
     assert {label for label, page in pages.items() if 'class="empty"' in page} <= personal
     assert pages["Sessions"].count(">simulated<") == sum(scenario.sessions for scenario in thinner)
     assert client_of(outsider).get("/api/sessions/").json()["count"] == 0
+
+
+def test_an_interrupted_build_repeats_no_step(db, run_jobs, monkeypatch):
+    taken = []
+
+    def interrupt(demo):
+        queueing.cancel(Job.objects.get())
+
+    monkeypatch.setattr(building, "SCENARIOS", [])
+    monkeypatch.setattr(building, "DEMO_STEPS", [taken.append, interrupt])
+    building.demo_project()
+    [job] = run_jobs()
+    queueing.retry(job)
+    monkeypatch.setattr(building, "DEMO_STEPS", [taken.append, lambda _: taken.append("second")])
+    assert [job.status for job in run_jobs()] == ["done"]
+    assert taken[1:] == ["second"]
 
 
 def test_it_is_made_once_and_the_first_account_owns_it(client, db):

@@ -1,45 +1,11 @@
-import numpy as np
 import pytest
 
-from estimation.epochs import iso_text
 from estimation.session.settings import Settings
+from tests.support.posted_scans import posted_scan, posted_stations
 from vlbihub.jobs import queueing
 from vlbihub.realtime import replaying
 from vlbihub.realtime.models import Stream
 from vlbihub.realtime.series import by_station
-
-
-def posted_scan(observed, number):
-    observations, names = observed.observations, [station.name for station in observed.stations]
-    rows = np.flatnonzero(observations.scan == number)
-    source = observed.sources[observations.source[rows[0]]]
-    return {
-        "epoch": iso_text(observations.epoch[rows[0]]),
-        "source": {
-            "name": source.name,
-            "right_ascension_deg": np.degrees(source.right_ascension_rad),
-            "declination_deg": np.degrees(source.declination_rad),
-        },
-        "observations": [
-            {
-                "station1": names[observations.station[row, 0]],
-                "station2": names[observations.station[row, 1]],
-                "delay_s": observations.group_delay_s[row],
-                "sigma_s": observations.group_delay_sigma_s[row],
-                "ionosphere_s": observations.ionosphere_s[row],
-                "ionosphere_sigma_s": observations.ionosphere_sigma_s[row],
-            }
-            for row in rows
-        ],
-        "stations": {
-            names[observations.station[row, end]]: {
-                key: getattr(observations, key)[row, end]
-                for key in ("pressure_hpa", "temperature_c", "cable_s")
-            }
-            for row in rows
-            for end in (0, 1)
-        },
-    }
 
 
 @pytest.fixture
@@ -51,10 +17,7 @@ def observed(session):
 def post(api_of, analyst, observed):
     """Posts a scan to a new stream."""
     api = api_of(analyst)
-    stations = [
-        {"name": s.name, "position_m": s.position_m, "mount": s.mount, "axis_offset_m": s.axis_offset_m}
-        for s in observed.stations
-    ]
+    stations = posted_stations(observed)
     stream = api.post("/api/streams/", {"name": "Tonight", "stations": stations}, format="json").json()["id"]
     return lambda scan: api.post(f"/api/streams/{stream}/scans/", scan, format="json")
 
