@@ -1,4 +1,4 @@
-"""A frame of the thesis's size, 104 stations in 4,239 sessions with annual signals, against a dense filter."""
+"""A frame of the thesis's size (104 stations, 4,239 sessions, annual signals) against a dense filter."""
 
 import resource
 from concurrent.futures import ProcessPoolExecutor
@@ -8,11 +8,12 @@ from multiprocessing import get_context
 import numpy as np
 
 from benchmarks.common import best_seconds, show
+from estimation.arrays import Floats
 from estimation.epochs import to_mjd
 from estimation.frames.build import Background, build_frame
 from estimation.frames.loading_noise import MEAN_NOISE
 from estimation.frames.settings import FrameSettings
-from estimation.frames.simulation import Network, Simulated, simulate
+from estimation.frames.simulation import LONG_RECORD, Network, Simulated, simulate
 from estimation.units import DAYS_PER_YEAR
 
 _THESIS = Network(104, 4239, 34, (4, 12), walk_scale=0.1, annual_mm=2, earthquake_year=30)
@@ -39,11 +40,42 @@ def _dense_forward_pass(simulated: Simulated, n_sessions: int) -> None:
 
 
 def _whole_frame(correlated: bool) -> tuple[float, float]:
-    """CPU seconds from sessions to frame, with every round of editing, and the process's peak memory in GB."""
+    """CPU seconds from sessions to frame, editing included, and the process's peak memory in GB."""
     simulated = simulate(replace(_THESIS, correlated=correlated))
     settings, background = FrameSettings(seasonal="annual"), Background(breaks=simulated.breaks)
     seconds = best_seconds(lambda: build_frame(simulated.sessions, settings, background), repeats=1)
     return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+def _long_record() -> dict[str, float]:
+    """How closely 34 simulated years are followed, by post-seismic scaling and by noise model."""
+    simulated = simulate(LONG_RECORD)
+    background = Background(breaks=simulated.breaks, loading=simulated.loading)
+    figures, constant_mm = {}, np.zeros(0)
+    for scaling in ("off", "linear", "quadratic", "exponential"):
+        frame = build_frame(simulated.sessions, FrameSettings(post_seismic=scaling), background)
+        error_mm, sigma_mm = simulated.first_year_errors(frame)
+        figures[f"frame: year after the earthquake, {scaling}, error (mm)"] = _rms(error_mm)
+        figures[f"frame: year after the earthquake, {scaling}, error / sigma"] = _rms(error_mm / sigma_mm)
+    for model in ("constant", "window", "seasonal"):
+        frame = build_frame(simulated.sessions, FrameSettings(noise_model=model), background)
+        error_mm, sigma_mm = np.concatenate(
+            [simulated.errors(frame, name) for name in simulated.names], axis=1
+        )
+        figures[f"frame: 34 years, {model} noise, error (mm)"] = _rms(error_mm)
+        figures[f"frame: 34 years, {model} noise, error / sigma"] = _rms(error_mm / sigma_mm)
+        if model == "constant":
+            constant_mm = error_mm
+        else:
+            figures[f"frame: 34 years, {model} noise, RMS change (mm)"] = _rms(error_mm - constant_mm)
+            figures[f"frame: 34 years, {model} noise, largest change (mm)"] = np.abs(
+                error_mm - constant_mm
+            ).max()
+    return figures
+
+
+def _rms(values: Floats) -> float:
+    return float(np.sqrt(np.mean(values**2)))
 
 
 def run() -> dict[str, float]:
@@ -59,6 +91,7 @@ def run() -> dict[str, float]:
         "frame: independent stations, peak memory (GB)": independent_gb,
         "frame: full covariances, whole run (s)": full_s,
         "frame: full covariances, peak memory (GB)": full_gb,
+        **_long_record(),
     }
 
 

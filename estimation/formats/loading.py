@@ -66,7 +66,8 @@ def read_loading(data: bytes, file_name: str, answers: Answers | None = None) ->
     kind: Kind = stated or _kind(file_name) or _kind(head) or "other"
     if head.lstrip().startswith(_SIGNATURE):
         return _from_ephedisp(decode(decompress(data)), kind)
-    table = read_table(data, _COLUMNS, _COMPONENTS, answers)
+    # Models are in UTC, whatever zone a comment gives for the making of the file.
+    table = read_table(data, _COLUMNS, _COMPONENTS, {"utc_offset_h": "0", **(answers or {})})
     epoch = table.epochs()
     displacement_mm = np.column_stack([table.lengths_mm(key, unit_of="up") for key in _COMPONENTS])
     known = ~np.isnan(displacement_mm).any(axis=1)

@@ -32,7 +32,7 @@ def is_break_list(data: bytes) -> bool:
 
 
 def read_breaks(data: bytes, codes: Mapping[str, StationCode]) -> tuple[list[Break], list[str]]:
-    """The breaks of a SINEX discontinuity list, and the site codes for which neither it nor `codes` has a name."""
+    """The breaks of a SINEX discontinuity list, and the sites that neither it nor `codes` can name."""
     sinex = parse_sinex(read_text(data))
     if not sinex.discontinuities:
         raise InputError("The file has no SOLUTION/DISCONTINUITY block with a break in it.")

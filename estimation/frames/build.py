@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from estimation.arrays import Floats
+from estimation.arrays import Floats, Ints
 from estimation.epochs import from_mjd, iso_text
 from estimation.errors import InputError
 from estimation.formats.loading import LoadingSeries, merged
@@ -17,7 +17,7 @@ from estimation.frames.datum import in_datum_of
 from estimation.frames.editing import Edited, smooth_and_edit
 from estimation.frames.loading_noise import MEAN_NOISE, series_at, station_noise
 from estimation.frames.model import SEASONAL, Model, build_model, sites_of
-from estimation.frames.observations import Observations, times
+from estimation.frames.observations import Observations, local_variance, times
 from estimation.frames.process import is_integrated
 from estimation.frames.records import Break, Frame, FrameStation, SessionCoordinates, StationNoise
 from estimation.frames.screening import Screening, datum_shifts, screen
@@ -83,7 +83,7 @@ def build_frame(
         ) from None
 
     progress(0.9, "Setting the datum")
-    notices = [*selection.notices, *_notices(frame, provisional, transformed)]
+    notices = [*selection.notices, *_notices(frame, site, provisional, transformed)]
     frame = replace(
         frame,
         stations=_identified(frame, background),
@@ -95,7 +95,7 @@ def build_frame(
 
 
 def _middle(observations: Observations) -> np.datetime64:
-    return np.datetime64(from_mjd(float(observations.mjd.mean()))[()], "ns")
+    return np.datetime64(from_mjd(observations.mjd.mean(keepdims=True))[0], "ns")
 
 
 def _datum_breaks(
@@ -133,10 +133,11 @@ def _suggestions(
     dismissed: Sequence[Break],
 ) -> list[Break]:
     local_mm = _local_mm(observations, screening)
+    sigma_mm = np.sqrt(np.abs(local_variance(observations.rotation, observations.covariance_mm2)))
     return [
         step
         for name, rows, own in zip(observations.names, observations.station_rows, breaks, strict=True)
-        for step in find_steps(name, observations.mjd[rows], local_mm[rows], own)
+        for step in find_steps(name, observations.mjd[rows], local_mm[rows], sigma_mm[rows], own)
         if not any(is_same_event(step, each) for each in dismissed)
     ]
 
@@ -188,17 +189,22 @@ def _identified(frame: Frame, background: Background) -> tuple[FrameStation, ...
     return tuple(stations)
 
 
-def _notices(frame: Frame, provisional: Sequence[Break], transformed: bool) -> Iterable[str]:
+def _notices(frame: Frame, site: Ints, provisional: Sequence[Break], transformed: bool) -> Iterable[str]:
     if transformed:
         yield "Each session's translation and rotation were estimated in the filter."
+    names = np.array([station.name for station in frame.stations])
+    if sites := [" + ".join(names[site == label]) for label in np.flatnonzero(np.bincount(site) > 1)]:
+        yield f"Co-located antennas share their velocity: {', '.join(sites)}."
     for each in provisional:
+        size_mm, day = np.linalg.norm(each.jump_mm), iso_text(each.epoch)[:10]
         yield (
-            f"{each.station} jumps by {np.linalg.norm(each.jump_mm):.0f} mm near {iso_text(each.epoch)[:10]}. "
+            f"{each.station} jumps by {size_mm:.0f} mm near {day}. "
             "A provisional break was applied there; confirm it with its true epoch, or dismiss it."
         )
     if frame.settings.is_linear or is_integrated(frame.settings):
         return
-    if coarse := [station.name for station in frame.stations if station.noise.is_coarse]:
-        yield f"The loading series of {', '.join(coarse)} are too coarse for lags of 1 to 4 days; longer were used."
+    if coarse := ", ".join(station.name for station in frame.stations if station.noise.is_coarse):
+        yield f"The loading series of {coarse} are too coarse for lags of 1 to 4 days; longer were used."
     if n_without := sum(station.noise is MEAN_NOISE for station in frame.stations):
-        yield f"{n_without} of {len(frame.stations)} stations have no loading series and take {MEAN_NOISE.source}."
+        share = f"{n_without} of {len(frame.stations)} stations"
+        yield f"{share} have no loading series, and take their process noise from {MEAN_NOISE.source}."

@@ -159,7 +159,7 @@ def _floors_mm2(edited: Edited, surprise_mm: Floats, surprise_mm2: Floats, setti
 def _matching_floor_mm2(
     square_mm2: Floats, bare_mm2: Floats, least_mm2: Floats, assumed_mm2: Floats
 ) -> Floats:
-    """The floor that gives the residuals a normal distribution's median, if `assumed_mm2` clearly does not."""
+    """The floor that gives the residuals a normal median, if `assumed_mm2` clearly does not."""
     if len(square_mm2) < _FEWEST_FOR_A_FLOOR:
         return assumed_mm2
     # Half of the rows need less than this floor to lie within the median, and half need more.

@@ -48,7 +48,7 @@ def smooth_independent(model: Model, measurements: Measurements) -> Smoothed:
     for station, (rows, index) in enumerate(zip(observations.station_rows, global_index, strict=True)):
         root, sensitivity = constants.covariance_root[index[:-1]], error_columns[rows, :, :-1]
         error_variance[rows] -= sensitivity @ (root @ root.T) @ sensitivity.mT
-        np.add.at(last_columns[station], (slice(None), index), state[rank[station]])
+        np.add.at(last_columns[station].T, index, state[rank[station]].T)
     error = times(error_columns, combination[observations.station])
     return Smoothed(
         position_mm=measurements.value_mm - times(own_covariance, error),
@@ -77,7 +77,7 @@ def _side_by_side(observations: Observations) -> tuple[Ints, _Steps, Ints]:
 
 
 def _own_columns(model: Model, measurements: Measurements) -> tuple[Floats, Ints]:
-    """Each row's design in its station's own columns, and where those stand among all. Spare ones are zero."""
+    """Each row's design in its station's columns, and where those stand among all. Spare ones are zero."""
     station_rows = measurements.observations.station_rows
     owned = [np.unique(model.constant[rows]) for rows in station_rows]
     width = 3 * max(map(len, owned)) + 1
@@ -96,7 +96,7 @@ def _own_columns(model: Model, measurements: Measurements) -> tuple[Floats, Ints
 def _forward(
     steps: _Steps, columns: Floats, own_covariance: Floats, transition: Floats, process_noise: Floats
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """Turns `columns` into innovations. Returns their weights, the gains, and the last states and covariances."""
+    """Turns `columns` into innovations. Returns weights, gains, and the last states and covariances."""
     n_stations, n_states = steps[0][1], transition.shape[-1]
     states = np.zeros((n_stations, n_states, columns.shape[-1]))
     covariances = np.zeros((n_stations, n_states, n_states))

@@ -146,7 +146,7 @@ def _coordinate_indices(sinex: Sinex) -> Ints:
 def _solved(
     sinex: Sinex, matrix: Floats, vector: Floats, value: Floats, index: Ints
 ) -> tuple[Floats, Floats]:
-    """Corrections and covariance from datum-free normal equations: sources held, no net motion of the rest."""
+    """Corrections and covariance from datum-free normal equations, with sources held and no net motion."""
     others = [
         i
         for i, parameter in enumerate(sinex.parameters)

@@ -1,7 +1,7 @@
 """The Kalman smoother for sessions whose stations are correlated, by their covariance or their datum.
 
-One filter holds the states of all stations. A station's state is moved on only when it is next observed, which
-is exact because the process noise of two stations is independent.
+One filter holds the states of all stations. A station's state is moved on only when it is next observed,
+which is exact because the process noise of two stations is independent.
 
     state          (all states, columns)       columns: the constants, then the observation
     covariance     (all states, all states)
@@ -94,7 +94,7 @@ def _forward(
 def _backward(
     model: Model, updates: list[_Update], columns: Floats, constants: Constants
 ) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    """For each row: smoothed less observed, its covariance, the error, its variance, and the adjoint state."""
+    """By row: smoothed less observed, its covariance, the error, its variance, and the adjoint state."""
     n_rows, size = len(model.constant), len(updates[0].spread)
     adjoint, variance = np.zeros((size, columns.shape[1])), np.zeros((size, size))
     change_mm, error, combined = (

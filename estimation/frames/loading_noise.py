@@ -48,7 +48,9 @@ def series_at(loading: Iterable[LoadingSeries], name: str, position_m: Floats | 
 
 def residual_load_mm(parts: Sequence[LoadingSeries]) -> tuple[Epochs, Floats]:
     """The sum less trend and annual signal, at the epochs of the finest series but at most once a day."""
-    finest = min(parts, key=lambda part: (round(max(_spacing_days(part.epoch), 1)), -np.ptp(part.epoch)))
+    finest = min(
+        parts, key=lambda part: (round(max(_spacing_days(part.epoch), 1)), -np.ptp(to_mjd(part.epoch)))
+    )
     epoch = finest.epoch[:: max(1, round(1 / _spacing_days(finest.epoch)))]
     mjd = to_mjd(epoch)
     # Beyond its own span a series stays level, and so adds no noise.
@@ -82,7 +84,7 @@ def station_noise(parts: Sequence[LoadingSeries], window_days: float) -> Station
     level = psd * _relative_level(mjd, load_mm, step_days, width)
     seasonal = np.zeros((4, 3))
     if np.ptp(mjd) >= DAYS_PER_YEAR:
-        seasonal = np.linalg.lstsq(seasonal_terms(mjd, 2), level - psd)[0]
+        seasonal[:] = np.linalg.lstsq(seasonal_terms(mjd, 2), level - psd)[0]
     shortest, longest = allans[0].tau_s[[0, -1]] / SECONDS_PER_DAY
     source = f"{' + '.join(part.kind for part in parts)}, lags of {shortest:.0f} to {longest:.0f} days"
     knots = slice(None, None, max(1, width // 4))
@@ -119,4 +121,4 @@ def _relative_level(mjd: Floats, load_mm: Floats, step_days: float, width: int) 
     overall = rate.sum(axis=0) / max(count.sum(), 1)
     expected = uniform_filter1d(count, width, axis=0) * overall
     local = uniform_filter1d(rate, width, axis=0)
-    return np.divide(local, expected, out=np.ones_like(rate), where=expected > 1e-12)
+    return np.asarray(np.divide(local, expected, out=np.ones_like(rate), where=expected > 1e-12))

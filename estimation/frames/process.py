@@ -25,7 +25,7 @@ def first_factor(jump_mm: Sequence[float], settings: FrameSettings) -> Floats:
 
 
 def post_seismic_factor(breaks: Sequence[Break], settings: FrameSettings, mjd: Floats) -> Floats:
-    """(epochs, 3) in up, east and north; eqs. 8.2 to 8.5. Where two earthquakes overlap, the larger counts."""
+    """(epochs, 3) in up, east and north; eqs. 8.2 to 8.5. Where two overlap, the larger counts."""
     factor = np.ones((len(mjd), 3))
     for earthquake in breaks:
         if earthquake.kind != "earthquake" or settings.post_seismic == "off":
@@ -56,7 +56,7 @@ def is_integrated(settings: FrameSettings) -> bool:
 def accumulated_noise(
     noise: StationNoise, breaks: Sequence[Break], settings: FrameSettings, mjd: Floats
 ) -> Floats:
-    """(epochs, 3): the integral of the PSD up to each epoch, taken day by day. Only differences have meaning."""
+    """(epochs, 3): the PSD summed day by day up to each epoch. Only differences have meaning."""
     days = np.arange(np.floor(mjd.min()), np.floor(mjd.max()) + 1)
     daily = applied_psd(noise, breaks, settings, days + 0.5)
     day = (np.floor(mjd) - days[0]).astype(np.intp)

@@ -79,7 +79,7 @@ def latest_state(model: Model, edited: Edited) -> LatestState:
     from_constants = design_matrix(
         constant.reshape(-1, n_vectors), coefficient.reshape(-1, n_vectors), len(model.prior_sigma)
     ).toarray()
-    from_states = sparse.kron(sparse.eye_array(n_stations), sparse.eye_array(3 * n_vectors, model.n_states))
+    from_states = np.kron(np.eye(n_stations), np.eye(3 * n_vectors, model.n_states))
     state_columns = from_states @ smoothed.last_columns
     sensitivity = from_constants - state_columns[:, :-1]
     root = sensitivity @ smoothed.constants.covariance_root

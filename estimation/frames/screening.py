@@ -83,7 +83,7 @@ def screen(observations: Observations, breaks: Sequence[Sequence[Break]], transf
     expected_mm = shifted_mm + _typical_mm(observations, breaks, observed_mm - shifted_mm)
     residual_mm = observed_mm - expected_mm
     limit_mm = np.maximum(_GROSS_MM, _GROSS_SIGMAS * np.sqrt(_variance_mm2(observations, residual_mm)))
-    return Screening(expected_mm, shift_mm, (np.abs(residual_mm) > limit_mm).any(axis=1))
+    return Screening(expected_mm, shift_mm, np.max(np.abs(residual_mm) / limit_mm, axis=1) > 1)
 
 
 def _typical_mm(
@@ -119,7 +119,7 @@ def _shifts(
 
 
 def _robust_shifts(observations: Observations, difference_mm: Floats) -> Floats:
-    """Reweighted with Cauchy's function, on a scale that shrinks as each session's transformation is found."""
+    """Reweighted with Cauchy's function, on a scale that shrinks as each transformation is found."""
     residual_mm = difference_mm
     prior_mm = np.clip(2 * _session_medians(observations, difference_mm), 10, 1e4)
     for _ in range(_REWEIGHTINGS):

@@ -59,9 +59,9 @@ def select(sessions: Iterable[SessionCoordinates], settings: FrameSettings) -> S
     if not selection.sessions:
         raise InputError("No session has estimated coordinates. A sigma of zero marks a fixed station.")
     sizes = [len(session.station) for session in selection.sessions]
-    _require(selection, sizes, settings.min_stations, "stations", settings)
+    _require(selection, sizes, settings.min_stations, "number of stations", settings)
     volumes_m3 = [network_volume_m3(session.position_m) for session in selection.sessions]
-    _require(selection, volumes_m3, settings.min_volume_m3, "m³ of network volume", settings)
+    _require(selection, volumes_m3, settings.min_volume_m3, "network volume (m³)", settings)
     _require_span(selection, settings)
     if not selection.sessions:
         raise InputError(
@@ -76,15 +76,17 @@ def _removes_most(selection: Selection, n_kept: int) -> bool:
 
 
 def _require(
-    selection: Selection, values: Sequence[float], least: float, unit: str, settings: FrameSettings
+    selection: Selection, values: Sequence[float], least: float, quantity: str, settings: FrameSettings
 ) -> None:
     pairs = list(zip(selection.sessions, values, strict=True))
     kept = [session for session, value in pairs if value >= least]
     if settings.selection == "auto" and _removes_most(selection, sum(len(each.station) for each in kept)):
-        selection.notices.append(f"Most sessions have less than {least:g} {unit}, so that limit was lifted.")
+        selection.notices.append(
+            f"In most sessions the {quantity} is below {least:g}, so that limit was lifted."
+        )
         return
     selection.left_out |= {
-        session.name: f"only {value:.3g} {unit}" for session, value in pairs if value < least
+        session.name: f"{quantity}: only {value:.3g}" for session, value in pairs if value < least
     }
     selection.sessions = kept
 
@@ -104,8 +106,8 @@ def _require_span(selection: Selection, settings: FrameSettings) -> None:
     ):
         least = max(span_years.values()) / 4
         selection.notices.append(
-            f"Most stations observed for less than {settings.min_span_years:g} years, so that limit was "
-            f"lowered to {least * DAYS_PER_YEAR:.0f} days. Velocities from so short a time are weak."
+            "Most stations observed for too short a span, so that limit was "
+            f"lowered to {least * DAYS_PER_YEAR:.0f} days. The velocities are weak."
         )
     short = {name for name, span in span_years.items() if span < least or span == 0}
     selection.left_out |= {n: f"observed for only {span_years[n] * DAYS_PER_YEAR:.0f} days" for n in short}

@@ -16,7 +16,7 @@ from estimation.frames.records import Break, Frame, SessionCoordinates
 from estimation.geodesy import cartesian_m, up_east_north
 from estimation.units import DAYS_PER_YEAR
 
-FIRST_MJD = 44_239.0
+_FIRST_MJD = 44_239.0
 # Up, east, north: about those of Concepción in 2010.
 _JUMP_MM = np.array([-50.0, -2900.0, -750.0])
 _POST_SEISMIC_MM = np.array([20.0, -120.0, -20.0])
@@ -44,6 +44,9 @@ class Network:
     seed: int = 1
 
 
+LONG_RECORD = Network(10, 2500, 34, (5, 9), walk_scale=0.1, seasonal_walk=0.9, earthquake_year=25)
+
+
 @dataclass(frozen=True)
 class Simulated:
     sessions: list[SessionCoordinates]
@@ -57,7 +60,7 @@ class Simulated:
     breaks: list[Break]
 
     def true_m(self, name: str, epoch: Epochs) -> Floats:
-        index, day = self.names.index(name), (epoch - from_mjd(FIRST_MJD)) // np.timedelta64(1, "D")
+        index, day = self.names.index(name), (epoch - from_mjd(_FIRST_MJD)) // np.timedelta64(1, "D")
         return np.asarray(self.origin_m[index] + self.daily_mm[index, day] / 1000)
 
     def errors(self, frame: Frame, name: str) -> tuple[Floats, Floats]:
@@ -68,17 +71,25 @@ class Simulated:
         )
         return error_mm, np.sqrt(np.diagonal(station.series.covariance_mm2, axis1=1, axis2=2))
 
+    def first_year_errors(self, frame: Frame) -> tuple[Floats, Floats]:
+        """The same in the year after the earthquake, at the station that it struck."""
+        name, struck = self.breaks[0].station, self.breaks[0].epoch
+        years = (frame.station(name).series.epoch - struck) // np.timedelta64(365, "D")
+        error_mm, sigma_mm = self.errors(frame, name)
+        return error_mm[years == 0], sigma_mm[years == 0]
+
 
 def simulate(network: Network) -> Simulated:
     random = np.random.default_rng(network.seed)
     count, days = network.n_stations, np.arange(int(network.years * DAYS_PER_YEAR))
     names = [f"ST{index:03d}" for index in range(count)]
     latitude_rad = np.arcsin(np.linspace(-0.9, 0.9, count))
-    origin_m = cartesian_m(latitude_rad, 2.4 * np.arange(count), np.zeros(count))
-    rotation, epoch = up_east_north(origin_m), from_mjd(FIRST_MJD + days)
+    origin_m = cartesian_m(latitude_rad, np.linspace(0, 2.4 * (count - 1), count), np.zeros(count))
+    mjd = (_FIRST_MJD + days).astype(np.float64)
+    rotation, epoch = up_east_north(origin_m), from_mjd(mjd)
     velocity = (random.normal(0, [2, 25, 25], (count, 1, 3)) @ rotation)[:, 0]
 
-    seasons = seasonal_terms(FIRST_MJD + days, 1)
+    seasons = seasonal_terms(mjd, 1)
     psd = MEAN_NOISE.psd * (1 + network.seasonal_walk * seasons[:, :1])
     walk_mm = np.cumsum(random.normal(0, np.sqrt(psd), (count, len(days), 3)), axis=1)
     local_mm = np.sqrt(network.walk_scale) * walk_mm + seasons @ random.normal(

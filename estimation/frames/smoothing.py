@@ -1,4 +1,4 @@
-"""What the two Kalman smoothers have in common: their input, their result, and the solution for the constants.
+"""What the two Kalman smoothers share: their input, their result, and the solution for the constants.
 
 Both filter only the states. The constants' design columns pass through the same gains as the observations
 (de Jong, 1991), and their innovations give the constants' normal equations. The backward pass is the

@@ -23,15 +23,19 @@ _EARTHQUAKE_MM = 50.0
 _POST_SEISMIC_DAYS = DAYS_PER_YEAR
 
 
-def find_steps(station: str, mjd: Floats, local_mm: Floats, known: Sequence[Break]) -> list[Break]:
-    """`local_mm` is in up, east and north. The clearest step of each segment splits it for the next search."""
+def find_steps(
+    station: str, mjd: Floats, local_mm: Floats, sigma_mm: Floats, known: Sequence[Break]
+) -> list[Break]:
+    """In up, east and north. The clearest step of each segment splits it for the next search."""
     found: list[Break] = []
-    while steps := list(_clearest_steps(station, mjd, local_mm, [*known, *found])):
+    while steps := list(_clearest_steps(station, mjd, local_mm, sigma_mm, [*known, *found])):
         found += steps
     return sorted(found, key=lambda each: each.epoch)
 
 
-def _clearest_steps(station: str, mjd: Floats, local_mm: Floats, breaks: Sequence[Break]) -> Iterator[Break]:
+def _clearest_steps(
+    station: str, mjd: Floats, local_mm: Floats, sigma_mm: Floats, breaks: Sequence[Break]
+) -> Iterator[Break]:
     settled = np.ones(len(mjd), dtype=bool)
     for each in breaks:
         elapsed_days = mjd - to_mjd(each.epoch)
@@ -41,7 +45,7 @@ def _clearest_steps(station: str, mjd: Floats, local_mm: Floats, breaks: Sequenc
         rows = np.flatnonzero(segment == label)
         if len(rows) < 2 * _FEWEST_ON_A_SIDE:
             continue
-        first_after, step_mm, sigmas = _step_tests(mjd[rows], local_mm[rows])
+        first_after, step_mm, sigmas = _step_tests(mjd[rows], local_mm[rows], sigma_mm[rows])
         later = rows[first_after]
         sigmas[~settled[later - 1] | (mjd[later] - mjd[later - 1] < 1e-3)] = 0
         if sigmas[best := sigmas.argmax()] >= _LEAST_SIGMAS:
@@ -59,21 +63,24 @@ def _clearest_steps(station: str, mjd: Floats, local_mm: Floats, breaks: Sequenc
             )
 
 
-def _step_tests(mjd: Floats, local_mm: Floats) -> tuple[Ints, Floats, Floats]:
+def _step_tests(mjd: Floats, local_mm: Floats, sigma_mm: Floats) -> tuple[Ints, Floats, Floats]:
     """For each gap: the row after it, the step between the means on its two sides, and that in sigmas."""
     values_mm = local_mm - robust_trend(mjd, local_mm)
     typical_mm = running_median(values_mm)
     scatter_mm = SIGMA_PER_MEDIAN * np.median(np.abs(np.diff(values_mm, axis=0)), axis=0) / np.sqrt(2)
-    scatter_mm = np.maximum(scatter_mm, _LEAST_SCATTER_MM)
+    # A long series began far noisier than it is on the whole.
+    scatter_mm = np.maximum(sigma_mm, np.maximum(scatter_mm, _LEAST_SCATTER_MM))
     values_mm = np.clip(values_mm, typical_mm - 3 * scatter_mm, typical_mm + 3 * scatter_mm)
 
     gap = np.arange(_FEWEST_ON_A_SIDE, len(mjd) - _FEWEST_ON_A_SIDE + 1)
     first, last = np.maximum(gap - _WINDOW, 0), np.minimum(gap + _WINDOW, len(mjd))
-    sums = np.cumsum(np.pad(np.column_stack([values_mm, values_mm**2, mjd]), ((1, 0), (0, 0))), axis=0)
+    sums = np.cumsum(
+        np.pad(np.column_stack([values_mm, values_mm**2, scatter_mm**2, mjd]), ((1, 0), (0, 0))), axis=0
+    )
     count = np.stack([gap - first, last - gap])[..., None]
     means = np.stack([sums[gap] - sums[first], sums[last] - sums[gap]]) / count
-    spread_mm2 = np.maximum(means[..., 3:6] - means[..., :3] ** 2, scatter_mm**2)
-    step_mm, apart_days = means[1, :, :3] - means[0, :, :3], means[1, :, 6:] - means[0, :, 6:]
+    spread_mm2 = np.maximum(means[..., 3:6] - means[..., :3] ** 2, means[..., 6:9])
+    step_mm, apart_days = means[1, :, :3] - means[0, :, :3], means[1, :, 9:] - means[0, :, 9:]
     variance_mm2 = (
         np.sum(spread_mm2 / (count - 1), axis=0)
         + 2 / 3 * _WANDER_MM2_PER_DAY * apart_days

@@ -98,7 +98,7 @@ def _check_continues(frame: Frame, session: SessionCoordinates) -> None:
 
 
 def _moved_on(frame: Frame, index: list[int], mjd: Floats) -> tuple[Floats, Floats, Floats]:
-    """The flattened state and its covariance with these stations at their new epochs, and the design."""
+    """The flat state and its covariance with these stations at their new epochs, and the design."""
     mean, covariance = frame.state.mean.ravel().copy(), frame.state.covariance.copy()
     size = frame.state.mean[0].size
     design = np.zeros((len(index), 3, len(mean)))
@@ -122,14 +122,14 @@ def _weight(covariance: Floats, used: Bools) -> Floats:
 
 
 def _accepted(innovation_mm: Floats, covariance: Floats, own: Floats, settings: FrameSettings) -> Bools:
-    """Drops the worst station, judged by the prediction and the other stations, until none is over a limit."""
+    """Drops the worst station, judged by the prediction and the others, until none is over a limit."""
     used = np.ones(len(innovation_mm) // 3, dtype=bool)
     while used.any():
         weight = _weight(covariance, used)
         error = (weight @ innovation_mm).reshape(-1, 3)
         excess = np.zeros(len(used))
         if settings.outlier_limit:
-            chi_square = np.sum(error * times(np.linalg.pinv(diagonal_blocks(weight)), error), axis=1)
+            chi_square = np.einsum("ni,nij,nj->n", error, np.linalg.pinv(diagonal_blocks(weight)), error)
             excess = np.sqrt(np.abs(chi_square)) / settings.outlier_limit
         if settings.outlier_limit_mm:
             residual_mm = np.linalg.norm((own @ error.ravel()).reshape(-1, 3), axis=1)

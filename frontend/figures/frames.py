@@ -13,15 +13,19 @@ from estimation.frames.model import breaks_before
 from estimation.frames.observations import local_variance
 from estimation.frames.prediction import predict
 from estimation.frames.process import applied_psd, is_integrated
-from estimation.frames.records import Frame, FrameStation
+from estimation.frames.records import Frame, FrameStation, StationSeries
 from estimation.geodesy import up_east_north
 from estimation.reference.station_motion import years_since
 from frontend.figures.local_panels import in_panel, local_panels
 from frontend.plots import ALERT, MUTED, Figure, Trace, band, colour, label, line, message_figure, points
-from frontend.world_map import longitude_latitude_deg, world_map
+from frontend.world_map import longitude_latitude_deg, name_labels, world_map
 
 _LONGEST_ARROW_DEG = 24.0
 _KEY_DEG = (-172.0, -52.0)
+_COLOUR_BAR = {
+    "title": {"text": "Up (mm/year)", "side": "top", "font": {"size": 11}},
+    **{"orientation": "h", "x": 0.56, "y": 0, "yanchor": "bottom", "ypad": 2, "thickness": 6, "len": 0.3},
+}
 _CURVE_POINTS = 700
 _PREDICTED_SHARE = 0.06
 
@@ -48,7 +52,7 @@ def difference_map(comparison: Comparison) -> Figure:
 
 
 def _arrow_map(names: Sequence[str], position_m: Floats, velocity: Floats) -> Figure:
-    """Arrows for east and north, and colour for up. A few wild values neither set the scale nor fill the map."""
+    """Arrows for east and north, and colour for up. A few wild values do not set the scale."""
     place = np.column_stack(longitude_latitude_deg(position_m))
     speed = np.hypot(*velocity[:, 1:].T)
     usual = max(1.3 * float(np.percentile(speed, 80)), 0.01)
@@ -63,9 +67,10 @@ def _arrow_map(names: Sequence[str], position_m: Floats, velocity: Floats) -> Fi
         "marker": head | {"opacity": 1},
     }
     limit = max(float(np.percentile(np.abs(velocity[:, 0]), 85)), 0.01)
-    dots = points(place[:, 0], place[:, 1], "", MUTED, text=[label(name) for name in names]) | {
+    dots = points(place[:, 0], place[:, 1], "", MUTED, **name_labels(names, place)) | {
+        "hovertext": [label(name) for name in names],
         "customdata": velocity.round(2),
-        "hovertemplate": "<b>%{text}</b><br>up %{customdata[0]}, east %{customdata[1]}, "
+        "hovertemplate": "<b>%{hovertext}</b><br>up %{customdata[0]}, east %{customdata[1]}, "
         "north %{customdata[2]} mm/year<extra></extra>",
         "marker": {
             "size": 9,
@@ -74,66 +79,84 @@ def _arrow_map(names: Sequence[str], position_m: Floats, velocity: Floats) -> Fi
             "cmin": -limit,
             "cmax": limit,
             "line": {"width": 1, "color": "#26374d"},
-            "colorbar": {"title": {"text": "Up (mm/year)", "side": "right"}, "thickness": 10, "len": 0.7},
+            "colorbar": _COLOUR_BAR,
         },
     }
     note = {
         "x": _KEY_DEG[0],
-        "y": _KEY_DEG[1] - 7,
+        "y": _KEY_DEG[1] - 2,
         "text": f"{key:g} mm/year",
         "xanchor": "left",
+        "yanchor": "top",
         "showarrow": False,
     }
-    return world_map([arrows, dots], annotations=[note])
+    result = world_map([arrows, dots], annotations=[note])
+    result["layout"]["xaxis"]["range"] = [min(-180, tip[:, 0].min() - 2), max(180, tip[:, 0].max() + 2)]
+    return result
 
 
 def series_figure(
     frames: Sequence[NamedFrame], published: Sequence[Catalogue], name: str, *, detrended: bool
 ) -> Figure:
-    """The first frame's input, and the curves of all. `detrended` takes that frame's mean segments off each."""
-    station = frames[0].frame.station(name)
+    """The first frame's input, and the curves of all. `detrended` takes its mean segments off each."""
+    first, station = frames[0].frame, frames[0].frame.station(name)
     series, rotation, epoch = station.series, up_east_north(station.origin_m), _curve_epochs(station)
 
     def local_mm(offset_mm: Floats, at: Epochs) -> Floats:
-        trend_mm = _mean_line_mm(frames[0].frame, station, at) if detrended else 0
+        trend_mm = _mean_line_mm(first, station, at) if detrended else 0
         return np.asarray(((offset_mm - trend_mm) @ rotation.T).round(2))
 
-    def curves(title: str, hex_colour: str, offset_mm: Floats, **style: object) -> Iterator[Trace]:
-        for index, values in enumerate(local_mm(offset_mm, epoch).T):
-            trace = line(epoch, values, title, hex_colour)
-            yield in_panel(index, trace | {"line": trace["line"] | style})
-
-    observed_mm, traces = local_mm(series.aligned_mm, series.epoch), []
-    for index in range(3):
-        for rows, title, hex_colour in ((series.used, "Sessions", MUTED), (~series.used, "Rejected", ALERT)):
-            dots = points(series.epoch[rows], observed_mm[rows, index], title, hex_colour, size=4)
-            sigma_mm = series.observed_sigma_mm[rows, index].round(1)
-            hover = {"text": [label(each) for each in series.session[rows]], "customdata": sigma_mm}
-            template = "%{text}<br>%{x|%Y-%m-%d}: %{y} ± %{customdata} mm<extra></extra>"
-            traces.append(in_panel(index, dots | hover | {"hovertemplate": template}))
-    for number, each in enumerate(frames):
-        if name in (own.name for own in each.frame.stations):
-            offset_mm, covariance_mm2 = predict(each.frame, name, epoch)
-            offset_mm += 1000 * (each.frame.station(name).origin_m - station.origin_m)
-            if number == 0:
-                centre_mm, sigma_mm = (
-                    local_mm(offset_mm, epoch),
-                    np.sqrt(local_variance(rotation, covariance_mm2)),
-                )
-                traces += [
-                    in_panel(i, band(epoch, centre_mm[:, i], sigma_mm[:, i].round(2), colour(0)))
-                    for i in range(3)
-                ]
-            traces += curves(each.name, colour(number), offset_mm)
-    for number, catalogue in enumerate(published, start=len(frames)):
-        if point := catalogue.matches(station.origin_m[None], series.epoch[len(series.epoch) // 2])[0]:
-            offset_mm = 1000 * (catalogue.positions_m(point, epoch) - station.origin_m)
-            traces += curves(catalogue.name, colour(number), offset_mm, dash="dash")
+    observed_mm, (offset_mm, covariance_mm2) = (
+        local_mm(series.aligned_mm, series.epoch),
+        predict(first, name, epoch),
+    )
+    centre_mm, sigma_mm = (
+        local_mm(offset_mm, epoch),
+        np.sqrt(local_variance(rotation, covariance_mm2)).round(2),
+    )
+    traces = [in_panel(i, band(epoch, centre_mm[:, i], sigma_mm[:, i], colour(0))) for i in range(3)]
+    traces += _session_points(series, observed_mm)
+    for number, (title, curve_mm) in enumerate(_curves_mm(frames, published, station, epoch)):
+        for index, values in enumerate(local_mm(curve_mm, epoch).T):
+            traces.append(in_panel(index, line(epoch, values, title, colour(number))))
 
     result = _with_breaks(local_panels(traces, "mm"), station, epoch)
     for index, axis in enumerate(("yaxis", "yaxis2", "yaxis3")):
         result["layout"][axis]["range"] = _range(observed_mm[series.used, index], centre_mm[:, index])
     return result
+
+
+def _session_points(series: StationSeries, observed_mm: Floats) -> Iterator[Trace]:
+    for rows, title, hex_colour in ((series.used, "Sessions", MUTED), (~series.used, "Rejected", ALERT)):
+        hover = {
+            "text": [label(each) for each in series.session[rows]],
+            "hovertemplate": "%{text}<br>%{x|%Y-%m-%d}: %{y} ± %{customdata} mm<extra></extra>",
+        }
+        for index in range(3):
+            dots = points(series.epoch[rows], observed_mm[rows, index], title, hex_colour, size=4)
+            yield in_panel(
+                index, dots | hover | {"customdata": series.observed_sigma_mm[rows, index].round(1)}
+            )
+
+
+def _curves_mm(
+    frames: Sequence[NamedFrame], published: Sequence[Catalogue], station: FrameStation, epoch: Epochs
+) -> Iterator[tuple[str, Floats]]:
+    """Where each frame puts the station, from `station`'s origin. One that lacks it says so in its title."""
+    nowhere = np.full((len(epoch), 3), np.nan)
+    for each in frames:
+        if own := next((own for own in each.frame.stations if own.name == station.name), None):
+            yield (
+                each.name,
+                predict(each.frame, own.name, epoch)[0] + 1000 * (own.origin_m - station.origin_m),
+            )
+        else:
+            yield f"{each.name} (lacks this station)", nowhere
+    for catalogue in published:
+        if point := catalogue.matches(station.origin_m[None], epoch[len(epoch) // 2])[0]:
+            yield catalogue.name, 1000 * (catalogue.positions_m(point, epoch) - station.origin_m)
+        else:
+            yield f"{catalogue.name} (lacks this station)", nowhere
 
 
 def noise_figure(frames: Sequence[NamedFrame], name: str) -> Figure:

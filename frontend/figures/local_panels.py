@@ -17,7 +17,7 @@ def in_panel(component: int, trace: Trace) -> Trace:
 
 def local_panels(traces: Iterable[Trace], unit: str, **axis: Any) -> Figure:
     height = (1 - 2 * _GAP) / 3
-    axes = {
+    axes: dict[str, Any] = {
         f"yaxis{index + 1 if index else ''}": {
             "title": {"text": f"{name} ({unit})"},
             "domain": [(2 - index) * (height + _GAP), (2 - index) * (height + _GAP) + height],

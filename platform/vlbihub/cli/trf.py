@@ -76,9 +76,7 @@ def run(arguments: argparse.Namespace) -> int:
         (arguments.out / name).write_text(text, encoding="utf-8")
     _note(*frame.notices)
     if frame.suggestions:
-        _note(
-            f"Suggested breaks: {len(frame.suggestions)}, in breaks.csv. Confirm with --break or --earthquake."
-        )
+        _note(f"breaks.csv suggests {len(frame.suggestions)}. Confirm them with --break or --earthquake.")
     n_outliers = sum((~station.series.used).sum() for station in frame.stations)
     print(
         f"{len(frame.stations)} stations, {len(frame.sessions):,} sessions, {n_outliers:,} outliers, "

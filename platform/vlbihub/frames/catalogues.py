@@ -4,6 +4,7 @@ import re
 
 from django.contrib.auth.models import AnonymousUser
 from django.db import transaction
+from django.db.models import F
 from django.http import Http404
 
 from estimation.errors import InputError
@@ -42,7 +43,13 @@ def comparable(user: User | AnonymousUser) -> dict[str, dict[str, str]]:
     own = (
         Frame.objects.visible_to(user).filter(version__gt=0).select_related("project").only("name", "project")
     )
-    files = StoredFile.objects.visible_to(user).filter(kind=FRAME.name).only("name", "version")
+    in_use_first = F("in_use_since").desc(nulls_last=True)
+    files = (
+        StoredFile.objects.visible_to(user)
+        .filter(kind=FRAME.name)
+        .order_by(in_use_first)
+        .only("name", "version")
+    )
     groups: dict[str, dict[str, str]] = {}
     for frame in own:
         groups.setdefault(frame.project.name, {})[f"frame-{frame.pk}"] = frame.name

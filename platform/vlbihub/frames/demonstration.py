@@ -48,11 +48,7 @@ def demonstrate(demo: Demo) -> None:
         ("Long record", "", FrameSettings(seasonal="annual", noise_model="window")),
         ("From the simulated sessions", "kf", FrameSettings()),
     ):
-        facts = {
-            "estimator": estimator,
-            "settings": settings.model_dump(mode="json"),
-            "created_by": demo.author,
-        }
-        frame, _ = project.frames.get_or_create(name=name, defaults=facts)
+        recipe = {"estimator": estimator, "settings": settings.model_dump(mode="json")}
+        frame, _ = project.frames.get_or_create(name=name, created_by=demo.author, defaults=recipe)
         frame.files.set([] if estimator else [file])
         request_frame(frame, demo.author, batch=True)

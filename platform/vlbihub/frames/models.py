@@ -49,7 +49,7 @@ class CoordinateContent(models.Model):
 
 
 class SolutionCoordinates(models.Model):
-    """A solution's positions and their covariance, so that a frame need not open thousands of whole results."""
+    """A solution's positions and their covariance, so that a frame need not open whole results."""
 
     solution = models.OneToOneField(Solution, models.CASCADE, primary_key=True, related_name="+")
     content = models.BinaryField()
@@ -152,7 +152,7 @@ class Frame(models.Model):
         return FrameSettings.model_validate(self.settings)
 
     def result(self) -> records.Frame:
-        """Of a frame that has a `version`. The last few are cached, so their arrays must not be written to."""
+        """Of a frame that has a `version`. The last few are cached, so never write to their arrays."""
         return _decoded(self.pk, self.version, self.fingerprint)
 
 

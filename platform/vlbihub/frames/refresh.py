@@ -16,7 +16,7 @@ def refresh_frames(project: Project) -> list[Job]:
 
 
 def after_solution(solution: Solution) -> None:
-    """Only a session that extends a frame is added at once. Reprocessing the past would rerun it each time."""
+    """Only a session that extends a frame is added at once, or reprocessing would rerun it each time."""
     frames = solution.project.frames.filter(keep_current=True, estimator=solution.estimator, version__gt=0)
     for frame in frames.filter(solution_label__in=["", solution.label]):
         if not solution.poor_because and f"{solution.session.end:%Y-%m-%dT%H:%M}" > frame.summary["end"]:

@@ -17,7 +17,7 @@ from vlbihub.projects.filters import project_filter
 from vlbihub.projects.viewsets import ProjectViewSet
 
 
-class ByProject(django_filters.FilterSet):
+class ByProject(django_filters.FilterSet):  # type: ignore[misc]
     project = project_filter()
 
 

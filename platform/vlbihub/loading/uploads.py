@@ -28,7 +28,9 @@ def parsed_answers(entries: Iterable[str]) -> Answers:
 
 
 def take_uploads(
-    files: Iterable[UploadedFile], assumed: Iterable[str], store: Callable[[bytes, str, Answers], Stored]
+    files: "Iterable[UploadedFile[bytes]]",
+    assumed: Iterable[str],
+    store: Callable[[bytes, str, Answers], Stored],
 ) -> Uploads[Stored]:
     """A file that is refused does not stop the others."""
     uploads: Uploads[Stored] = Uploads(parsed_answers(assumed))
@@ -43,7 +45,7 @@ def take_uploads(
 
 
 def take_upload(
-    file: UploadedFile, assumed: Iterable[str], store: Callable[[bytes, str, Answers], Stored]
+    file: "UploadedFile[bytes]", assumed: Iterable[str], store: Callable[[bytes, str, Answers], Stored]
 ) -> Stored:
     """For the API, where a question is an error that says how to answer it."""
     uploads = take_uploads([file], assumed, store)

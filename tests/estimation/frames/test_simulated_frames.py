@@ -10,7 +10,7 @@ from estimation.frames.prediction import predict
 from estimation.frames.process import post_seismic_factor
 from estimation.frames.records import Break, Frame
 from estimation.frames.settings import FrameSettings
-from estimation.frames.simulation import Network, simulate
+from estimation.frames.simulation import LONG_RECORD, Network, simulate
 from estimation.frames.update import NeedsFullRunError, update_frame
 from estimation.geodesy import up_east_north
 
@@ -34,7 +34,7 @@ def moved(simulated, name, shift_mm, first, last=None):
 
 @pytest.fixture(scope="module")
 def long_record():
-    return simulate(Network(10, 2500, 34, (5, 9), walk_scale=0.1, seasonal_walk=0.9, earthquake_year=25))
+    return simulate(LONG_RECORD)
 
 
 def long_frame(simulated, **changes):
@@ -46,10 +46,7 @@ def test_post_seismic_scaling_follows_an_earthquake_better_than_constant_noise(l
     errors_mm = {}
     for scaling in ("off", "linear", "quadratic", "exponential"):
         frame = long_frame(long_record, post_seismic=scaling)
-        elapsed = frame.stations[0].series.epoch - long_record.breaks[0].epoch
-        errors_mm[scaling] = rms(
-            long_record.errors(frame, "ST000")[0][(elapsed > 0 * DAY) & (elapsed < 365 * DAY)]
-        )
+        errors_mm[scaling] = rms(long_record.first_year_errors(frame)[0])
     assert max(errors_mm["linear"], errors_mm["quadratic"], errors_mm["exponential"]) < 0.6 * errors_mm["off"]
     assert np.linalg.norm(frame.stations[0].breaks[0].jump_mm) == pytest.approx(3000, rel=0.05)
 
@@ -178,7 +175,7 @@ def test_selection_follows_the_thesis_and_gives_reasons():
     )
     frame = build_frame([*simulated.sessions, visitor], FrameSettings())
     small = {session.name for session in simulated.sessions if len(session.station) < 4}
-    assert small and {frame.left_out[name] for name in small} == {"only 3 stations"}
+    assert {frame.left_out[name] for name in small} == {"number of stations: only 3"}
     assert frame.left_out[visitor.station[0]] == "observed for only 0 days"
     assert not frame.sessions & {*small, "VISIT"}
 

@@ -55,7 +55,9 @@ def test_an_upload_is_plotted_and_reaches_the_delay_model_until_it_is_switched_o
 def test_a_missing_unit_is_asked_for_and_a_bad_file_stores_nothing(project, analyst, client_of, api_of):
     text, address = LOADING_TABLE.replace("_mm", ""), f"/loading/upload/{project.pk}/"
     page = (
-        client_of(analyst).post(address, {"file": [upload(text, "KOKEE.csv"), upload("<b>", "<i>.csv")]}).text
+        client_of(analyst)
+        .post(address, {"kind": "", "file": [upload(text, "KOKEE.csv"), upload("<b>", "<i>.csv")]})
+        .text
     )
     assert 'value="unit=cm"' in page
     assert "&lt;i&gt;.csv" in page

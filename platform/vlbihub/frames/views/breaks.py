@@ -70,7 +70,7 @@ def import_list(request: Request, pk: int) -> HttpResponse:
     if unknown:
         messages.warning(
             request,
-            f"No station name is known for {', '.join(unknown[:20])}. Add ns-codes.txt to the reference data.",
+            f"No station name is known for {', '.join(unknown[:20])}. Add ns-codes.txt to the library.",
         )
     return _rerun(request, frame)
 
