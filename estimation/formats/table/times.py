@@ -23,7 +23,8 @@ _HARMLESS_WORDS = re.compile(
     r"utc?|gmt|z|iso|mjd|jd|days?|unix|of|year|hours?|min|sec|(?:[ymdf]|t?hh|ss)+|[hs]"
 )
 _ZONE = re.compile(
-    r"\b(?:[Ll]ocal [Tt]ime|CES?T|MES?Z|[ECMPHJKB][SD]T|AE[SD]T|MSK|(?:UTC|GMT) ?[+-]0?[1-9]\d?)\b"
+    r"(?<!:\d\d )\b(?:[Ll]ocal [Tt]ime|CES?T|MES?Z|[ECMPHJKB][SD]T|AE[SD]T|MSK"
+    r"|(?:UTC|GMT) ?[+-]0?[1-9]\d?)\b"
 )
 _UTC_NAMES = {"", "utc", "ut", "gmt", "z", "0", "+00:00"}
 _MJD_LIMITS = (15_020.0, 124_593.0)
@@ -179,20 +180,23 @@ class TimeColumns:
             self.notices.append("GPS time was converted to UTC.")
             return gps_to_utc(clock)
         if not all(map(_HARMLESS_WORDS.fullmatch, re.findall(r"[^\W\d_]+", qualifier))):
-            return shifted(
-                clock, -3600 * ask_utc_offset_h(self.answers, f"Column {heading!r} is not in UTC.")
-            )
-        zones = set(map(folded, self.cells("zone"))) - _UTC_NAMES if "zone" in self.headings else set()
-        if len(zones) > 1:
+            cause = f"Column {heading!r} is not in UTC."
+        elif not re.search("utc|gmt|jd|julian|unix", f"{qualifier} {heading.lower()}") and (
+            zone := self._zone()
+        ):
+            cause = f"The table mentions the time zone {zone[:20]!r}, which its epochs may be in."
+        else:
+            return clock
+        return shifted(clock, -3600 * ask_utc_offset_h(self.answers, cause))
+
+    def _zone(self) -> str | None:
+        """One other than UTC, from a column or from the titles. A title's own time stamp does not count."""
+        zones = set(map(folded, self.cells("zone"))) if "zone" in self.headings else set()
+        if len(zones) > 1 and zones - _UTC_NAMES:
             raise InputError(
                 f"Column {self.headings['zone'].text!r} names several time zones. Convert to UTC."
             )
-        if not re.search("utc|gmt", f"{qualifier} {heading.lower()}") and (
-            named := [*zones, *_ZONE.findall(self.preamble)]
-        ):
-            cause = f"The table mentions the time zone {named[0][:20]!r}, which its epochs may be in."
-            return shifted(clock, -3600 * ask_utc_offset_h(self.answers, cause))
-        return clock
+        return next(iter([*(zones - _UTC_NAMES), *_ZONE.findall(self.preamble)]), None)
 
 
 def _day_from_fields(fields: list[float], line: int) -> datetime:

@@ -6,13 +6,13 @@ from datetime import datetime, timedelta
 from itertools import combinations
 
 from django.db import transaction
-from django.db.models import Max, Min, QuerySet
+from django.db.models import Max, Min
 
 from estimation.errors import InputError
 from vlbihub.accounts.models import User
 from vlbihub.campaigns.models import Campaign
 from vlbihub.comparisons.models import Comparison
-from vlbihub.comparisons.sources import digest, solution_name, variants
+from vlbihub.comparisons.survey import Span, merged_spans, survey
 from vlbihub.core.extensions import Registry, notify
 from vlbihub.external.importing import take_turns
 from vlbihub.external.matching import match_again
@@ -21,8 +21,6 @@ from vlbihub.jobs.models import Job
 from vlbihub.projects.models import Project
 from vlbihub.sessions.models import Session
 from vlbihub.solutions.models import Solution
-
-Span = tuple[datetime, datetime]
 
 COMPARISON_CHANGED: Registry[Callable[[Comparison], None]] = Registry()
 """Called when a comparison has come to show other solutions or series than before."""
@@ -98,80 +96,25 @@ def compare_span(
 
 
 def refresh(comparison: Comparison) -> None:
-    sessions = _sessions_of(comparison)
-    solutions = _newest_solutions(sessions)
-    spans = _merged(sessions.values_list("start", "end")) if comparison.campaign_id else []
-    if spans:
-        comparison.start, comparison.end = spans[0][0], spans[-1][1]
-    rows = [
-        row
-        for row in ExternalSeries.objects.saved_in(comparison.project).near(comparison.start, comparison.end)
-        if not spans
-        or any(row.start - NEIGHBOURING <= end and row.end + NEIGHBOURING >= start for start, end in spans)
-    ]
-    stations = _stations(solutions, rows)
-    rows = [row for row in rows if not set(row.stations).isdisjoint(stations)]
-    shown = [
-        (row.pk, row.file.checksum, row.file.label, row.file.technique, row.stations, row.position_m)
-        for row in rows
-    ]
-    fingerprint = digest([[(one.pk, one.key) for one in solutions], shown, comparison.start, comparison.end])
-    if fingerprint == comparison.fingerprint:
+    if (now := survey(comparison)).fingerprint == comparison.fingerprint:
         return
-    is_new, comparison.fingerprint, comparison.stations = not comparison.fingerprint, fingerprint, stations
-    names = [solution_name(group[0]) for group in variants(solutions).values()]
-    comparison.labels = names + sorted({row.file.label for row in rows})
+    is_new = not comparison.fingerprint
+    comparison.fingerprint, comparison.stations, comparison.labels = now.fingerprint, now.stations, now.labels
+    comparison.start, comparison.end = now.span
     comparison.save()
-    comparison.solutions.set(solutions)
-    comparison.external_series.set(rows)
+    comparison.solutions.set(now.solutions)
+    comparison.external_series.set(now.rows)
     if not is_new:
         notify(COMPARISON_CHANGED, comparison)
 
 
-def follow_requests(comparison: Comparison) -> None:
-    """Undoing an edit, or changing a campaign, brings other solutions without any job to tell us so."""
-    newest = {solution.pk for solution in _newest_solutions(_sessions_of(comparison))}
-    if newest != set(comparison.solutions.values_list("pk", flat=True)):
+def refresh_if_behind(comparison: Comparison) -> None:
+    """Undoing an edit, deleting a session or changing a campaign runs no job that would tell us."""
+    if survey(comparison).fingerprint != comparison.fingerprint:
         with transaction.atomic():
             take_turns(comparison.project)
             comparison.refresh_from_db()
             refresh(comparison)
-
-
-def _sessions_of(comparison: Comparison) -> QuerySet[Session]:
-    if comparison.session_id:
-        return Session.objects.filter(pk=comparison.session_id)
-    if comparison.campaign:
-        return comparison.campaign.member_sessions()
-    return comparison.project.sessions.filter(start__lt=comparison.end, end__gt=comparison.start)
-
-
-def _newest_solutions(sessions: QuerySet[Session]) -> list[Solution]:
-    # The job of the solution that has just been stored is not yet marked as done.
-    solved = Solution.objects.filter(session__in=sessions, n_used__isnull=False).order_by("requested_at")
-    rows = solved.select_related("session").defer("session__network")
-    return list({(one.session_id, digest(one.parsed_settings().model_dump())): one for one in rows}.values())
-
-
-def _stations(solutions: list[Solution], rows: list[ExternalSeries]) -> list[str]:
-    """Those with two series or more; first the ones with most external series. VLBI stations, if any."""
-    vlbi: dict[str, set[str]] = defaultdict(set)
-    for key, group in variants(solutions).items():
-        for station in {station for solution in group for station in solution.session.stations}:
-            vlbi[station].add(key)
-    external: dict[str, set[tuple[str, str]]] = defaultdict(set)
-    for row in rows:
-        for station in row.stations:
-            external[station].add((row.file.label, row.code))
-    names = sorted(vlbi or external, key=lambda name: (-len(external[name]), name))
-    if vlbi:
-        return [name for name in names if len(vlbi[name]) + len(external[name]) > 1]
-    shown: list[str] = []
-    for name in names:
-        # Without VLBI, receivers that stand among several telescopes are shown once.
-        if len(external[name]) > 1 and not any(external[name] <= external[other] for other in shown):
-            shown.append(name)
-    return shown
 
 
 def _create_automatic(project: Project, start: datetime, end: datetime) -> None:
@@ -181,14 +124,14 @@ def _create_automatic(project: Project, start: datetime, end: datetime) -> None:
     for session in waiting:
         if _overlaps(session, rows):
             compare_session(session)
-    for first, last in _merged(_shared_spans(rows.near(start, end))):
+    for first, last in merged_spans(_shared_spans(rows.near(start, end))):
         if not project.sessions.filter(start__lt=last, end__gt=first).exists():
             _cover(project, first, last)
 
 
 def _overlaps(session: Session, rows: ExternalSeriesQuerySet) -> bool:
     near = rows.near(session.start, session.end).filter(stations__overlap=session.stations)
-    spans = _merged((row.start, row.end) for row in near)
+    spans = merged_spans((row.start, row.end) for row in near)
     return any(first < session.end and last > session.start for first, last in spans)
 
 
@@ -199,20 +142,9 @@ def _shared_spans(rows: Iterable[ExternalSeries]) -> Iterator[Span]:
         for station in row.stations:
             spans[station][str(row)].append((row.start, row.end))
     for by_instrument in spans.values():
-        for ones, others in combinations(map(_merged, by_instrument.values()), 2):
+        for ones, others in combinations(map(merged_spans, by_instrument.values()), 2):
             shared = ((max(a[0], b[0]), min(a[1], b[1])) for a in ones for b in others)
             yield from (span for span in shared if span[0] < span[1])
-
-
-def _merged(spans: Iterable[Span]) -> list[Span]:
-    """Daily files, and grids six hours apart, make one span."""
-    merged: list[Span] = []
-    for start, end in sorted(spans):
-        if merged and start <= merged[-1][1] + NEIGHBOURING:
-            merged[-1] = merged[-1][0], max(merged[-1][1], end)
-        else:
-            merged.append((start, end))
-    return merged
 
 
 def _cover(project: Project, start: datetime, end: datetime) -> None:

@@ -14,7 +14,7 @@ from vlbihub.comparisons.figures import FIGURES, figure_of
 from vlbihub.comparisons.filters import ComparisonFilter
 from vlbihub.comparisons.forms import AVERAGES_MIN, SpanForm, ViewForm
 from vlbihub.comparisons.models import Comparison
-from vlbihub.comparisons.refresh import compare_campaign, compare_session, compare_span, follow_requests
+from vlbihub.comparisons.refresh import compare_campaign, compare_session, compare_span, refresh_if_behind
 from vlbihub.comparisons.results import Result, network, result_of
 from vlbihub.comparisons.sources import QUANTITIES, Contents
 from vlbihub.core.extensions import Panel, Registry, rendered_panels
@@ -75,7 +75,7 @@ def create(request: Request) -> HttpResponse:
 
 def detail(request: Request, pk: int) -> HttpResponse:
     comparison = Comparison.objects.select_related("project", "session").get_for(request.user, pk)
-    follow_requests(comparison)
+    refresh_if_behind(comparison)
     form = ViewForm(request.GET)
     view = form.view()
     context = {

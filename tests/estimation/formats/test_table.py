@@ -76,6 +76,7 @@ SAME = {
     "clock under any heading": dated("%Y-%m-%d;%H:%M", "date;Uhr"),
     "clock under UTC": dated("%Y-%m-%d;%H:%M", "date;UTC"),
     "column of units": table("name,station,epoch,zwd,unit", "Kauai,KOKEE,{t},{cm},cm"),
+    "time stamp in the title": "Made at 11:46 local time\n" + dated("%Y-%m-%d %H:%M"),
     "day of year": dated("%Y;%j;%H:%M", "year;doy;time"),
     "dotted": dated("%d.%m.%Y %H:%M"),
     "order in the heading": dated("%m/%d/%y %I:%M %p", "Date (MM/DD/YY)"),

@@ -162,3 +162,12 @@ def test_a_long_series_is_thinned_in_the_plot_but_not_in_the_statistics(api, vie
         for view in ({}, {"from": "2020-01-01T03:00", "to": "2020-01-01T04:00"})
     )
     assert (len(whole) < 1010, len(hour)) == (True, 603)
+
+
+def test_a_deleted_session_leaves_a_spans_comparison(solution, api, viewer, client_of):
+    session = solution.session
+    send(api, table_at(session))
+    span = api.post("/api/comparisons/", {"start": session.start, "end": session.end}).json()
+    assert span["stations"] == session.stations[:1]
+    session.delete()
+    assert "Nothing to compare yet" in client_of(viewer).get(f"/comparisons/{span['id']}/").text

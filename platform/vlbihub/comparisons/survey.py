@@ -1,0 +1,101 @@
+"""Which solutions, external series and stations a comparison ought to show now."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.db.models import QuerySet
+
+from vlbihub.comparisons.models import Comparison
+from vlbihub.comparisons.sources import digest, solution_name, variants
+from vlbihub.external.models import NEIGHBOURING, ExternalSeries
+from vlbihub.sessions.models import Session
+from vlbihub.solutions.models import Solution
+
+Span = tuple[datetime, datetime]
+
+
+@dataclass(frozen=True)
+class Survey:
+    span: Span
+    solutions: list[Solution]
+    rows: list[ExternalSeries]
+    stations: list[str]
+
+    @property
+    def fingerprint(self) -> str:
+        series = [
+            (row.pk, row.file.checksum, row.file.label, row.file.technique, row.stations, row.position_m)
+            for row in self.rows
+        ]
+        solutions = sorted((solution.pk, solution.key) for solution in self.solutions)
+        return digest([solutions, series, [time.timestamp() for time in self.span]])
+
+    @property
+    def labels(self) -> list[str]:
+        names = [solution_name(group[0]) for group in variants(self.solutions).values()]
+        return names + sorted({row.file.label for row in self.rows})
+
+
+def survey(comparison: Comparison) -> Survey:
+    """A campaign's span follows its sessions, and leaves out the series that lie between them."""
+    sessions = _sessions_of(comparison)
+    spans = merged_spans(sessions.values_list("start", "end")) if comparison.campaign_id else []
+    spans = spans or [(comparison.start, comparison.end)]
+    whole = spans[0][0], spans[-1][1]
+    rows = [
+        row
+        for row in ExternalSeries.objects.saved_in(comparison.project).near(*whole)
+        if any(row.start - NEIGHBOURING <= end and row.end + NEIGHBOURING >= start for start, end in spans)
+    ]
+    solutions = _newest_solutions(sessions)
+    stations = _stations(solutions, rows)
+    return Survey(whole, solutions, [row for row in rows if set(row.stations) & set(stations)], stations)
+
+
+def _sessions_of(comparison: Comparison) -> QuerySet[Session]:
+    if comparison.session_id:
+        return Session.objects.filter(pk=comparison.session_id)
+    if comparison.campaign:
+        return comparison.campaign.member_sessions()
+    return comparison.project.sessions.filter(start__lt=comparison.end, end__gt=comparison.start)
+
+
+def _newest_solutions(sessions: QuerySet[Session]) -> list[Solution]:
+    # The job of the solution that has just been stored is not yet marked as done.
+    solved = Solution.objects.filter(session__in=sessions, n_used__isnull=False).order_by("requested_at")
+    rows = solved.select_related("session").defer("session__network")
+    return list({(one.session_id, digest(one.parsed_settings().model_dump())): one for one in rows}.values())
+
+
+def _stations(solutions: list[Solution], rows: list[ExternalSeries]) -> list[str]:
+    """Those with two series or more; first the ones with most external series. VLBI stations, if any."""
+    vlbi: dict[str, set[str]] = defaultdict(set)
+    for key, group in variants(solutions).items():
+        for station in {station for solution in group for station in solution.session.stations}:
+            vlbi[station].add(key)
+    external: dict[str, set[tuple[str, str]]] = defaultdict(set)
+    for row in rows:
+        for station in row.stations:
+            external[station].add((row.file.label, row.code))
+    names = sorted(vlbi or external, key=lambda name: (-len(external[name]), name))
+    if vlbi:
+        return [name for name in names if len(vlbi[name]) + len(external[name]) > 1]
+    shown: list[str] = []
+    for name in names:
+        # Without VLBI, receivers that stand among several telescopes are shown once.
+        if len(external[name]) > 1 and not any(external[name] <= external[other] for other in shown):
+            shown.append(name)
+    return shown
+
+
+def merged_spans(spans: Iterable[Span]) -> list[Span]:
+    """Daily files, and grids six hours apart, make one span."""
+    merged: list[Span] = []
+    for start, end in sorted(spans):
+        if merged and start <= merged[-1][1] + NEIGHBOURING:
+            merged[-1] = merged[-1][0], max(merged[-1][1], end)
+        else:
+            merged.append((start, end))
+    return merged
