@@ -1,5 +1,6 @@
 """The delay model's front door: a session's theoretical delays, ours or the file's."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from estimation.delay.inputs import Footprint, ModelInputs, gather
 from estimation.delay.options import ModelOptions
 from estimation.delay.own import own_delays
 from estimation.delay.records import ModelledDelays
+from estimation.delay.report import listed
 from estimation.delay.stored import stored_delays, unswitchable
 from estimation.errors import InputError
 from estimation.formats.session_records import Session, Station
@@ -23,13 +25,7 @@ def model_delays(
     options = options or ModelOptions()
     inputs = _own_inputs(Footprint.of(session), library, options)
     delays = own_delays(session, inputs, options) if inputs else stored_delays(session, options)
-    absent = sorted(
-        {station for _, station in options.switches() if station} - {s.name for s in session.stations}
-    )
-    if not absent:
-        return delays
-    notice = f"Models are switched off at {', '.join(absent)}, which this session does not have."
-    return replace(delays, notices=(*delays.notices, notice))
+    return replace(delays, notices=(*delays.notices, *_unheeded(session, library, options)))
 
 
 def references_used(
@@ -49,6 +45,15 @@ def displacement_series_m(
     options = ModelOptions()
     inputs = gather(Footprint((station,), (), epoch.min(), epoch.max()), library, options)
     return np.asarray(displacements_m(inputs, options, epoch)[model][:, 0])
+
+
+def _unheeded(session: Session, library: ReferenceLibrary | None, options: ModelOptions) -> Iterator[str]:
+    """What the user gave that has no effect."""
+    named = {station for _, station in options.switches() if station}
+    if absent := sorted(named - {station.name for station in session.stations}):
+        yield f"Models are switched off at {listed(absent)}, which this session does not have."
+    if library and library.skipped:
+        yield f"In the reference folder, these are unreadable or of no known kind: {listed(library.skipped)}."
 
 
 def _own_inputs(

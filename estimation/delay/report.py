@@ -43,7 +43,7 @@ _MOST_NAMES = 8
 
 def model_origins(inputs: ModelInputs, options: ModelOptions) -> dict[str, str]:
     def files(model: str) -> str:
-        return _listed([file.name for file in inputs.files.get(model, ())])
+        return listed([file.name for file in inputs.files.get(model, ())])
 
     has_frame = "station_frame" in inputs.files
     functions = [title for name, title in _MAPPING_TITLES.items() if _mapped_with(inputs, name)]
@@ -69,7 +69,7 @@ def model_origins(inputs: ModelInputs, options: ModelOptions) -> dict[str, str]:
     for model in STATION_MODELS + GLOBAL_MODELS:
         origin = files(model) or without_file.get(model) or "missing"
         if off_at := [station for name, station in options.switches() if name == model and station]:
-            origin += f"; off at {_listed(off_at)}"
+            origin += f"; off at {listed(off_at)}"
         origins[model] = origin if options.is_on(model) else "off"
     return origins
 
@@ -87,7 +87,7 @@ def model_notices(
     )
 
 
-def _listed(names: Sequence[str]) -> str:
+def listed(names: Sequence[str]) -> str:
     more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
     return ", ".join(names[:_MOST_NAMES]) + more
 
@@ -97,7 +97,7 @@ def _mapped_with(inputs: ModelInputs, mapping_function: str) -> list[str]:
 
 
 def _at(names: Sequence[str], inputs: ModelInputs) -> str:
-    return "" if len(names) == len(inputs.stations) else f" for {_listed(names)}"
+    return "" if len(names) == len(inputs.stations) else f" for {listed(names)}"
 
 
 def _catalogue_notices(session: Session, inputs: ModelInputs) -> Iterator[str]:
@@ -110,7 +110,7 @@ def _catalogue_notices(session: Session, inputs: ModelInputs) -> Iterator[str]:
         )
     elif lacking:
         yield (
-            f"The station frame has no position for {_listed(lacking)} that holds at this date and is near "
+            f"The station frame has no position for {listed(lacking)} that holds at this date and is near "
             "the header's. Such a station stays out of the datum."
         )
     if inputs.lacks_post_seismic:
@@ -128,7 +128,7 @@ def _catalogue_notices(session: Session, inputs: ModelInputs) -> Iterator[str]:
         )
     elif unlisted:
         yield (
-            f"The source catalogue lacks {_listed(unlisted)}. Such a source starts from the header's "
+            f"The source catalogue lacks {listed(unlisted)}. Such a source starts from the header's "
             "position, and stays out of the datum."
         )
 
@@ -166,7 +166,7 @@ def _station_notices(inputs: ModelInputs, options: ModelOptions) -> Iterator[str
         names := [n for n in unloaded if options.is_on("nontidal_loading", n)]
     ):
         yield (
-            f"Non-tidal loading is applied, but no series spans the session for {_listed(names)}: the load, "
+            f"Non-tidal loading is applied, but no series spans the session for {listed(names)}: the load, "
             "up to 2 cm in height, stays in those coordinates."
         )
 

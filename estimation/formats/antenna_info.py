@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from estimation.formats.catalogue_lines import data_lines, numbers, reading_line, station_name
+from estimation.formats.catalogue_lines import data_lines, numbers, reading_line
+from estimation.formats.table import station_name
 
 _LABEL = "ANTENNA_INFO"
 _MOUNTS = {"MO_AZEL": "AZEL", "MO_EQUA": "EQUA", "MO_XYNO": "X-YN", "MO_XYEA": "X-YE", "MO_RICH": "RICH"}

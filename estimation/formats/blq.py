@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.arrays import Floats
-from estimation.formats.catalogue_lines import data_lines, numbers, reading_line, station_name
+from estimation.formats.catalogue_lines import data_lines, numbers, reading_line
+from estimation.formats.table import station_name
 from estimation.geodesy import cartesian_m
 
 _BLOCK = re.compile(r"^(?:[ \t]*0?\.\d{5,}){11}[ \t]*$", re.MULTILINE)

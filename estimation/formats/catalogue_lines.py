@@ -1,4 +1,4 @@
-"""What the readers of catalogues and model files share: numbered lines, numbers and station names."""
+"""What the readers of catalogues and model files share: numbered lines, numbers and dates."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -36,11 +36,6 @@ def numbers(words: Sequence[str], count: int, limit: float) -> Floats:
     if len(values) != count or not max(map(abs, values)) <= limit or math.isnan(sum(values)):
         raise ValueError(words)
     return np.array(values)
-
-
-def station_name(text: str) -> str:
-    """An IVS name as sessions write it."""
-    return "_".join(text.upper().split())
 
 
 def calendar_epoch(year: str, month: str, day: str, hour: str = "00", minute: str = "00") -> np.datetime64:

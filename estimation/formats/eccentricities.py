@@ -8,7 +8,8 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
-from estimation.formats.catalogue_lines import calendar_epoch, data_lines, numbers, reading_line, station_name
+from estimation.formats.catalogue_lines import calendar_epoch, data_lines, numbers, reading_line
+from estimation.formats.table import station_name
 
 _LABEL = "# ECC-FORMAT"
 _DATE = r"(\d{4})\.(\d\d)\.(\d\d)[-_T](\d\d):(\d\d)"

@@ -7,7 +7,8 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
-from estimation.formats.catalogue_lines import data_lines, numbers, reading_line, station_name
+from estimation.formats.catalogue_lines import data_lines, numbers, reading_line
+from estimation.formats.table import station_name
 
 _LABEL = "HARPOS "
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
-from estimation.formats.catalogue_lines import data_lines, numbers, reading_line, station_name
+from estimation.formats.catalogue_lines import data_lines, numbers, reading_line
 from estimation.formats.cell_grid import CellGrid
+from estimation.formats.table import station_name
 
 _SIX = r"(?: +-?[01]?\.\d{6,}){6}[ \t]*$"
 _STATION_ROW = re.compile(rf"^ ?[A-Z][\w -]{{0,7}}{_SIX}", re.MULTILINE)

@@ -8,9 +8,10 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
-from estimation.formats.catalogue_lines import data_lines, numbers, reading_line, station_name
+from estimation.formats.catalogue_lines import data_lines, numbers, reading_line
 from estimation.formats.sinex import Estimate, is_sinex, parse_sinex
 from estimation.formats.sinex_blocks import parse_epoch
+from estimation.formats.table import station_name
 
 POST_SEISMIC_MARK = "ADD POST-SEISMIC MODEL"
 """In the header of a frame other than an ITRF, this says that post-seismic motion was taken out of it."""

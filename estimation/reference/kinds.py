@@ -77,7 +77,9 @@ def _by_station(stations: Collection[str]) -> Coverage:
 
 def _frame(frame: station_frame.StationFrame) -> Coverage:
     summary = f"{counted(len(frame.points), 'station')} at epoch {frame.epoch.astype('datetime64[D]')}"
-    return Coverage(summary, tuple(sorted(f"{point.name} ({point.code})" for point in frame.points)))
+    return Coverage(
+        summary, tuple(sorted(f"{point.name or point.domes} ({point.code})" for point in frame.points))
+    )
 
 
 def _post_seismic(terms: Mapping[tuple[str, str], object]) -> Coverage:

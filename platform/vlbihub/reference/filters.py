@@ -12,7 +12,7 @@ def _kinds() -> list[tuple[str, str]]:
     return [(kind.name, kind.title) for kind in KINDS.values()]
 
 
-class FileFilter(django_filters.FilterSet):
+class FileFilter(django_filters.FilterSet):  # type: ignore[misc]
     search = search_filter("File or station", method="matching")
     project = project_filter(method="serving")
     kind = django_filters.ChoiceFilter(choices=_kinds, empty_label="All kinds")

@@ -41,10 +41,11 @@ def files_with(session: Session, checksums: list[str]) -> list[StoredFile]:
 
 
 def _footprint(session: Session) -> bytes:
-    row, _ = SessionFootprint.objects.get_or_create(
-        session=session, defaults={"content": lambda: to_bytes(Footprint.of(session.read()))}
-    )
-    return bytes(row.content)
+    if row := SessionFootprint.objects.filter(session=session).first():
+        return bytes(row.content)
+    content = to_bytes(Footprint.of(session.read()))
+    SessionFootprint.objects.get_or_create(session=session, defaults={"content": content})
+    return content
 
 
 @lru_cache(maxsize=64)

@@ -2,14 +2,14 @@
 
 import hashlib
 from collections.abc import Iterable
-from datetime import UTC, datetime
+from datetime import datetime
 from functools import lru_cache
 
-import numpy as np
 from django.db import connection, transaction
 from django.db.models import Max
 from django.utils import timezone
 
+from estimation.epochs import from_datetime
 from estimation.reference.library import ReferenceFile, ReferenceLibrary
 from vlbihub.accounts.models import User
 from vlbihub.jobs.log import storable
@@ -81,11 +81,9 @@ def _file(checksum: str, name: str, kind: str, start: datetime | None, end: date
     def load() -> bytes:
         return bytes(Content.objects.filter(file__checksum=checksum)[0].content)
 
-    return ReferenceFile(name, kind, checksum, load, (_epoch(start), _epoch(end)) if start and end else None)
-
-
-def _epoch(moment: datetime) -> np.datetime64:
-    return np.datetime64(moment.astimezone(UTC).replace(tzinfo=None).isoformat(), "ns")
+    return ReferenceFile(
+        name, kind, checksum, load, (from_datetime(start), from_datetime(end)) if start and end else None
+    )
 
 
 def _take_turn() -> None:

@@ -95,7 +95,7 @@ def _destination(user: User, choice: str) -> Project | None:
     return Project.objects.get_for(user, choice if choice.isdecimal() else 0, Role.ANALYST)
 
 
-def _take(project: Project | None, upload: UploadedFile, user: User) -> dict[str, object]:
+def _take(project: Project | None, upload: "UploadedFile[bytes]", user: User) -> dict[str, object]:
     name = upload.name or "upload"
     try:
         file, is_new = add_file(project, name, upload.read(), user)

@@ -79,6 +79,7 @@ def test_a_folder_is_searched_throughout_and_frames_are_ordered_by_epoch(tmp_pat
     library = ReferenceLibrary.from_folder(tmp_path)
     assert [file.name for file in library.files_of(FRAME)] == ["frames/a.txt", "frames/b.txt"]
     assert (len(library.files), library.skipped) == (2, ("notes.md", "picture.png"))
+    assert "notes.md, picture.png" in model_delays(files.new_year_session(), library).notices[-1]
 
 
 def test_a_folder_without_reference_files_is_an_error(tmp_path):
