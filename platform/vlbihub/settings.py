@@ -1,5 +1,6 @@
 """Django's and Celery's settings. What differs between sites comes from the environment."""
 
+import os
 from importlib.resources import files
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -8,20 +9,35 @@ import django_stubs_ext
 import environ
 
 from vlbihub.server.bootstrap import default_data_dir
+from vlbihub.server.environment import Environment
 
 # Lets Django's classes take type arguments at run time.
 django_stubs_ext.monkeypatch()
 
-env = environ.Env()
+given = Environment.read(os.environ)
 DATA_DIR = default_data_dir()
 FRONTEND_DIR = Path(str(files("frontend")))
 
-SECRET_KEY = env.str("SECRET_KEY", default="")
-DEBUG = env.bool("VLBIHUB_DEBUG", default=False)
-SITE_URL = env.str("VLBIHUB_URL", default="http://127.0.0.1:8000").rstrip("/")
+SECRET_KEY = given.secret_key
+DEBUG = given.debug
+SITE_URL = given.url
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", urlsplit(SITE_URL).hostname or "localhost"]
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
-MAX_UPLOAD_BYTES = env.int("VLBIHUB_MAX_UPLOAD_MB", default=500) * 2**20
+
+# An https address means production, behind a proxy that ends TLS.
+IS_HTTPS = SITE_URL.startswith("https://")
+if IS_HTTPS:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
+MAX_UPLOAD_BYTES = given.max_upload_mb * 2**20
+DATA_UPLOAD_MAX_NUMBER_FILES = 1000
+JOB_LIMIT_S = given.job_minutes * 60
+JOB_LIMIT_BYTES = given.job_memory_mb * 2**20
+HEARTBEAT_S = given.heartbeat_s
 
 SITE_APPS = [
     "accounts",
@@ -61,6 +77,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "vlbihub.core.middleware.Compression",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "vlbihub.core.middleware.content_security_policy",
     "vlbihub.core.middleware.refuse_oversized",
@@ -75,8 +92,8 @@ MIDDLEWARE = [
 ]
 ROOT_URLCONF = "vlbihub.urls"
 
-DATABASES = {"default": env.db_url("DATABASE_URL", default="postgresql://")}
-if not env.str("DATABASE_URL", default=""):
+DATABASES = {"default": environ.Env.db_url_config(given.database_url or "postgresql://")}
+if not given.database_url:
     DATABASES["default"] |= {"NAME": "postgres", "USER": "postgres", "HOST": str(DATA_DIR / "postgres")}
 DATABASES["default"] |= {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -88,10 +105,12 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "accounts:login"
 LOGIN_REDIRECT_URL = "dashboard"
+PASSWORD_RESET_TIMEOUT = 24 * 3600
 
-MAIL_IS_CONFIGURED = bool(env.str("EMAIL_URL", default=""))
-vars().update(env.email_url("EMAIL_URL", default="dummymail://"))
-DEFAULT_FROM_EMAIL = env.str("VLBIHUB_MAIL_FROM", default="vlbihub@localhost")
+MAIL_IS_CONFIGURED = bool(given.email_url)
+vars().update(environ.Env.email_url_config(given.email_url or "dummymail://"))
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = given.mail_from
 
 TIME_ZONE = "UTC"
 USE_I18N = False
@@ -152,7 +171,7 @@ SPECTACULAR_SETTINGS = {
 }
 
 BROKER_DIR = DATA_DIR / "broker"
-CELERY_BROKER_URL = env.str("BROKER_URL", default="") or "filesystem://"
+CELERY_BROKER_URL = given.broker_url or "filesystem://"
 if CELERY_BROKER_URL == "filesystem://":
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "data_folder_in": str(BROKER_DIR / "messages"),
@@ -163,14 +182,21 @@ if CELERY_BROKER_URL == "filesystem://":
     # A worker that polls files idles for seconds whenever it reaches a prefetch limit.
     CELERY_WORKER_PREFETCH_MULTIPLIER = 0
 else:
+    # A request does not wait for a broker that is away: its job is announced again later.
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 1, "socket_timeout": 5}
     CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_ACCEPT_CONTENT = ["json"]
 CELERY_TASK_IGNORE_RESULT = True
+# By then the runner has failed the job. This ends one that never looks up from its work.
+CELERY_TASK_TIME_LIMIT = JOB_LIMIT_S + 3 * HEARTBEAT_S
+CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
 CELERY_TASK_DEFAULT_QUEUE = "interactive"
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
-CELERY_BEAT_SCHEDULE = {"tick": {"task": "vlbihub.tick", "schedule": 10.0, "options": {"expires": 60}}}
+CELERY_BEAT_SCHEDULE = {
+    "tick": {"task": "vlbihub.tick", "schedule": 2 * HEARTBEAT_S, "options": {"expires": 60}}
+}
 
 LOGGING = {
     "version": 1,

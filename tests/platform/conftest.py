@@ -7,12 +7,14 @@ import tempfile
 from pathlib import Path
 
 import django
+import psycopg
 import pytest
 from django.conf import settings
 from django.test import Client
 
 from tests.support.live_site import Site, launch_chromium
-from vlbihub.server.bootstrap import embedded_postgres, prepare_environment
+from vlbihub.server.bootstrap import prepare_environment, private_folder
+from vlbihub.server.postgres import EmbeddedPostgres
 
 _DATA_DIR = Path(tempfile.mkdtemp(prefix="vlbihub-test-"))
 atexit.register(shutil.rmtree, _DATA_DIR, ignore_errors=True)
@@ -23,7 +25,6 @@ def _set_up_django():
     with pytest.MonkeyPatch.context() as patch:
         environment = {k: v for k, v in os.environ.items() if k not in ("DATABASE_URL", "BROKER_URL")}
         patch.setattr(os, "environ", environment)
-        patch.setattr("environ.Env.ENVIRON", environment)
         prepare_environment(_DATA_DIR, start_database=False)
         django.setup()
     settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
@@ -34,16 +35,17 @@ _set_up_django()
 
 @pytest.fixture(scope="session")
 def postgres():
-    """One real server for the whole run. Each pytest-xdist worker has its own databases in it."""
-    run = os.environ.get("PYTEST_XDIST_TESTRUNUID", str(os.getpid()))
-    with embedded_postgres(Path(tempfile.gettempdir()) / f"vlbihub-postgres-{run[:12]}", "delete") as server:
-        server.psql("ALTER SYSTEM SET fsync = off; SELECT pg_reload_conf();")
+    """A real server for this process's tests."""
+    with EmbeddedPostgres(private_folder(_DATA_DIR / "tests") / "postgres") as server:
+        with psycopg.connect(server.url(), autocommit=True) as connection:
+            connection.execute("ALTER SYSTEM SET fsync = off")
+            connection.execute("SELECT pg_reload_conf()")
         yield server
 
 
 @pytest.fixture(scope="session")
 def django_db_modify_db_settings(postgres, django_db_modify_db_settings_parallel_suffix):
-    settings.DATABASES["default"]["HOST"] = str(postgres.get_postmaster_info().socket_dir)
+    settings.DATABASES["default"]["HOST"] = str(postgres.host)
 
 
 @pytest.fixture(scope="session")

@@ -5,10 +5,12 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
 import time
 import uuid
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 DESKTOP = {"width": 1360, "height": 900}
@@ -45,6 +47,10 @@ class Site:
         self.log_file = self.data_dir / "serve.log"
 
     def __enter__(self):
+        self.start()
+        return self
+
+    def start(self):
         self.data_dir.mkdir(parents=True, exist_ok=True)
         command = [sys.executable, "-m", "vlbihub", "serve", "--data-dir", self.data_dir, *self.options]
         with self.log_file.open("w") as log:
@@ -56,11 +62,18 @@ class Site:
                 raise RuntimeError(f"The site did not start:\n{self.log()}")
             time.sleep(0.1)
         self.url = running[1]
-        return self
 
     def __exit__(self, *_):
         self.process.terminate()
         self.process.wait(_PATIENCE_S)
+
+    @cached_property
+    def database_url(self):
+        """Through a link, since the path of a socket must be short."""
+        self._link_folder = tempfile.TemporaryDirectory(dir="/tmp")
+        link = Path(self._link_folder.name, "postgres")
+        link.symlink_to(self.data_dir / "postgres")
+        return f"postgresql://postgres@/postgres?host={link}"
 
     def log(self):
         return self.log_file.read_text()

@@ -12,6 +12,17 @@ class User(AbstractUser):
         return self.get_full_name() or self.username
 
 
+class Attempt(models.Model):
+    """A recent try to log in, or to have a password reset. See `throttling`."""
+
+    name = models.CharField(max_length=64)
+    address = models.CharField(max_length=64)
+    at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return f"Attempt at {self.at}"
+
+
 def token_digest(secret: str) -> str:
     return hashlib.sha256(secret.encode()).hexdigest()
 

@@ -1,7 +1,9 @@
 from django.contrib import messages
 from django.contrib.auth import login, update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.forms import PasswordChangeForm
+from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm
+from django.contrib.auth.views import LoginView
+from django.core.exceptions import NON_FIELD_ERRORS
 from django.db import connection, transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -9,7 +11,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from vlbihub.accounts.first_account import opens_setup
-from vlbihub.accounts.forms import NewAccountForm, ProfileForm, TokenForm
+from vlbihub.accounts.forms import PASSWORD_RULE, LoginForm, NewAccountForm, ProfileForm, TokenForm
 from vlbihub.accounts.models import ApiToken
 from vlbihub.accounts.users import add_own_project
 from vlbihub.core.pages import Request
@@ -17,6 +19,17 @@ from vlbihub.projects.members import set_role
 from vlbihub.projects.models import Project, Role
 
 _SETUP_LOCK = 0x73657475
+
+
+class Login(LoginView):
+    template_name = "accounts/login.html"
+    form_class = LoginForm
+
+    def form_invalid(self, form: AuthenticationForm) -> HttpResponse:
+        response = super().form_invalid(form)
+        if form.has_error(NON_FIELD_ERRORS, "throttled"):
+            response.status_code = 429
+        return response
 
 
 @login_not_required
@@ -49,7 +62,7 @@ def profile(request: Request) -> HttpResponse:
 
 def password(request: Request) -> HttpResponse:
     form = PasswordChangeForm(request.user, request.POST or None)
-    form.fields["new_password1"].help_text = "At least 8 characters, and not a common password."
+    form.fields["new_password1"].help_text = PASSWORD_RULE
     if form.is_valid():
         update_session_auth_hash(request, form.save())
         messages.success(request, "Your password is changed.")

@@ -19,18 +19,37 @@ _COMMANDS = {
     "trf": "filter a terrestrial reference frame from session coordinates",
     "simulate": "simulate sessions, with their truth and external series",
     "serve": "run the site",
+    "web": "run only the web server, for a team's site",
+    "worker": "run only a worker, for a team's site",
+    "scheduler": "run only the scheduler, for a team's site",
+    "health": "check that a team's database and broker answer",
     "adduser": "create a user with a project of their own",
+    "password": "print a link with which a user sets a new password",
     "reference": "import, fetch or list reference data",
     "backup": "write everything that the site stores to one file",
     "restore": "bring a backup back",
 }
 BAD_INPUT = 2
+_INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     # The matrices are small: BLAS threads only get in the way of parallel jobs. Set before NumPy loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        arguments = _parsed(list(sys.argv[1:] if argv is None else argv))
+        return int(arguments.run(arguments))
+    except InputError as error:
+        print(f"vlbihub: {error}", file=sys.stderr)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"vlbihub: {place}{error.strerror or error}", file=sys.stderr)
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    return BAD_INPUT
+
+
+def _parsed(words: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="vlbihub", description="Geodetic VLBI analysis.")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, purpose in _COMMANDS.items():
@@ -39,12 +58,4 @@ def main(argv: Sequence[str] | None = None) -> int:
             module = import_module(f"{__name__}.{name}")
             module.add_arguments(subparser)
             subparser.set_defaults(run=module.run)
-    arguments = parser.parse_args(words)
-    try:
-        return int(arguments.run(arguments))
-    except InputError as error:
-        print(f"vlbihub: {error}", file=sys.stderr)
-    except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        print(f"vlbihub: {place}{error.strerror or error}", file=sys.stderr)
-    return BAD_INPUT
+    return parser.parse_args(words)

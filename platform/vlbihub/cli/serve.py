@@ -1,28 +1,22 @@
 """`vlbihub serve`: the database, the workers, the scheduler and the web server, with nothing to configure."""
 
 import argparse
-import fcntl
 import os
 import socket
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
-from importlib import import_module
-from pathlib import Path
 
-from estimation.errors import InputError
-from vlbihub.server.bootstrap import add_data_dir_argument, open_site
-
-_LOOPBACK = "127.0.0.1"
+from vlbihub.server.bootstrap import add_data_dir_argument, open_site, remember_url
+from vlbihub.server.launching import LOOPBACK, add_port_argument, count, listen, sole_use_of, usable_cores
+from vlbihub.server.postgres import EmbeddedPostgres
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_data_dir_argument(parser)
-    parser.add_argument("--port", type=int, default=8000, metavar="N", help="default: 8000; 0 takes any")
+    add_port_argument(parser)
     parser.add_argument(
         "--workers",
-        type=int,
-        default=min(os.cpu_count() or 1, 4),
+        type=count,
+        default=min(usable_cores(), 4),
         metavar="N",
         help="jobs that run at once in each queue (default: the number of cores, up to 4)",
     )
@@ -30,65 +24,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if arguments.workers < 1:
-        raise InputError("--workers must be at least 1.")
-    with _listen(arguments.port) as listener, _sole_use_of(arguments.data_dir.expanduser()):
-        os.environ.setdefault("VLBIHUB_URL", f"http://{_LOOPBACK}:{listener.getsockname()[1]}")
-        embedded = open_site(arguments.data_dir)
-        try:
-            _serve(listener, arguments, alone=embedded is not None)
-        finally:
-            if embedded is not None:
-                # Stopped outright, since a process that was killed may still count as one of its users.
-                embedded.cleanup_mode = None
-                embedded.stop()
+    with listen(LOOPBACK, arguments.port) as listener, sole_use_of(arguments.data_dir):
+        os.environ.setdefault("VLBIHUB_URL", f"http://{LOOPBACK}:{listener.getsockname()[1]}")
+        remember_url(arguments.data_dir)
+        _serve(listener, arguments, open_site(arguments.data_dir))
     return 0
 
 
-def _serve(listener: socket.socket, arguments: argparse.Namespace, *, alone: bool) -> None:
+def _serve(listener: socket.socket, arguments: argparse.Namespace, embedded: EmbeddedPostgres | None) -> None:
     # These need Django to be set up.
-    from django.conf import settings
-
     from vlbihub.accounts.first_account import setup_link
     from vlbihub.demo.building import demo_project
-    from vlbihub.jobs.queueing import BATCH_QUEUE, INTERACTIVE_QUEUE
+    from vlbihub.jobs.queueing import QUEUES
     from vlbihub.jobs.recovery import recover_all
-    from vlbihub.server import services, supervisor
+    from vlbihub.server import services
+    from vlbihub.server.supervisor import supervise
 
-    import_module(settings.ROOT_URLCONF)
-    if alone:
+    if embedded:
         recover_all()
-    link = setup_link()
-    greeting = f"vlbihub is running at {settings.SITE_URL}/ (Ctrl-C stops it)."
-    if link and arguments.demo:
+    if arguments.demo and setup_link():
         demo_project()
-    if link:
-        greeting += f"\nCreate the first account at {link}"
-    supervisor.supervise(
+    supervise(
         {
-            "web server": partial(services.run_web, listener),
-            "worker": partial(services.run_worker, INTERACTIVE_QUEUE, arguments.workers),
-            "batch worker": partial(services.run_worker, BATCH_QUEUE, arguments.workers),
+            "web server": services.web_server(listener),
+            **services.workers(QUEUES, arguments.workers),
             "scheduler": services.run_scheduler,
         },
-        on_started=partial(print, greeting, flush=True),
+        on_started=partial(print, services.greeting(), flush=True),
+        watch=embedded.ensure_running if embedded else None,
     )
-
-
-def _listen(port: int) -> socket.socket:
-    try:
-        return socket.create_server((_LOOPBACK, port), backlog=512)
-    except (OSError, OverflowError) as error:
-        cause = os.strerror(error.errno) if isinstance(error, OSError) and error.errno else error
-        raise InputError(f"Port {port} cannot be used ({cause}); choose another with --port.") from None
-
-
-@contextmanager
-def _sole_use_of(data_dir: Path) -> Iterator[None]:
-    data_dir.mkdir(parents=True, exist_ok=True)
-    with (data_dir / "serve.lock").open("w") as lock:
-        try:
-            fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError:
-            raise InputError(f"Another `vlbihub serve` is already using {data_dir}.") from None
-        yield

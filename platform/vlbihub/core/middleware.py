@@ -6,8 +6,12 @@ from typing import Any
 from django.conf import settings
 from django.contrib.auth.middleware import LoginRequiredMiddleware
 from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http.response import HttpResponseBase
+from django.middleware.gzip import GZipMiddleware
 from django.shortcuts import resolve_url
 from django_htmx.http import HttpResponseClientRedirect
+
+from vlbihub.core.network import client_address
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
@@ -38,6 +42,25 @@ def refuse_oversized(get_response: Handler) -> Handler:
         return get_response(request)
 
     return check_length
+
+
+class Compression(GZipMiddleware):
+    """For text that crosses a network. A page with a secret is `never_cache`, and is left alone (BREACH)."""
+
+    def process_request(self, request: HttpRequest) -> None:
+        # Compression makes an ETag weak, and WhiteNoise knows only the strong one.
+        if known := request.META.get("HTTP_IF_NONE_MATCH"):
+            request.META["HTTP_IF_NONE_MATCH"] = known.removeprefix("W/")
+
+    def process_response(self, request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
+        is_worth_it = (
+            response.status_code == 200
+            and response.get("Content-Type", "").startswith(("text/", "application/json"))
+            and client_address(request) not in ("127.0.0.1", "::1")
+        )
+        if is_worth_it and "no-store" not in response.get("Cache-Control", ""):
+            return super().process_response(request, response)
+        return response
 
 
 class LoginRequired(LoginRequiredMiddleware):

@@ -15,6 +15,7 @@ from vlbihub.projects.models import Project
 
 INTERACTIVE_QUEUE = "interactive"
 BATCH_QUEUE = "batch"
+QUEUES = (INTERACTIVE_QUEUE, BATCH_QUEUE)
 logger = logging.getLogger(__name__)
 
 

@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import F
 from django.db.models.functions import Now
@@ -9,9 +10,8 @@ from django.db.models.functions import Now
 from vlbihub.jobs.log import log_with
 from vlbihub.jobs.models import Job, JobQuerySet, Status
 from vlbihub.jobs.queueing import announce
-from vlbihub.jobs.runner import HEARTBEAT_S
 
-SILENCE = timedelta(seconds=8 * HEARTBEAT_S)
+SILENCE = timedelta(seconds=8 * settings.HEARTBEAT_S)
 MAX_WORKERS_LOST = 3
 # A long queue is not a lost one, so only its head is announced again.
 _HEAD_OF_QUEUE = 50

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from django.conf import settings
 from django.db import Error, InterfaceError, OperationalError, connection, transaction
 from django.db.models.functions import Now
 
@@ -15,7 +16,6 @@ from estimation.errors import InputError
 from vlbihub.jobs.log import log_with, storable
 from vlbihub.jobs.models import Job, JobQuerySet, Status
 
-HEARTBEAT_S = 5.0
 _PROGRESS_INTERVAL_S = 0.25
 logger = logging.getLogger(__name__)
 
@@ -104,6 +104,9 @@ def run_job(job_id: int) -> None:
         logger.info("Job %s was stopped.", job_id)
     except InputError as error:
         run.fail(str(error), bad_input=True)
+    except MemoryError:
+        limit = f"{settings.JOB_LIMIT_BYTES >> 20} MB"
+        run.fail(f"It needs more memory than this site's limit of {limit} for a job.", bad_input=True)
     except Exception as error:
         if isinstance(error, OperationalError | InterfaceError) and not _is_connected():
             logger.warning("Job %s lost the database and is left to be recovered.", job_id)
@@ -134,11 +137,16 @@ def _claim(job_id: int) -> Job | None:
 
 @contextmanager
 def _heartbeat(run: Run) -> Iterator[None]:
+    """Shows that the worker is alive, until the job's time is up."""
     stopped = threading.Event()
+    deadline = time.monotonic() + settings.JOB_LIMIT_S
 
     def beat() -> None:
-        while not stopped.wait(HEARTBEAT_S):
+        while not stopped.wait(settings.HEARTBEAT_S):
             with suppress(Error):
+                if time.monotonic() > deadline:
+                    limit = f"{settings.JOB_LIMIT_S / 60:g} minutes"
+                    run.fail(f"It took longer than this site's limit of {limit} for a job.", bad_input=True)
                 run.row().update(heartbeat_at=Now())
             connection.close()
 

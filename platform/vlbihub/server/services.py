@@ -1,16 +1,25 @@
-"""The web server, the workers and the scheduler. Each function runs until its process is told to stop."""
+"""The web server, the workers and the scheduler. Each service runs until its process is told to stop."""
 
 import os
+import resource
 import socket
 import warnings
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import partial
+from importlib import import_module
 from typing import Any
 
 from celery.platforms import SecurityWarning
+from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from gunicorn.app.base import BaseApplication
+from threadpoolctl import threadpool_limits
 
+from vlbihub.accounts.first_account import setup_link
 from vlbihub.celery import app
 from vlbihub.jobs.queueing import BATCH_QUEUE
+from vlbihub.server.supervisor import Service
 
 _BATCH_NICENESS = 10
 
@@ -28,10 +37,27 @@ class _WebServer(BaseApplication):  # type: ignore[misc]
         return get_wsgi_application()
 
 
-def run_web(listener: socket.socket) -> None:
+def greeting() -> str:
+    link = setup_link()
+    running = f"vlbihub is running at {settings.SITE_URL}/ (Ctrl-C stops it)."
+    return f"{running}\nCreate the first account at {link}" if link else running
+
+
+def web_server(listener: socket.socket, processes: int = 2) -> Service:
+    # Before the fork, so that the views are imported once.
+    import_module(settings.ROOT_URLCONF)
+    return partial(_run_web, listener, processes)
+
+
+def workers(queues: Iterable[str], processes: int) -> dict[str, Service]:
+    """Each queue has processes of its own, so an analyst's job never waits behind a batch."""
+    return {f"{queue} worker": partial(_run_worker, queue, processes) for queue in queues}
+
+
+def _run_web(listener: socket.socket, processes: int) -> None:
     options = {
         "bind": f"fd://{os.dup(listener.fileno())}",
-        "workers": 2,
+        "workers": processes,
         "worker_class": "gthread",
         "threads": 6,
         "timeout": 300,
@@ -42,8 +68,11 @@ def run_web(listener: socket.socket) -> None:
     _WebServer(options).run()
 
 
-def run_worker(queue: str, concurrency: int) -> None:
-    """Each queue has processes of its own, so an analyst's job never waits behind a batch."""
+def _run_worker(queue: str, concurrency: int) -> None:
+    # Jobs run side by side, so each gets one core. Beyond its memory, an allocation raises MemoryError.
+    threadpool_limits(1)
+    with suppress(ValueError):  # The system's own limit is lower, or it knows none of this kind.
+        resource.setrlimit(resource.RLIMIT_DATA, (settings.JOB_LIMIT_BYTES, settings.JOB_LIMIT_BYTES))
     if queue == BATCH_QUEUE:
         os.nice(_BATCH_NICENESS)
     # Celery objects to root because of pickled messages, which this worker refuses.

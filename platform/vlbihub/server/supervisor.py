@@ -16,11 +16,17 @@ Service = Callable[[], None]
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _GRACE_S = 4.0
+_WATCH_INTERVAL_S = 2.0
 logger = logging.getLogger(__name__)
 
 
-def supervise(services: Mapping[str, Service], on_started: Callable[[], None]) -> None:
-    """Run until interrupted or terminated. A service that ends before then is started again."""
+def supervise(
+    services: Mapping[str, Service], on_started: Callable[[], None], watch: Callable[[], None] | None = None
+) -> None:
+    """Run until interrupted or terminated. A service that ends before then is started again.
+
+    `watch` is called now and then, to look after what is not a child process.
+    """
     signals_received: list[int] = []
     for number in _STOP_SIGNALS:
         signal.signal(number, lambda received, _: signals_received.append(received))
@@ -29,13 +35,17 @@ def supervise(services: Mapping[str, Service], on_started: Callable[[], None]) -
         for name, service in services.items():
             running[name] = _start(service)
         on_started()
+        watched_at = time.monotonic()
         while not signals_received:
             for name, process in running.items():
                 if not process.is_alive():
                     logger.warning("The %s ended with status %s; starting it again.", name, process.exitcode)
                     _kill_group(process)
                     running[name] = _start(services[name])
-            time.sleep(0.5)
+            if watch and time.monotonic() - watched_at > _WATCH_INTERVAL_S:
+                watch()
+                watched_at = time.monotonic()
+            time.sleep(0.2)
     finally:
         _stop(list(running.values()))
 

@@ -7,6 +7,7 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from estimation.errors import InputError
+from tests.support.web_client import wait_until
 from vlbihub.jobs import queueing, recovery
 from vlbihub.jobs.models import Job
 from vlbihub.jobs.runner import job_kind, run_job
@@ -135,3 +136,23 @@ def test_of_several_workers_with_the_same_message_one_runs_the_job(queue):
     for worker in workers:
         worker.join()
     assert len(runs) == 1
+
+
+def test_a_job_that_runs_out_of_memory_fails_with_the_limit(queue):
+    job = ran(queue(lambda run: bytearray(2**60)))
+    assert (job.status, job.bad_input) == ("failed", True)
+    assert "limit of 8192 MB" in job.error
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_job_that_runs_out_of_time_fails_and_stores_nothing(queue, settings):
+    settings.HEARTBEAT_S, settings.JOB_LIMIT_S = 0.02, 0.06
+
+    def overstay(run):
+        wait_until(lambda: not run.row().exists())
+        store_something(run)
+
+    job = ran(queue(overstay))
+    assert job.status == "failed"
+    assert "limit of 0.001 minutes" in job.error
+    assert Project.objects.count() == 1
