@@ -1,7 +1,7 @@
 """What the two Kalman smoothers share: their input, their result, and the solution for the constants.
 
 Both filter only the states. The constants' design columns pass through the same gains as the observations
-(de Jong, 1991), and their innovations give the constants' normal equations. The backward pass is the
+(de Jong's augmented filter), and their innovations give their normal equations. The backward pass is the
 disturbance smoother, which inverts nothing. With C the covariance of all observations y, it yields
 
     error = C⁻¹ (y − fitted constants)        error_variance = its covariance

@@ -2,6 +2,7 @@ import csv
 import gzip
 import json
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -179,3 +180,8 @@ def test_damaged_files_are_used_or_refused(sample, damage):
     text, use = sample
     with suppress(InputError):
         use(damaged(text.encode(), damage))
+
+
+def test_the_manual_lists_every_setting():
+    manual = (Path(__file__).parents[3] / "docs/frames.md").read_text()
+    assert [name for name in FrameSettings.model_fields if f"| `{name}` |" not in manual] == []

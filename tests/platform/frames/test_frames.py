@@ -228,3 +228,21 @@ def test_outsiders_see_nothing_and_viewers_change_nothing(
     )
     entry = {"project": project.pk, "station": "ST001", "epoch": "1981-01-01T00:00Z"}
     assert api_of(viewer).post("/api/station-breaks/", entry).status_code == 403
+
+
+def test_real_sessions_of_2019_give_a_frame_close_to_itrf2020(real_data, project, owner, api_of, run_jobs):
+    files = [
+        add_file(None, path.name, path.read_bytes())[0]
+        for path in sorted((real_data / "reference").iterdir())
+    ]
+    for path in sorted((real_data / "ngs-2019").iterdir())[::9]:
+        request_solution(import_session(project, path.read_bytes(), path.name, solve=False)[0], Settings())
+    api = api_of(owner)
+    made = api.post("/api/frames/", {"name": "2019"}, format="json").json()
+    run_jobs()
+
+    assert made["datum"] == next(file.pk for file in files if file.name == "ITRF2020_VLBI.SSC.txt")
+    assert api.get(f"/api/frames/{made['id']}/").json()["summary"]["n_sessions"] == 5
+    facts = api.get(f"/api/frames/compare/?first=frame-{made['id']}&second=file-{made['datum']}").json()
+    assert facts["n_fitted"] >= 6
+    assert np.all(np.array(facts["position_rms_mm"]) < [12, 5, 5])
