@@ -195,7 +195,7 @@ def _smoothed(link: _Link, posterior: Posterior) -> Estimate:
     factor = square_root(posterior.covariance, np.zeros(len(root)))[:, :-1]
     root[:, : len(factor)] = factor.T
     forward = ForwardPass(link.problem)
-    backward = BackwardPass(forward, constant, root, sigmas=True)
+    backward = BackwardPass(forward, constant, root)
     levels, own = slice(len(link.problem.processes)), slice(link.n_constants)
     return Estimate(
         state=backward.state[:, levels],

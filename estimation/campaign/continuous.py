@@ -12,6 +12,7 @@ from estimation.campaign.chain import Chain
 from estimation.delay.records import EOP_NAMES
 from estimation.epochs import after_days, days_since
 from estimation.errors import InputError
+from estimation.filters.adaptive import adapted
 from estimation.filters.kalman import smooth
 from estimation.filters.problem import Estimate
 from estimation.session.analysis import Analysis
@@ -97,7 +98,9 @@ def solve_continuous(
     alone_pieces: _Pieces = defaultdict(lambda: defaultdict(list))
     for analysis in analyses:
         model = build_model(analysis)
-        estimate = smooth(model.problem)
+        if analysis.settings.adaptive_factor:
+            model = replace(model, problem=adapted(model.problem))
+        estimate: Estimate = smooth(model.problem)
         alone = assemble(analysis, model, estimate, {})
         if sessions and alone.start < sessions[-1][2].end:
             left_out.append((alone.session, f"It begins before {sessions[-1][2].session} ends."))
@@ -112,7 +115,8 @@ def solve_continuous(
         reasons = "".join(f" {session}: {reason}" for session, reason in left_out)
         raise InputError(f"A continuous solution needs two sound sessions that do not overlap.{reasons}")
 
-    count, parts, positions = len(sessions), [], {}
+    count, parts = len(sessions), []
+    positions: dict[str, Position] = {}
     pieces: _Pieces = defaultdict(lambda: defaultdict(list))
     for estimate in chain.estimates_backwards():
         progress(1 - len(sessions) / count)

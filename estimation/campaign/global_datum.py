@@ -86,8 +86,14 @@ def with_celestial_datum(stack: Stack, information: Equations) -> tuple[Posterio
         distance_mas = np.hypot(shift_mas[:, 0] * np.cos(dec), shift_mas[:, 1])
         near = distance_mas <= max(_FAR_MAS, _FAR_RATIO * float(np.median(distance_mas)))
         if near.all() or near.sum() < 3:
-            return posterior, datum
+            break
         datum = [name for name, is_near in zip(datum, near, strict=True) if is_near]
+    if stack.options.source_sigma_mas:
+        on_sky = np.column_stack([np.cos(dec), np.ones(len(dec))]).ravel()
+        sigma_mas = max(stack.options.source_sigma_mas, _SOURCE_SIGMA_MAS)
+        held = Equations.conditions(keys, np.diag(on_sky), 0.0, sigma_mas)
+        posterior = information.absorbing(Equations.joined(conditions, held)).solved()
+    return posterior, datum
 
 
 def _rigid_motions(position_m: Floats, rotates: bool) -> Floats:

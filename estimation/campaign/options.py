@@ -46,6 +46,14 @@ class GlobalOptions(SpanOptions):
         ge=1e-4,
         le=1e5,
     )
+    source_sigma_mas: float = setting(
+        "Options",
+        0.0,
+        "Source constraint (mas)",
+        "Holds the datum sources to the catalogue, which steadies a small campaign; 0 frees them.",
+        ge=0,
+        le=1e3,
+    )
     breaks: Annotated[Names, AfterValidator(_checked_breaks)] = setting(
         "Options", (), "Position breaks", "Such as `TSUKUB32:2011-03-11`. The velocity stays the same."
     )

@@ -23,6 +23,8 @@ MOST_PARAMETERS = 8000
 _TURN_MAS = 360 * 3_600_000
 _SHORTEST_YEARS = 1e-3
 """The spread of epochs from which a priori positions give a velocity."""
+_FASTEST_M_PER_YEAR = 0.3
+"""A priori positions that change faster come from different catalogues, and tell nothing of the velocity."""
 
 
 @dataclass
@@ -51,6 +53,8 @@ class Track:
         spread = squares - years**2
         covariance = np.array(moments) - years * np.array(offset_m)
         velocity = covariance / spread if spread > _SHORTEST_YEARS**2 else np.zeros(3)
+        if np.linalg.norm(velocity) > _FASTEST_M_PER_YEAR:
+            velocity = np.zeros(3)
         return offset_m - velocity * years, velocity
 
 

@@ -1,5 +1,6 @@
 """Where a campaign stands: its solutions, their snapshots, and the repeatabilities side by side."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -119,8 +120,8 @@ class Overview:
     @property
     def station_names(self) -> list[str]:
         """The most often seen first."""
-        names = [name for session in self.sessions for name in session.stations]
-        return sorted(set(names), key=lambda name: (-names.count(name), name))
+        counts = Counter(name for session in self.sessions for name in session.stations)
+        return sorted(counts, key=lambda name: (-counts[name], name))
 
 
 def unsolved_because(solution: Solution) -> str:

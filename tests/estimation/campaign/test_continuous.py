@@ -53,7 +53,7 @@ def as_one_problem(analyses):
     constants, to_constants = merged(
         lambda model: model.constants, lambda label: label.kind in GEODETIC_KINDS
     )
-    processes, sigma, used, times, jumps = {}, np.zeros(len(constants)), [], [], {}
+    processes, sigma, used, times = {}, np.zeros(len(constants)), [], []
     for analysis, model, to_state, to_constant in zip(analyses, models, to_states, to_constants, strict=True):
         problem = model.problem
         pinned_before = (problem.state_design @ to_state)[:, list(processes)].sum(axis=1) != 0
@@ -144,3 +144,26 @@ def test_survives_storage():
     restored = from_bytes(ContinuousSolution, to_bytes(three_days()))
     assert restored.parts == three_days().parts
     assert set(restored.series[""]) == {"xp_mas", "yp_mas", "ut1_ms", "dx_mas", "dy_mas"}
+
+
+@pytest.mark.parametrize(
+    ("scenario", "overrides"),
+    [
+        ({"stations": 2, "hours": 1, "scan_interval_s": 120}, {}),
+        ({}, dict.fromkeys(["coordinates", "sources", "pole", "ut1", "nutation", "gradients"], "fixed")),
+        (
+            {},
+            {
+                "zwd": "constant",
+                "clocks": "constant",
+                "baseline_clocks": "stochastic",
+                "adaptive_factor": True,
+            },
+        ),
+    ],
+)
+def test_works_with_few_parameters_or_unusual_ones(scenario, overrides):
+    quiet = {"sessions": 2, "position_error_mm": 0, "zwd_psd_cm2_per_day": 0.1, "clock_psd_cm2_per_day": 0.1}
+    days = small_campaign(**DAYS | quiet | scenario)
+    for part in solve_continuous(prepared(day.session, **overrides) for day in days).parts:
+        assert part.wrms_ps == pytest.approx(part.wrms_alone_ps, rel=0.1)

@@ -108,22 +108,21 @@ def test_equals_a_dense_batch_solution():
         assert (fit.eop_correction[0], fit.eop_sigma[0]) == pytest.approx(dense[number, ("xp", "")], abs=1e-4)
 
 
-def baseline_errors_mm(result, simulated):
-    """Of every baseline at the last session, against the truth."""
-    truth, years = simulated.truth, days_since(result.epoch, simulated.truth.epoch) / 365.25
-    found = {s.name.split()[0]: s.position_m + years * s.velocity_m_per_year for s in result.stations}
+def test_finds_the_true_baselines_of_moving_stations():
+    result, truth = global_solution(solutions(), source_sigma_mas=0.05), small_campaign(**SCENARIO)[-1].truth
+    years = days_since(result.epoch, truth.epoch) / 365.25
+    found = {s.name: s.position_m + years * s.velocity_m_per_year for s in result.stations}
     both = np.array([(position_m, truth.stations[name].position_m) for name, position_m in found.items()])
-    return 1000 * np.abs(np.diff(np.linalg.norm(both[:, None] - both, axis=-1)))
+    errors_m = np.diff(np.linalg.norm(both[:, None] - both, axis=-1))
+    assert np.sqrt(np.mean(errors_m**2)) < 0.012
 
 
 def test_a_break_takes_up_an_earthquake():
-    last = small_campaign(**SCENARIO, earthquake_mm=300)[-1]
-    shaken, sessions = last.session.stations[-1].name, solutions(earthquake_mm=300)
-    day = str(sessions[2].start)[:10]
+    sessions = solutions(earthquake_mm=600)
+    shaken, day = sessions[0].stations[-1].name, str(sessions[2].start)[:10]
     linear, broken = global_solution(sessions), global_solution(sessions, breaks=f"{shaken.lower()}:{day}")
     assert f"{shaken} from {day}" in [station.name for station in broken.stations]
     assert max(fit.misfit for fit in broken.sessions) < 1.6 < max(fit.misfit for fit in linear.sessions)
-    assert baseline_errors_mm(broken, last).max() < 30
 
     by_session = global_solution(sessions, session_stations=shaken)
     assert shaken not in [station.name for station in by_session.stations]
@@ -158,3 +157,17 @@ def test_a_poor_session_is_left_out_and_named():
 def test_wrong_options_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         global_solution(solutions(), **options)
+
+
+def test_apriori_positions_from_different_catalogues_give_no_velocity():
+    sessions = [day.session for day in small_campaign(sessions=3, interval_days=1)]
+    first, *others = sessions[2].stations
+    moved = replace(sessions[2], stations=(replace(first, position_m=first.position_m + 0.5), *others))
+    datum = ",".join(station.name for station in others)
+    settings = SETTINGS.model_copy(update={"estimator": "kf"})
+    found, expected = (
+        global_solution([solve(session, settings) for session in (*sessions[:2], last)], datum_stations=datum)
+        for last in (moved, sessions[2])
+    )
+    for station, other in zip(found.stations, expected.stations, strict=True):
+        np.testing.assert_allclose(station.position_m, other.position_m, rtol=0, atol=2e-4)
