@@ -1,155 +1,144 @@
 """The inverse-free backward pass (Bryson and Frazier 1963; de Jong 1989), in the terms of `forward`.
 
-It smooths c columns at once. Column 0 holds the observations less the estimated constants. The others hold
-the constants' columns times a root of their covariance, so that their squares sum to what the constants'
-uncertainty adds to any variance.
+It smooths p + 1 columns at once. The last holds the observations less the estimated constants. The others
+hold the constants' columns times a root of their covariance, so that their squares sum to what the
+constants' uncertainty adds to any variance.
 
-    adjoint       (n, c)   r: the smoothed state is the filtered one plus P · r
-    information   (n, n)   N: the smoothed covariance is P − P N P
+    adjoint       (n, p + 1)   r: the smoothed state is the filtered one plus P · r
+    information   (n, n)       N: the smoothed covariance is P − P N P
+    errors        (m, p + 1)   the whitened innovations, less what later epochs explain of them
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.blas import dtrmm
 
-from estimation.arrays import Floats
-from estimation.filters.blas import add_inner, add_product
-from estimation.filters.forward import ForwardPass, Stretch
+from estimation.arrays import Floats, Ints
+from estimation.filters.blas import add_inner, add_outer, add_product
+from estimation.filters.forward import ForwardPass
 
 
-@dataclass(frozen=True)
-class Tests:
-    """For each of some possible disturbances, the score and the information about its size.
+class Epoch(NamedTuple):
+    """One epoch of the forward pass."""
 
-    score / information estimates a disturbance from everything but its own a priori variance, and
-    score / √information is standard normal where there is none (de Jong and Penzer 1998).
-    """
+    number: int
+    rows: Ints
+    design: Floats
+    shared: Floats
+    whitener: Floats
+    gain: Floats
+    errors: Floats
+    moved_moments: Floats | None
 
-    score: Floats
-    information: Floats
 
-    @classmethod
-    def empty(cls, *shape: int) -> "Tests":
-        return cls(np.zeros(shape), np.zeros(shape))
+class Recursion:
+    """r and N, from the last epoch to the first: `absorb` each epoch, then `step_back` from it."""
 
-    @property
-    def normalised(self) -> Floats:
-        informed = self.information > 0
-        return np.where(informed, self.score, 0) / np.sqrt(np.where(informed, self.information, 1))
+    def __init__(self, forward: ForwardPass, constant: Floats, root: Floats) -> None:
+        self._forward, self.dynamics = forward, forward.dynamics
+        self.mixing = np.block([[root, -constant[:, None]], [np.zeros((1, len(root))), np.ones((1, 1))]])
+        """Upper triangular: takes the forward pass's columns to this one's."""
+        self.adjoint = np.zeros((self.dynamics.size, len(self.mixing)))
+        self.information = np.zeros((self.dynamics.size,) * 2)
+
+    def epochs(self) -> Iterator[Epoch]:
+        size = self.dynamics.size
+        for stretch in self._forward.stretches_backwards():
+            gains, errors = (np.ascontiguousarray(part) for part in np.hsplit(stretch.whitened, [size]))
+            errors = dtrmm(-1.0, self.mixing.T, errors.T, lower=1, overwrite_b=1).T if len(errors) else errors
+            for index in reversed(range(len(stretch.epochs))):
+                part = stretch.slices[index]
+                yield Epoch(
+                    stretch.epochs[index],
+                    stretch.rows[part],
+                    stretch.design[part],
+                    stretch.shared[part],
+                    stretch.whiteners[index],
+                    gains[part],
+                    errors[part],
+                    stretch.moved_moments[index] if stretch.moved_moments else None,
+                )
+
+    def absorb(self, epoch: Epoch) -> Floats:
+        """Take in an epoch with observations. Returns the covariance of its errors' last column."""
+        gain, errors, white_design = epoch.gain, epoch.errors, np.dot(epoch.whitener, epoch.design)
+        add_product(errors, gain, self.adjoint, -1.0)
+        add_inner(self.adjoint, white_design, errors)
+        cross = np.dot(gain, self.information)
+        covariance: Floats = np.dot(cross, gain.T)
+        covariance.reshape(-1)[:: len(gain) + 1] += 1
+        add_product(cross, covariance, white_design, -0.5)
+        add_inner(self.information, white_design, cross, -1.0)
+        add_inner(self.information, cross, white_design, -1.0)
+        # Faster than leaving the last column out of the product.
+        add_outer(covariance, errors, errors, -1.0)
+        add_outer(covariance, errors[:, -1:], errors[:, -1:])
+        return covariance
+
+    def step_back(self, number: int) -> None:
+        if len(self.dynamics.moved):
+            for rows in (self.adjoint, self.information, self.information.T):
+                self.dynamics.transit_back(number, rows)
 
 
 class BackwardPass:
-    """Smooths what a forward pass filtered. Without `sigmas` it skips the variances of states and residuals."""
+    """The smoothed states, their variances, and the residuals' variances.
 
-    def __init__(self, forward: ForwardPass, constant: Floats, root: Floats, *, sigmas: bool) -> None:
-        self._dynamics, self._jumps, self._sigmas = forward.dynamics, forward.problem.jumps, sigmas
-        n_epochs, size = self._dynamics.decay.shape
-        n_rows, n_shared = forward.problem.shared_design.shape
-        self.rows = Tests.empty(n_rows)
-        self.shared = Tests.empty(n_epochs, n_shared)
-        self.steps = Tests.empty(n_epochs, size)
-        self.state = np.empty((n_epochs, size))
-        self.state_variance = np.zeros((n_epochs, size))
-        self.residual_variance = np.zeros(n_rows)
+    A random walk's state and variance follow from the next epoch's by taking off the smoothed process noise.
+    That costs n² where P N P would cost n³, and P is rebuilt on the way back rather than stored.
+    """
 
-        mixing = np.block([[-constant[:, None], root], [np.ones((1, 1)), np.zeros((1, len(root)))]])
-        self._state_mixing = mixing if sigmas else mixing[:, :1]
-        self._adjoint = np.zeros((size, len(mixing)))
-        self._information = np.zeros((size, size))
-        self._smoothed = forward.moments[:, size:] @ self._state_mixing
+    def __init__(self, forward: ForwardPass, constant: Floats, root: Floats) -> None:
+        self._recursion = recursion = Recursion(forward, constant, root)
+        self._problem, size = forward.problem, forward.dynamics.size
+        self.state, self.state_variance = np.empty((2, *forward.dynamics.decay.shape))
+        self.residual_variance = np.zeros(len(self._problem.value))
+        self._smoothed = forward.moments[:, size:] @ recursion.mixing
+        self._scratch = np.empty_like(self._smoothed)
         self._covariance = forward.moments[:, :size].copy()
         self._variance_given_constants = self._covariance.diagonal().copy()
-        for stretch in forward.stretches_backwards():
-            self._smooth(
-                stretch, stretch.whitened[:, size:] @ -mixing, forward.problem.variance[stretch.rows]
-            )
+        for epoch in recursion.epochs():
+            if epoch.moved_moments is not None:
+                self._restore_moved(epoch.moved_moments)
+            spread = self._smoothed[:, :-1]
+            self.state[epoch.number] = self._smoothed[:, -1]
+            self.state_variance[epoch.number] = self._variance_given_constants + np.vecdot(spread, spread)
+            if len(epoch.rows):
+                self._absorb(epoch)
+            if epoch.number:
+                self._step_back(epoch.number)
 
-    def _smooth(self, stretch: Stretch, innovations: Floats, variance: Floats) -> None:
-        gains = np.ascontiguousarray(stretch.whitened[:, : self._dynamics.size])
-        score, information, residual_variance = np.zeros((3, len(variance)))
-        for index in reversed(range(len(stretch.epochs))):
-            epoch, part, whitener = stretch.epochs[index], stretch.slices[index], stretch.whiteners[index]
-            if stretch.moved_moments:
-                self._restore_moved(stretch.moved_moments[index])
-            self._record_state(epoch)
-            if len(whitener):
-                score[part], precision = self._absorb(
-                    whitener, stretch.design[part], gains[part], innovations[part]
-                )
-                information[part] = precision.diagonal()
-                if stretch.shared.size:
-                    shared = stretch.shared[part]
-                    self.shared.score[epoch] = score[part] @ shared
-                    self.shared.information[epoch] = np.vecdot(precision @ shared, shared, axis=0)
-                    if self._sigmas:
-                        noise = shared @ shared.T + np.diag(variance[part])
-                        residual_variance[part] = np.vecdot(noise @ precision, noise)
-            self._record_steps(epoch)
-            if epoch:
-                self._step_back(epoch)
-        self.rows.score[stretch.rows], self.rows.information[stretch.rows] = score, information
-        self.residual_variance[stretch.rows] = (
-            residual_variance if stretch.shared.size else variance**2 * information
-        )
+    def _absorb(self, epoch: Epoch) -> None:
+        covariance = self._recursion.absorb(epoch)
+        add_inner(self._covariance, epoch.gain, epoch.gain)
+        white_noise = epoch.whitener * self._problem.variance[epoch.rows]
+        if epoch.shared.size:
+            white_noise += epoch.whitener @ epoch.shared @ epoch.shared.T
+        self.residual_variance[epoch.rows] = np.vecdot(np.dot(covariance, white_noise), white_noise, axis=0)
 
-    def _absorb(
-        self, whitener: Floats, design: Floats, gain: Floats, errors: Floats
-    ) -> tuple[Floats, Floats]:
-        """Take an epoch into r and N. Returns its rows' scores, and the scores' covariance."""
-        white_design = whitener @ design
-        add_product(errors, gain, self._adjoint, -1.0)
-        add_inner(self._adjoint, white_design, errors)
-        cross = gain @ self._information
-        precision = cross @ gain.T
-        precision.reshape(-1)[:: len(gain) + 1] += 1
-        add_product(cross, precision, white_design, -0.5)
-        add_inner(self._information, white_design, cross, -1.0)
-        add_inner(self._information, cross, white_design, -1.0)
-        if self._sigmas:
-            add_inner(self._covariance, gain, gain)
-        precision -= errors[:, 1:] @ errors[:, 1:].T
-        return errors[:, 0] @ whitener, whitener.T @ precision @ whitener
-
-    def _record_state(self, epoch: int) -> None:
-        self.state[epoch] = self._smoothed[:, 0]
-        if self._sigmas:
-            spread = self._smoothed[:, 1:]
-            self.state_variance[epoch] = self._variance_given_constants + np.vecdot(spread, spread)
-
-    def _record_steps(self, epoch: int) -> None:
-        spread = self._adjoint[:, 1:]
-        self.steps.score[epoch] = self._adjoint[:, 0]
-        self.steps.information[epoch] = self._information.diagonal() - np.vecdot(spread, spread)
-
-    def _step_back(self, epoch: int) -> None:
-        """Undo the step into an epoch.
-
-        A random walk's smoothed state and variance follow from the next epoch's by taking off the smoothed
-        process noise. That costs n² where P N P would cost n³, and needs no stored P.
-        """
-        noise, adjoint = self._dynamics.variance[epoch], self._adjoint[:, : self._smoothed.shape[1]]
-        self._smoothed -= noise[:, None] * adjoint
-        if self._sigmas:
-            overlap = np.vecdot(self._covariance, self._information)
-            self._variance_given_constants += noise * (2 * overlap - 1 - noise * self._information.diagonal())
-            self._covariance.reshape(-1)[:: len(noise) + 1] -= noise
-        if epoch in self._jumps:
-            jump = self._jumps[epoch] @ self._jumps[epoch].T
+    def _step_back(self, number: int) -> None:
+        adjoint, information = self._recursion.adjoint, self._recursion.information
+        noise = self._recursion.dynamics.variance[number]
+        self._smoothed -= np.einsum("i,ij->ij", noise, adjoint, out=self._scratch)
+        overlap = np.vecdot(self._covariance, information)
+        self._variance_given_constants += noise * (2 * overlap - 1 - noise * information.diagonal())
+        self._covariance.reshape(-1)[:: len(noise) + 1] -= noise
+        if number in self._problem.jumps:
+            jump = self._problem.jumps[number] @ self._problem.jumps[number].T
             self._smoothed -= jump @ adjoint
-            overlap = np.vecdot(jump @ self._information, 2 * self._covariance - jump)
+            overlap = np.vecdot(jump @ information, 2 * self._covariance - jump)
             self._variance_given_constants += overlap - jump.diagonal()
             self._covariance -= jump
-        if len(self._dynamics.moved):
-            for rows in (self._adjoint, self._information, self._information.T):
-                self._dynamics.transit_back(epoch, rows)
+        self._recursion.step_back(number)
 
     def _restore_moved(self, moments: Floats) -> None:
         """Smooth the states that are not random walks directly, from their filtered moments."""
-        moved, size = self._dynamics.moved, self._dynamics.size
-        covariance, adjoint = moments[:, :size], self._adjoint[:, : self._smoothed.shape[1]]
-        self._smoothed[moved] = moments[:, size:] @ self._state_mixing + covariance @ adjoint
-        if self._sigmas:
-            self._covariance[moved] = covariance
-            self._covariance[:, moved] = covariance.T
-            explained = np.vecdot(covariance @ self._information, covariance)
-            self._variance_given_constants[moved] = self._covariance[moved, moved] - explained
+        recursion = self._recursion
+        moved, (covariance, means) = recursion.dynamics.moved, np.hsplit(moments, [recursion.dynamics.size])
+        self._smoothed[moved] = means @ recursion.mixing + covariance @ recursion.adjoint
+        self._covariance[moved] = covariance
+        self._covariance[:, moved] = covariance.T
+        explained = np.vecdot(covariance @ recursion.information, covariance)
+        self._variance_given_constants[moved] = self._covariance[moved, moved] - explained

@@ -88,8 +88,6 @@ class ForwardPass:
         self._sides = -hstack([*sides, csr_array(problem.value[self._rows, None])], format="csr")
 
         self.moments = np.zeros((size, self._sides.shape[1]))
-        self.log_determinant = 0.0
-        """Of the covariance of all observations, given the constants."""
         self._stretches: list[Stretch | tuple[range, Floats]] = []
         self.normal = self._run()
 
@@ -109,9 +107,6 @@ class ForwardPass:
             stretch = self._filter(range(first, last), self.moments)
             innovations = stretch.whitened[:, size:]
             gram += innovations.T @ innovations
-            self.log_determinant -= (
-                2 * np.log(np.concatenate([w.diagonal() for w in stretch.whiteners])).sum()
-            )
             kept_bytes += stretch.n_bytes
             self._stretches.append(stretch if kept_bytes < _KEPT_BYTES else checkpoint)
         return NormalEquations(gram[:-1, :-1], gram[:-1, -1], float(gram[-1, -1]))

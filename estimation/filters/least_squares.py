@@ -19,6 +19,8 @@ class PiecewiseLinear:
     """Of the difference between neighbouring nodes."""
     absolute_sigma: float
     """Of the function's level: the nodes' constraints to zero share this weight."""
+    roughness: float = 0.0
+    """The variance of the process about the function, which the states' sigmas then include."""
 
     def first_node(self, time: Floats) -> float:
         return float(np.floor(time[0] / self.interval) * self.interval)
@@ -56,6 +58,7 @@ def adjust(problem: Problem, functions: Sequence[PiecewiseLinear]) -> Estimate:
     state_variance = (
         rest**2 * variance[node] + 2 * rest * fraction * with_next[node] + fraction**2 * variance[node + 1]
     )
+    state_variance += [function.roughness for function in functions]
     residual = problem.residual(state, constant)
     return Estimate(state, np.sqrt(state_variance), constant, root @ root.T, normal, residual)
 

@@ -12,10 +12,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from estimation.arrays import Bools, Floats, Ints
-from estimation.filters.kalman import Smoothed, smooth
+from estimation.filters.diagnosis import Diagnosis, diagnose
 from estimation.filters.processes import Constant
 from estimation.session.analysis import Analysis
-from estimation.session.noise import Noise, held_by_settings
+from estimation.session.noise import M2_PER_CM2, Noise, held_by_settings
 from estimation.session.parameters.model import Model, build_model
 from estimation.session.settings import Settings
 
@@ -27,6 +27,8 @@ _OVER_RELAXATION = 0.7
 _EXTRA_STEP = (-0.7, 0.25)
 """Limits to the over-relaxation. A variance that is far too small gets about the right step without it."""
 _LARGEST_STEP = np.log(30)
+_CEILING = {"zwd_psd": 400 * M2_PER_CM2, "gradient_psd": 2 * M2_PER_CM2}
+"""Beyond any weather, so that a fault cannot hide in the troposphere."""
 _SESSION_PULL = 2.0
 _STATION_PULL = {
     "zwd_psd": 2.0,
@@ -65,9 +67,7 @@ def tune(analysis: Analysis) -> Analysis:
     for _ in range(_MOST_PASSES):
         light = replace(light, noise=noise)
         model = build_model(light)
-        noise, change = retuned(
-            light, model, smooth(model.problem, sigmas=False), held, by_station=by_station
-        )
+        noise, change = retuned(light, model, diagnose(model.problem), held, by_station=by_station)
         if change < SETTLED:
             break
     return replace(analysis, noise=noise)
@@ -83,10 +83,10 @@ def light_settings(settings: Settings) -> Settings:
 
 
 def retuned(
-    analysis: Analysis, model: Model, smoothed: Smoothed, held: Mapping[str, Bools], *, by_station: bool
+    analysis: Analysis, model: Model, diagnosis: Diagnosis, held: Mapping[str, Bools], *, by_station: bool
 ) -> tuple[Noise, float]:
     """One step, and its largest part in standard errors."""
-    evidence = _evidence(analysis, model, smoothed)
+    evidence = _evidence(analysis, model, diagnosis)
     usual = Noise.from_settings(analysis.settings, analysis.names)
     free = {name: (part.redundancy > 0) & ~held.get(name, np.False_) for name, part in evidence.items()}
     # The common scale converges in one plain step. Only the rest is slow enough to be over-relaxed.
@@ -108,6 +108,7 @@ def retuned(
         step = np.clip(
             step + np.clip(_OVER_RELAXATION * (step - common), *_EXTRA_STEP), -_LARGEST_STEP, _LARGEST_STEP
         )
+        step = np.minimum(step, np.log(_CEILING.get(name, np.inf) / variance[rows]))
         variance[rows] *= np.exp(step)
         changes[name] = variance
         largest = max(largest, float(np.max(np.abs(step) * np.sqrt(chosen.redundancy / 4))))
@@ -133,7 +134,7 @@ def _station_steps(evidence: _Evidence, level: Floats, pull: float) -> Floats:
     return _step(evidence.squares, evidence.redundancy, pull, level - session_level)
 
 
-def _evidence(analysis: Analysis, model: Model, smoothed: Smoothed) -> dict[str, _Evidence]:
+def _evidence(analysis: Analysis, model: Model, diagnosis: Diagnosis) -> dict[str, _Evidence]:
     n_rows, n_stations, noise = len(analysis.used), len(analysis.names), analysis.noise
 
     def summed(station: Ints, variance: Floats, score: Floats, information: Floats) -> _Evidence:
@@ -152,23 +153,26 @@ def _evidence(analysis: Analysis, model: Model, smoothed: Smoothed) -> dict[str,
         station = np.array([analysis.names.index(model.processes[i].owner) for i in processes], dtype=np.intp)
         variance = np.diff(model.problem.epochs)[:, None] * psd[station]
         return summed(
-            station, variance, smoothed.steps.score[1:, processes], smoothed.steps.information[1:, processes]
+            station,
+            variance,
+            diagnosis.steps.score[1:, processes],
+            diagnosis.steps.information[1:, processes],
         )
 
-    rows = smoothed.rows.score[:n_rows, None], smoothed.rows.information[:n_rows, None]
+    rows = diagnosis.rows.score[:n_rows, None], diagnosis.rows.information[:n_rows, None]
     evidence = {
         "zwd_psd": of_processes(noise.zwd_psd, "zwd"),
         "clock_psd": of_processes(noise.clock_psd, "clock"),
         "gradient_psd": of_processes(noise.gradient_psd, "north_gradient", "east_gradient"),
         "added_variance": summed(analysis.pairs, noise.added_variance[analysis.pairs] / 2, *rows),
     }
-    if smoothed.shared.score.size:
+    if diagnosis.shared.score.size:
         used = analysis.used
         share = np.zeros((len(model.problem.epochs), n_stations))
         share[model.problem.epoch_index[:n_rows][used, None], analysis.pairs[used]] = noise.shared_variance[
             analysis.pairs[used]
         ] / np.maximum(analysis.shared_variance_m2[used], 1e-30)
-        share, tests = share[:, analysis.stations], (smoothed.shared.score, smoothed.shared.information)
+        share, tests = share[:, analysis.stations], (diagnosis.shared.score, diagnosis.shared.information)
         evidence["shared_variance"] = summed(analysis.stations, share, *tests)
         evidence["shared_slant_variance"] = summed(analysis.stations, 1 - share, *tests)
     return evidence

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import pdtrc
 
 from estimation.arrays import Bools, Floats
-from estimation.session.analysis import Analysis
+from estimation.session.analysis import SIGNS, Analysis
 from estimation.session.editing.trial import Trial
 from estimation.units import SPEED_OF_LIGHT_M_PER_S
 
@@ -22,6 +22,8 @@ _TOLERANCE = 4.0
 _MOST_MULTIPLES = 40
 _FEWEST_SCANS = 4
 _CHANCE = 1e-6
+_MISCLOSURE_M = 0.5
+_ROBUST_ROUNDS = 20
 
 
 def repair(trial: Trial) -> tuple[Analysis, Bools]:
@@ -40,13 +42,39 @@ def repair(trial: Trial) -> tuple[Analysis, Bools]:
         by_chance = 2 * tolerance_m[rows].sum() / spacing_m
         if n_scans and (stated or (n_scans >= _FEWEST_SCANS and pdtrc(n_scans - 1, by_chance) < _CHANCE)):
             shift_m[rows[fits]] = multiple[fits] * spacing_m
-            analysis = analysis.deciding(
-                "Ambiguities",
-                f"{fits.sum()} observations were shifted by multiples of {spacing_m / _M_PER_NS:.2f} ns.",
-            )
     return (
         replace(analysis, value_m=analysis.value_m - shift_m) if shift_m.any() else analysis
     ), shift_m != 0
+
+
+def conclude(analysis: Analysis, trial: Trial, original_m: Floats) -> Analysis:
+    """Report the repairs, and mend baselines that are off as a whole, which their clock offsets reveal."""
+    shift_ns = np.abs(np.nan_to_num(analysis.value_m - original_m)) / _M_PER_NS
+    repaired = shift_ns > 1
+    if repaired.any():
+        text = f"{repaired.sum()} observations were shifted by whole ambiguities, the least by {shift_ns[repaired].min():.2f} ns."
+        analysis = analysis.deciding("Ambiguities", text)
+    for baseline, offset_m in _misclosures_m(trial).items():
+        effect = (analysis.baseline == baseline) * np.sign(analysis.pairs @ SIGNS)
+        analysis = replace(analysis, value_m=analysis.value_m - offset_m * effect).deciding(
+            analysis.baseline_name(baseline),
+            f"Its delays miss closing its triangles by {offset_m / _M_PER_NS:.2f} ns, and were shifted by that.",
+        )
+    return analysis
+
+
+def _misclosures_m(trial: Trial) -> dict[int, float]:
+    """The large baseline clock offsets that remain when the station clocks take up all that they can."""
+    analysis, offset_m = trial.analysis, trial.diagnosis.constant[trial.model.constants_of("baseline_clock")]
+    if not (np.abs(offset_m) > _MISCLOSURE_M / 3).any():
+        return {}
+    baselines, unit = np.unique(analysis.baseline[analysis.used]), np.eye(len(analysis.names))
+    design, weight = unit[baselines % len(unit)] - unit[baselines // len(unit)], np.ones(len(baselines))
+    for _ in range(_ROBUST_ROUNDS):  # Least absolute values, by reweighting.
+        offset_m = offset_m - design @ np.linalg.lstsq(design * weight[:, None], offset_m * weight)[0]
+        weight = (np.abs(offset_m) + 0.01) ** -0.5
+    large = np.abs(offset_m) > _MISCLOSURE_M
+    return dict(zip(baselines[large].tolist(), offset_m[large].tolist(), strict=True))
 
 
 def _spacings(analysis: Analysis, errors_m: Floats) -> Iterator[tuple[float, bool]]:

@@ -59,7 +59,7 @@ def _steps_of(trial: Trial, station: int) -> list[Step]:
     if len(existing) >= _MOST_PER_STATION:
         return []
     process = trial.model.process_index[Label("clock", analysis.names[station])]
-    test = np.abs(trial.smoothed.steps.normalised[trial.epoch[scans], process])
+    test = np.abs(trial.diagnosis.steps.normalised[trial.epoch[scans], process])
     edges = np.concatenate([[0, len(scans)], np.searchsorted(analysis.time[scans], existing)])
     room = np.abs(np.arange(len(scans))[:, None] - edges).min(axis=1) >= _FEWEST_SCANS
     epoch = analysis.session.observations.epoch
@@ -85,7 +85,7 @@ def reviewed_breaks(trial: Trial, *, may_drop: bool) -> tuple[Break, ...]:
     analysis = trial.analysis
     kept = [clock_break for clock_break in analysis.breaks if clock_break.origin != "detected"]
     for clock_break in estimable_breaks(analysis):
-        size_m, sigma_m = trial.model.break_size_m(trial.smoothed, break_label(analysis, clock_break))
+        size_m, sigma_m = trial.model.break_size_m(trial.diagnosis, break_label(analysis, clock_break))
         needed = abs(size_m) > _KEPT * sigma_m or _changes_rate(trial, clock_break)
         if clock_break.origin == "detected" and (needed or not may_drop):
             kept += _placed(trial, clock_break, size_m)
@@ -96,7 +96,7 @@ def _changes_rate(trial: Trial, clock_break: Break) -> bool:
     label = break_label(trial.analysis, clock_break, RATE_CHANGE)
     if label not in trial.model.first_solution:
         return False
-    change, sigma = trial.model.break_size_m(trial.smoothed, label)
+    change, sigma = trial.model.break_size_m(trial.diagnosis, label)
     return abs(change) > SIGNIFICANT * sigma
 
 

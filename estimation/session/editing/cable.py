@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from estimation.arrays import Floats
-from estimation.filters.problem import Estimate
+from estimation.filters.diagnosis import Diagnosis
 from estimation.session.analysis import SIGNS, Analysis
 from estimation.session.parameters.group import ConstantGroup, station_columns, station_labels
 from estimation.session.parameters.model import Model
@@ -28,13 +28,13 @@ def cable_probes(analysis: Analysis) -> list[ConstantGroup]:
     ]
 
 
-def mend_cables(analysis: Analysis, model: Model, estimate: Estimate) -> Analysis:
+def mend_cables(analysis: Analysis, model: Model, diagnosis: Diagnosis) -> Analysis:
     cable_m = _cable_m(analysis) * SIGNS
     for index in model.constants_of(_KIND):
         name, excess, sigma = (
             model.constants[index].owner,
-            estimate.constant[index],
-            estimate.covariance[index, index] ** 0.5,
+            diagnosis.constant[index],
+            diagnosis.covariance[index, index] ** 0.5,
         )
         if excess < max(0.5 + sigma, _SIGNIFICANT * sigma):
             continue

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from estimation.arrays import Bools, Floats
+from estimation.session.analysis import SIGNS, Analysis
 from estimation.session.editing.trial import Trial
 from estimation.session.screening import restored_rows
 
@@ -14,6 +16,9 @@ _SCAN_MARGIN = 1.0
 _HYSTERESIS = 0.5
 _PLAINLY_GOOD = 1.5
 _DOUBT = 10.0
+_GROSS_M = 6.0
+"""More than a wet delay gives at the horizon, and less than the usual ambiguity."""
+_WINDOW = 9
 
 
 @dataclass(frozen=True)
@@ -23,8 +28,18 @@ class Doubts:
     times_suspected: Floats
 
     @classmethod
-    def none(cls, n_observations: int) -> "Doubts":
-        return cls(np.zeros(n_observations), np.zeros(n_observations))
+    def at_first_sight(cls, analysis: Analysis) -> "Doubts":
+        """Suspect what lies far from its baseline's running median.
+
+        That needs no solution, and so works even where gross errors are too many for the tests.
+        """
+        departure_m = np.zeros(len(analysis.used))
+        rows = np.flatnonzero(analysis.used)
+        rows = rows[np.lexsort((analysis.time[rows], analysis.baseline[rows]))]
+        for part in np.split(rows, np.flatnonzero(np.diff(analysis.baseline[rows])) + 1):
+            value_m = analysis.value_m[part] * np.sign(analysis.pairs[part] @ SIGNS)
+            departure_m[part] = _from_running_median(analysis.time[part], value_m)
+        return cls((np.abs(departure_m) > _GROSS_M) * _DOUBT * departure_m**2, np.zeros(len(departure_m)))
 
     @property
     def suspect(self) -> Bools:
@@ -45,3 +60,15 @@ class Doubts:
 
     def without(self, rows: Bools) -> "Doubts":
         return Doubts(self.variance_m2 * ~rows, self.times_suspected * ~rows)
+
+
+def _from_running_median(time: Floats, value: Floats) -> Floats:
+    """A median follows steps, and with its ends repeated even those near the first and the last value."""
+    if len(value) < _WINDOW:
+        return np.zeros(len(value))
+    lag = len(value) // _WINDOW + 1
+    rate = np.median((value[lag:] - value[:-lag]) / np.maximum(time[lag:] - time[:-lag], 1e-6))
+    level = value - rate * time
+    return np.asarray(
+        level - np.median(sliding_window_view(np.pad(level, _WINDOW // 2, "edge"), _WINDOW), axis=1)
+    )

@@ -33,12 +33,13 @@ _SHARED_SETTINGS = ("outlier_limit", "cable", "coordinate_psd_by_station", "coor
 
 def edit(analysis: Analysis) -> Analysis:
     analysis = without_strays(analysis)
-    working, doubts = _working_copy(analysis), Doubts.none(len(analysis.used))
+    working, doubts = _working_copy(analysis), Doubts.at_first_sight(analysis)
     for count in range(_MOST_PASSES):
         trial = Trial.run(working, doubts.variance_m2)
         working, doubts, settled = _act(trial, doubts, take_back=count < _LAST_TAKING_BACK)
         if settled:
             break
+    working = ambiguities.conclude(working, trial, analysis.value_m)
     return conclude(
         replace(working, settings=analysis.settings, notices=analysis.notices), trial, doubts.suspect
     )
@@ -79,7 +80,9 @@ def _act(trial: Trial, doubts: Doubts, *, take_back: bool) -> tuple[Analysis, Do
         steps or (revised.suspect & trial.trusted).any()
     ):
         stepping = np.isin(np.arange(len(before.names)), [step.clock_break.station for step in steps])
-        noise, change = retuned(before, trial.model, trial.smoothed, {"clock_psd": stepping}, by_station=True)
+        noise, change = retuned(
+            before, trial.model, trial.diagnosis, {"clock_psd": stepping}, by_station=True
+        )
         analysis = replace(analysis, noise=noise)
 
     settled = (

@@ -18,8 +18,8 @@ def source_tests(trial: Trial) -> Floats:
         return tests
     both = np.column_stack([model.constants_of("ra"), model.constants_of("dec")])
     offset, covariance = (
-        trial.smoothed.constant[both],
-        trial.smoothed.covariance[both[:, :, None], both[:, None]],
+        trial.diagnosis.constant[both],
+        trial.diagnosis.covariance[both[:, :, None], both[:, None]],
     )
     prior = np.eye(2) * model.constant_sigma[both][:, None] ** 2
     freed = np.isin(members, list(analysis.misplaced_sources))[:, None, None]

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from estimation.arrays import Bools, Floats, Ints
-from estimation.filters.kalman import Smoothed, smooth
+from estimation.filters.diagnosis import Diagnosis, diagnose
 from estimation.session.analysis import Analysis
 from estimation.session.editing.cable import cable_probes
 from estimation.session.parameters.model import Model, build_model
@@ -29,12 +29,12 @@ class Trial:
     doubt_m2: Floats
     """What was added to each observation's variance; zero for one that is trusted."""
     model: Model
-    smoothed: Smoothed
+    diagnosis: Diagnosis
 
     @classmethod
     def run(cls, analysis: Analysis, doubt_m2: Floats) -> "Trial":
         model = build_model(analysis, doubt_m2=doubt_m2, reference_walk=True, probes=cable_probes(analysis))
-        return cls(analysis, doubt_m2, model, smooth(model.problem, sigmas=False))
+        return cls(analysis, doubt_m2, model, diagnose(model.problem))
 
     @cached_property
     def trusted(self) -> Bools:
@@ -46,12 +46,12 @@ class Trial:
 
     @cached_property
     def residual_m(self) -> Floats:
-        return self.smoothed.residual[: len(self.doubt_m2)]
+        return self.diagnosis.residual[: len(self.doubt_m2)]
 
     @cached_property
     def error_m(self) -> Floats:
         """Each observation less what all the others predict for it."""
-        return self.smoothed.rows.score[: len(self.doubt_m2)] / self._information
+        return self.diagnosis.rows.score[: len(self.doubt_m2)] / self._information
 
     @cached_property
     def error_sigma_m(self) -> Floats:
@@ -67,7 +67,7 @@ class Trial:
         column = np.searchsorted(self.analysis.stations, self.analysis.pairs).clip(
             max=len(self.analysis.stations) - 1
         )
-        return np.abs(self.smoothed.shared.normalised)[self.epoch[:, None], column] * self.trusted[:, None]
+        return np.abs(self.diagnosis.shared.normalised)[self.epoch[:, None], column] * self.trusted[:, None]
 
     @cached_property
     def outlier_test(self) -> Floats:
@@ -87,5 +87,5 @@ class Trial:
     @cached_property
     def _information(self) -> Floats:
         """Rounding leaves it near zero for an observation that alone determines some constant."""
-        information = self.smoothed.rows.information[: len(self.doubt_m2)]
+        information = self.diagnosis.rows.information[: len(self.doubt_m2)]
         return np.maximum(information, 1e-6 / self.model.problem.variance[: len(information)])

@@ -25,7 +25,7 @@ _STEADIER = 3.0
 
 
 def conclude(analysis: Analysis, trial: Trial, suspect: Bools) -> Analysis:
-    analysis = mend_cables(analysis, trial.model, trial.smoothed)
+    analysis = mend_cables(analysis, trial.model, trial.diagnosis)
     analysis = _without_useless(analysis, trial, suspect)
     outliers = suspect & analysis.used
     if outliers.any():
@@ -107,7 +107,7 @@ def _explain(analysis: Analysis, trial: Trial) -> Analysis:
     for found in estimable_breaks(analysis):
         label = break_label(analysis, found)
         if found.origin == "detected" and label in trial.model.first_solution:
-            size_ns, sigma_ns = np.multiply(trial.model.break_size_m(trial.smoothed, label), PS_PER_M / 1000)
+            size_ns, sigma_ns = np.multiply(trial.model.break_size_m(trial.diagnosis, label), PS_PER_M / 1000)
             text = f"Its clock jumps by {size_ns:.3f} ± {sigma_ns:.3f} ns at {iso_text(found.epoch)}; a break is set."
             analysis = analysis.deciding(analysis.names[found.station], text)
     for source in sorted(analysis.misplaced_sources):

@@ -66,10 +66,14 @@ def station_labels(analysis: Analysis, kind: str, stations: Ints) -> list[Label]
 def walk_function(
     walk: RandomWalk, interval_days: float, stated_sigma: float | None = None
 ) -> PiecewiseLinear:
-    """The function whose nodes are as free as the walk is over one interval, unless a constraint is stated."""
-    return PiecewiseLinear(
-        interval_days, stated_sigma or (walk.psd * interval_days) ** 0.5, walk.initial_sigma
-    )
+    """With no stated constraint, the function that is most like the walk.
+
+    Its nodes are as free as the walk is over one interval, and between them the walk is a Brownian bridge.
+    """
+    if stated_sigma:
+        return PiecewiseLinear(interval_days, stated_sigma, walk.initial_sigma)
+    variance = walk.psd * interval_days
+    return PiecewiseLinear(interval_days, variance**0.5, walk.initial_sigma, roughness=variance / 6)
 
 
 def deviations(

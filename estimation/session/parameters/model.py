@@ -9,6 +9,7 @@ from scipy.sparse import csr_array, hstack, vstack
 
 from estimation.arrays import Floats, Ints
 from estimation.errors import InputError
+from estimation.filters.diagnosis import Diagnosis
 from estimation.filters.least_squares import PiecewiseLinear
 from estimation.filters.problem import Estimate, Problem
 from estimation.session.analysis import SIGNS, Analysis
@@ -50,7 +51,7 @@ class Model:
     def constants_of(self, kind: str) -> Ints:
         return np.flatnonzero([label.kind == kind for label in self.constants])
 
-    def break_size_m(self, estimate: Estimate, label: Label) -> tuple[float, float]:
+    def break_size_m(self, estimate: Estimate | Diagnosis, label: Label) -> tuple[float, float]:
         """With its sigma, which is zero where the clocks are fixed at the first solution."""
         index = self.constant_index.get(label)
         if index is None:
@@ -97,7 +98,7 @@ def build_model(
     constants = [label for group in constant for label in group.labels]
     _check_size(len(processes), len(constants))
     sigma = np.concatenate([np.broadcast_to(group.sigma, len(group.labels)) for group in constant])
-    shared_sigma_m = np.sqrt(analysis.shared_variance_m2)
+    shared_sigma_m = np.sqrt(analysis.shared_variance_m2 + _roughness_m2(analysis, varying))
     sharing = analysis.stations if shared_sigma_m.any() else analysis.stations[:0]
     shared = station_columns(analysis, sharing, shared_sigma_m)
     n_extra = sum(len(rows.time) for rows in extra)
@@ -119,6 +120,19 @@ def build_model(
     functions = [function for group in varying for function in group.functions]
     taken_off = dict(zip(polynomials.labels, first.tolist(), strict=True))
     return Model(problem, processes, functions, constants, sigma, taken_off, held_m)
+
+
+def _roughness_m2(analysis: Analysis, groups: Sequence[ProcessGroup]) -> Floats:
+    """(observations, 2): to least squares, what a station's functions cannot follow is shared noise."""
+    variance = np.zeros(analysis.pairs.shape)
+    for group in groups if analysis.settings.estimator == "lsm" else ():
+        if not group.pin_sigma:
+            entries = group.partials.tocoo()
+            station = np.array([analysis.names.index(label.owner) for label in group.labels])[entries.col]
+            roughness = np.array([function.roughness for function in group.functions])[entries.col]
+            end = (analysis.pairs[entries.row, 1] == station).astype(np.intp)
+            variance[entries.row, end] += entries.data**2 * roughness
+    return variance
 
 
 def _pins(analysis: Analysis, groups: Sequence[ProcessGroup]) -> list[ExtraRows]:

@@ -50,31 +50,6 @@ def test_filtering_stretches_again_changes_nothing(monkeypatch):
     assert_same_estimate(smooth(problem), dense_solution(problem))
 
 
-@pytest.mark.parametrize("sigmas", [True, False])
-def test_scores_and_information_are_those_of_the_dense_precision(sigmas):
-    problem = random_problem(4, PROCESSES["mixed"])
-    smoothed, dense, used = smooth(problem, sigmas=sigmas), dense_solution(problem), problem.used
-    epoch, walk = 11, 2
-    blunder = np.arange(len(used)) == np.flatnonzero(used)[9]
-    shared = problem.shared_design.toarray()[:, 1] * (problem.epoch_index == epoch)
-    step = problem.state_design.toarray()[:, walk] * (problem.epoch_index >= epoch)
-    for tests, place, effect in [
-        (smoothed.rows, blunder, blunder),
-        (smoothed.shared, (epoch, 1), shared),
-        (smoothed.steps, (epoch, walk), step),
-    ]:
-        assert tests.score[place] == pytest.approx(effect[used] @ dense.precision @ problem.value[used])
-        assert tests.information[place] == pytest.approx(effect[used] @ dense.precision @ effect[used])
-    np.testing.assert_allclose(smoothed.state, dense.state, atol=1e-8)
-
-
-def test_the_likelihood_is_the_dense_one():
-    problem = random_problem(5, PROCESSES["mixed"])
-    precision, value = dense_solution(problem).precision, problem.value[problem.used]
-    determinants = np.linalg.slogdet(precision)[1] - np.linalg.slogdet(problem.constraints)[1]
-    assert smooth(problem).log_likelihood == pytest.approx((determinants - value @ precision @ value) / 2)
-
-
 def test_an_undetermined_constant_is_refused():
     problem = random_problem(6, PROCESSES["walk"])
     blind = problem.constant_design.multiply([1.0, 0.0, 1.0]).tocsr()
