@@ -39,7 +39,7 @@ def _walks() -> dict[str, float]:
         "15 days, uneven with gaps": uneven[uneven % 1 < 0.7],
         "1 day, even": np.arange(288) / 288,
     }
-    figures = {}
+    figures: dict[str, float] = {}
     for name, day in spacings.items():
         found = [characterise(_walk_mm(rng, day)).psd_cm2_per_day for _ in range(200)]
         error = 100 * (np.array(found) / _PSD_CM2_PER_DAY - 1)
@@ -59,7 +59,7 @@ def _means(subject: str, noise: NetworkNoise) -> dict[str, float]:
 
 
 def _through_the_filter() -> dict[str, float]:
-    figures = {}
+    figures: dict[str, float] = {}
     for zwd_psd, clock_psd in ((5, 10), (19, 52), (45, 120)):
         scenario = Scenario(
             seed=zwd_psd,

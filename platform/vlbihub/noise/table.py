@@ -29,9 +29,9 @@ def stations_csv(noise: NetworkNoise) -> str:
 
 
 def _row(station: StationNoise) -> StationRow:
-    published = ZWD_NOISE.get(station.name, (None, None))
+    psd, slope = ZWD_NOISE.get(station.name) or (None, None)
     return StationRow(
-        station.name, station.n_sessions, *_figures(station.zwd), *published, *_figures(station.clock)
+        station.name, station.n_sessions, *_figures(station.zwd), psd, slope, *_figures(station.clock)
     )
 
 
