@@ -28,7 +28,7 @@ programs: install
 
 # Records the versions in .venv as the ones to install.
 pins: install
-	{ head -n 1 requirements.txt; $(PIP) list --format freeze --exclude vlbihub --exclude pip --exclude setuptools; } >.venv/pins
+	{ head -n 1 requirements.txt; $(PIP) list --format freeze --exclude vlbihub --exclude pip; } >.venv/pins
 	mv .venv/pins requirements.txt
 
 $(BIN)/pip:

@@ -10,9 +10,12 @@ import django
 import psycopg
 import pytest
 from django.conf import settings
-from django.test import Client
+from django.db import transaction
+from django.test import Client, override_settings
 
 from tests.support.live_site import Site, launch_chromium
+from tests.support.sample_site import PRESENT_BACKUP
+from vlbihub.server.backup import restore_backup
 from vlbihub.server.bootstrap import prepare_environment, private_folder
 from vlbihub.server.postgres import EmbeddedPostgres
 
@@ -52,6 +55,16 @@ def django_db_modify_db_settings(postgres, django_db_modify_db_settings_parallel
 def django_db_use_migrations():
     """Tables straight from the models are quicker. `live_site` runs the migrations."""
     return False
+
+
+@pytest.fixture(scope="module")
+def sample_site(django_db_setup, django_db_blocker, request):
+    """For one module the tables hold a stored backup: the present release's, unless one is given."""
+    with django_db_blocker.unblock(), transaction.atomic():
+        with override_settings(MIGRATION_MODULES={}):
+            restore_backup(getattr(request, "param", PRESENT_BACKUP))
+        yield
+        transaction.set_rollback(True)
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""Faults done to real processes while they have work. Each returns the ids of the sessions that were accepted.
+"""Faults done to real processes while they have work. Each returns the ids of the accepted sessions.
 
 A fault strikes while a job is "solving", or at the worst moment: while it is "storing" its result.
 """
@@ -39,7 +39,7 @@ def audit(site, sessions):
            WHERE solution.session_id = ANY(%s)""",
         list(sessions),
     )
-    copies = "SELECT count(*) - count(DISTINCT checksum) FROM sessions_session WHERE id = ANY(%s)"
+    copies = "SELECT count(*) - count(DISTINCT checksum) FROM vlbi_sessions_session WHERE id = ANY(%s)"
     [(duplicates,)] = query(site, copies, list(sessions))
     expected = _JOBS_OF_A_SESSION * len(set(sessions))
     repeats = sum(log.count("Done.") - 1 for (log,) in rows) + max(len(rows) - expected, 0)

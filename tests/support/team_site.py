@@ -42,10 +42,7 @@ class TeamSite:
         try:
             self.start("redis")
             # All at once on an empty database, as compose starts them.
-            for service in self.services:
-                self._launch(service)
-            for service in self.services:
-                self._await(service)
+            self.start(*self.services)
             self.token = self.run("web", ["vlbihub", "adduser", "tester", "--token"]).stdout.strip()
         except BaseException:
             self.__exit__()
@@ -57,10 +54,12 @@ class TeamSite:
         self.stop(*self.processes)
         self.postgres.release()
 
-    def start(self, name, *options):
-        """`name` is a service, with a number after a hyphen for a further copy."""
-        self._launch(name, *options)
-        self._await(name)
+    def start(self, *names, options=()):
+        """A name is that of a service, with a number after a hyphen for a further copy."""
+        for name in names:
+            self._launch(name, *options)
+        for name in names:
+            self._await(name)
 
     def stop(self, *names):
         for name in names:

@@ -155,7 +155,15 @@ def _gain(gain: Gain) -> dict[str, Any]:
 router = SimpleRouter()
 router.register("comparisons", Comparisons, "api-comparison")
 urlpatterns = [
-    path("comparisons/<int:pk>/values.csv", Comparisons.as_view({"get": "values_table"})),
-    path("comparisons/<int:pk>/statistics.csv", Comparisons.as_view({"get": "statistics_table"})),
+    path(
+        "comparisons/<int:pk>/values.csv",
+        Comparisons.as_view({"get": "values_table"}),
+        name="api-comparison-values",
+    ),
+    path(
+        "comparisons/<int:pk>/statistics.csv",
+        Comparisons.as_view({"get": "statistics_table"}),
+        name="api-comparison-statistics-table",
+    ),
     *router.urls,
 ]

@@ -20,7 +20,7 @@ from estimation.frames.settings import FrameSettings
 from estimation.products.frame_outputs import POSITION_COLUMNS, predicted_rows
 from vlbihub.core.rest import validated
 from vlbihub.frames import serializers as shapes
-from vlbihub.frames.catalogues import published_frames, set_apriori, usual_datum
+from vlbihub.frames.catalogues import find, published_frames, set_apriori, usual_datum
 from vlbihub.frames.computing import delete_frame, request_frame
 from vlbihub.frames.forms import ComparisonForm
 from vlbihub.frames.models import CoordinateFile, Frame, StationBreak
@@ -122,6 +122,8 @@ class Frames(_Rows, ProjectViewSet[Frame]):
         """The 14 Helmert parameters from one frame to another, and what they leave at each station."""
         if not (request.query_params.get("first") and request.query_params.get("second")):
             raise InputError("Give `first` and `second`, each as frame-ID or file-ID.")
+        for name in ("first", "second"):
+            find(self.user, request.query_params[name])  # Status 404 for another project's frame.
         form = ComparisonForm(self.user, request.query_params.dict())
         return Response(comparison_facts(compared(self.user, form)))
 

@@ -22,7 +22,6 @@ from psycopg.sql import SQL, Composed, Identifier
 from pydantic import BaseModel, ValidationError
 
 from estimation.errors import InputError
-from vlbihub.server.bootstrap import migrate
 
 _CONTENTS = "contents.json"
 _CHUNK_BYTES = 2**20
@@ -74,10 +73,10 @@ def restore_backup(file: Path) -> None:
         raise InputError(f"{file}: it was written by a later release of vlbihub. Upgrade first.")
     with _opened(file) as archive, transaction.atomic(), connection.cursor() as cursor:
         for name in [*_site_tables(), _MIGRATIONS_TABLE]:
-            cursor.execute(SQL("DROP TABLE {} CASCADE").format(Identifier(name)).as_string())
+            cursor.execute(SQL("DROP TABLE IF EXISTS {} CASCADE").format(Identifier(name)).as_string())
         executor = MigrationExecutor(connection)
-        # One at a time, in order: a target that an earlier one has passed would be migrated back to.
-        plan = executor.migration_plan(executor.loader.graph.leaf_nodes(), clean_start=True)
+        latest = executor.loader.graph.leaf_nodes()
+        plan = executor.migration_plan(latest)
         steps = [(step, False) for step, _ in plan if (step.app_label, step.name) in contents.migrations]
         executor.migrate(contents.migrations, plan=steps)
         cursor.execute("SET CONSTRAINTS ALL DEFERRED")
@@ -87,8 +86,9 @@ def restore_backup(file: Path) -> None:
                     copy.write(chunk)
         for sequence, last_id in contents.last_ids.items():
             cursor.execute("SELECT setval(%s, %s)", [sequence, last_id])
-    migrate()
-    with connection.cursor() as cursor:
+        # No table can be altered while checks are pending on it.
+        connection.check_constraints()
+        MigrationExecutor(connection).migrate(latest)
         cursor.execute("ANALYZE")
 
 

@@ -14,7 +14,12 @@ from vlbihub.projects.models import Project
 def test_the_demonstration_fills_every_page_and_is_marked_as_simulated(
     client_of, make_user, outsider, run_jobs, caplog, monkeypatch
 ):
-    thinner = [scenario.model_copy(update={"scan_interval_s": 600}) for scenario in building.SCENARIOS]
+    thinner = [
+        scenario.model_copy(
+            update={"scan_interval_s": 900, "sources": 16, "sessions": min(scenario.sessions, 7)}
+        )
+        for scenario in building.SCENARIOS
+    ]
     monkeypatch.setattr(building, "SCENARIOS", thinner)
     client = client_of(make_user("visitor"))
     client.post("/demo/join/")

@@ -220,7 +220,7 @@ def test_outsiders_see_nothing_and_viewers_change_nothing(
         api_of(outsider)
         .get(f"/api/frames/compare/?first=frame-{frame.pk}&second=frame-{frame.pk}")
         .status_code
-        == 400
+        == 404
     )
     assert (
         api_of(outsider).post("/api/frames/", {"name": "A", "files": [file.pk]}, format="json").status_code

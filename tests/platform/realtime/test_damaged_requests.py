@@ -1,4 +1,4 @@
-"""One value of a sound request is replaced by anything: the answer is a result or a refusal, never a crash."""
+"""One value of a sound request is replaced by anything. The answer is a result or a refusal, not a crash."""
 
 import copy
 import json

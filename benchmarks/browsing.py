@@ -1,0 +1,87 @@
+"""Twenty users browse a site of 7,000 sessions on loopback, while both workers solve real sessions."""
+
+import random
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.common import real_data, show
+from tests.support.live_site import Site
+from tests.support.team_site import query
+from tests.support.web_client import fetch, upload
+
+_USERS = 20
+_CLICKS = 30
+_PAUSE_S = (1.0, 3.0)
+_PAGES = (
+    *("/", "/sessions/", "/sessions/?page=70", "/sessions/?search=COPY12", "/sessions/1/", "/jobs/"),
+    *("/solutions/1/", "/solutions/1/series.json", "/solutions/3/residuals.json", "/comparisons/"),
+    *("/projects/1/", "/campaigns/", "/frames/", "/reviews/", "/api/solutions/"),
+)
+_UNFINISHED = "SELECT FROM jobs_job WHERE status IN ('queued', 'running')"
+
+
+def run() -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as scratch:
+        with ProcessPoolExecutor(1, get_context("spawn")) as apart:
+            cookies, token = apart.submit(_prepare, Path(scratch)).result()
+        with Site(scratch, "--workers", "2") as site, ThreadPoolExecutor(_USERS) as users:
+            visits = [users.submit(_browse, site.url, cookie, seed) for seed, cookie in enumerate(cookies)]
+            n_uploads = 0
+            content = (real_data() / "vgosdb" / "20APR06XA.tgz").read_bytes()
+            while not all(visit.done() for visit in visits):
+                if len(query(site, _UNFINISHED)) < 4:
+                    n_uploads += 1
+                    # Zeros at the end make it another file.
+                    upload(site.url, token, content + bytes(n_uploads), "session.tgz")
+                time.sleep(0.5)
+            [(n_failed,)] = query(site, "SELECT count(*) FROM jobs_job WHERE status = 'failed'")
+    seconds = np.concatenate([visit.result() for visit in visits])
+    return {
+        "requests": len(seconds),
+        "errors": int(np.isnan(seconds).sum()),
+        "sessions uploaded meanwhile": n_uploads,
+        "jobs that failed": n_failed,
+        "median latency (ms)": 1000 * np.nanmedian(seconds),
+        "95th percentile of latency (ms)": 1000 * np.nanpercentile(seconds, 95),
+    }
+
+
+def _prepare(data_dir: Path) -> tuple[list[str], str]:
+    """Each user's cookie, and the token of the uploader. In a process of its own, as it loads Django."""
+    from tests.support.archive import grow_to_an_archive
+    from tests.support.sample_site import PRESENT_BACKUP
+    from vlbihub.server.backup import restore_backup
+    from vlbihub.server.bootstrap import open_site
+
+    with open_site(data_dir):
+        from tests.support.routes import client_for
+        from vlbihub.accounts.models import ApiToken, User
+
+        restore_backup(PRESENT_BACKUP)
+        grow_to_an_archive()
+        cookies = [f"sessionid={client_for('analyst').cookies['sessionid'].value}" for _ in range(_USERS)]
+        return cookies, ApiToken.issue(User.objects.get(username="outsider"), "Uploads")
+
+
+def _browse(site_url: str, cookie: str, seed: int) -> list[float]:
+    """The seconds that each request took; NaN for one that failed."""
+    chance, seconds = random.Random(seed), []
+    for _ in range(_CLICKS):
+        time.sleep(chance.uniform(*_PAUSE_S))
+        started = time.perf_counter()
+        try:
+            body = fetch(site_url + chance.choice(_PAGES), {"Cookie": cookie})
+        except OSError:
+            body = b""
+        is_answer = body and b'name="password"' not in body
+        seconds.append(time.perf_counter() - started if is_answer else np.nan)
+    return seconds
+
+
+if __name__ == "__main__":
+    show(run())

@@ -1,0 +1,40 @@
+"""The fault table: each fault is done to real processes several times, and then the jobs are counted."""
+
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from benchmarks.common import show
+from tests.support.faults import TEAM_FAULTS, audit, serve_killed
+from tests.support.live_site import Site
+from tests.support.team_site import TeamSite
+
+_MOMENTS = ("solving", "storing") * 3
+
+
+def run() -> dict[str, float]:
+    figures = {}
+    with tempfile.TemporaryDirectory() as scratch:
+        with TeamSite(scratch, VLBIHUB_HEARTBEAT_S="0.5") as team:
+            for fault in TEAM_FAULTS:
+                figures |= _tried(fault, team)
+        with Site(Path(scratch, "serve")) as site:
+            site.token = site.add_account().token
+            figures |= _tried(serve_killed, site)
+    return figures
+
+
+def _tried(fault: Callable[..., list[int]], site: Any) -> dict[str, float]:
+    outcomes = [audit(site, fault(site, moment)) for moment in _MOMENTS]
+    name = fault.__name__.replace("_", " ")
+    return {
+        f"{name}: tries": len(outcomes),
+        f"{name}: jobs": sum(outcome.jobs for outcome in outcomes),
+        f"{name}: lost": sum(outcome.lost for outcome in outcomes),
+        f"{name}: doubled": sum(outcome.doubled for outcome in outcomes),
+    }
+
+
+if __name__ == "__main__":
+    show(run())
