@@ -6,7 +6,6 @@ from difflib import get_close_matches
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
-    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -17,16 +16,9 @@ from pydantic import (
 
 from estimation.delay.options import ModelOptions
 from estimation.errors import InputError
+from estimation.settings_base import Names, StationName, StationNames
 
 Mode = Literal["fixed", "constant", "stochastic"]
-
-
-def _split_names(value: object) -> object:
-    return [name.strip() for name in value.split(",") if name.strip()] if isinstance(value, str) else value
-
-
-def _station_name(text: str) -> str:
-    return "_".join(text.upper().split())
 
 
 def _split_pairs(value: object) -> object:
@@ -41,9 +33,6 @@ def _split_pairs(value: object) -> object:
 Positive = Annotated[float, Field(ge=1e-9, le=1e9)]
 Noise = Annotated[float, Field(ge=0, le=1e4)]
 Minutes = Annotated[float, Field(ge=5, le=14_400)]
-Names = Annotated[tuple[str, ...], BeforeValidator(_split_names)]
-StationName = Annotated[str, AfterValidator(_station_name)]
-StationNames = Annotated[tuple[StationName, ...], BeforeValidator(_split_names)]
 ByStation = Annotated[dict[StationName, Positive], BeforeValidator(_split_pairs)]
 
 

@@ -1,0 +1,131 @@
+"""Damage to what the readers' own property tests leave out: wrappings, workbooks, records and settings."""
+
+import bz2
+import gzip
+import io
+import lzma
+import zipfile
+from contextlib import suppress
+from datetime import datetime
+from functools import cache
+
+import ncompress
+import numpy as np
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from estimation.campaign.options import GlobalOptions, MotionOptions
+from estimation.codec import from_bytes, to_bytes
+from estimation.errors import InputError
+from estimation.formats.text import read_text
+from estimation.formats.troposphere.records import TroposphereFile
+from estimation.formats.vmf import read_orography
+from estimation.frames.settings import FrameSettings
+from estimation.series.reading import read_troposphere
+from estimation.session.settings import Settings
+from estimation.simulation.scenario import Scenario
+from estimation.timeseries import Series
+from tests.support.damage import DAMAGE, damaged, read_or_refuse
+from tests.support.simulated import small_ngs
+from tests.support.vgosdb import zip_bytes
+
+SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=60)
+TEXT = "".join(f"Ny-Ålesund {number}\n" for number in range(200))
+WITH_A_CHECKSUM = (gzip.compress, bz2.compress, lzma.compress, lambda data: zip_bytes({"a.txt": data}))
+WITHOUT_ONE = (lambda data: ncompress.compress(data), lambda data: data.decode().encode("utf-16"))
+SETTINGS = [
+    (model, key)
+    for model in (Settings, FrameSettings, Scenario, GlobalOptions, MotionOptions)
+    for key in model.model_fields
+]
+
+
+@cache
+def workbook_parts():
+    book = openpyxl.Workbook()
+    book.active.append(["Station", "Epoch", "ZWD (mm)"])
+    for hour in range(3):
+        book.active.append(["Kokee", datetime(2014, 5, 6, hour), 84.3 + hour])
+    book.save(saved := io.BytesIO())
+    with zipfile.ZipFile(saved) as archive:
+        return {name: archive.read(name) for name in archive.namelist() if not name.startswith("docProps")}
+
+
+@SEEDED
+@given(st.sampled_from(WITH_A_CHECKSUM), DAMAGE)
+def test_a_damaged_compressed_file_never_gives_other_text(compress, damage):
+    whole = compress(TEXT.encode())
+    # Without its signature it is simply another file.
+    with suppress(InputError):
+        assert read_text(whole[:6] + damaged(whole[6:], damage)) == TEXT
+
+
+@SEEDED
+@given(st.sampled_from(WITHOUT_ONE), DAMAGE)
+def test_a_damaged_wrapping_without_a_checksum_gives_text_or_a_message(wrap, damage):
+    with suppress(InputError):
+        assert "\r" not in read_text(damaged(wrap(TEXT.encode()), damage))
+
+
+@SEEDED
+@given(DAMAGE)
+def test_damage_to_ngs_cards_changes_no_delay_that_it_did_not_touch(damage):
+    def delays(session):
+        observations = session.observations
+        accepted = observations.rejection == ""
+        return set(zip(observations.epoch[accepted], observations.group_delay_s[accepted], strict=True))
+
+    whole = small_ngs(stations=3, hours=1)
+    if session := read_or_refuse(damaged(whole, damage)):
+        assert len(delays(session) - delays(read_or_refuse(whole))) <= len(damage)
+
+
+@SEEDED
+@given(st.integers(0, 1000), DAMAGE)
+def test_a_damaged_part_of_a_workbook(choice, damage):
+    parts = workbook_parts()
+    name = list(parts)[choice % len(parts)]
+    with suppress(InputError):
+        content = read_troposphere(zip_bytes(parts | {name: damaged(parts[name], damage)}), {})
+        assert isinstance(content, TroposphereFile)
+        assert all(np.isfinite(each.value).all() for site in content.sites for each in site.series.values())
+
+
+@SEEDED
+@given(DAMAGE)
+def test_a_damaged_orography(damage):
+    with suppress(InputError):
+        height_m = read_orography(damaged(b"123.45\n" * 36 * 72, damage))
+        assert np.sum(height_m != 123.45) <= 2 * len(damage)
+
+
+@SEEDED
+@given(DAMAGE)
+def test_a_damaged_stored_record_never_gives_other_numbers(damage):
+    series = Series(np.arange(50).astype("datetime64[ns]"), np.linspace(0, 1, 50), np.ones(50))
+    with suppress(InputError):
+        np.testing.assert_equal(vars(from_bytes(Series, damaged(to_bytes(series), damage))), vars(series))
+
+
+@settings(SEEDED, max_examples=300)
+@given(
+    st.sampled_from(SETTINGS),
+    st.text("0123456789-+.,:eT Aa_", max_size=12) | st.sampled_from(["nan", "inf", "1e999", "\0", "\ud800"]),
+)
+def test_any_text_for_a_setting_is_refused_or_can_be_stored_and_read_again(setting, text):
+    model, key = setting
+    try:
+        built = model.build("default", {key: text})
+    except InputError as error:
+        assert key in str(error)  # noqa: PT017
+    else:
+        assert model.model_validate_json(built.model_dump_json()) == built
+
+
+def test_the_samples_are_sound():
+    assert read_troposphere(zip_bytes(workbook_parts()), {}).sites[0].name == "KOKEE"
+    assert len(read_orography(b"123.45\n" * 36 * 72)) == 36 * 72
+    with pytest.raises(InputError):
+        read_orography(b"123.45\n")
