@@ -77,6 +77,7 @@ def sample_rows():
         "holder": holder.pk,
         "Project": models["Project"].objects.get(name=PROJECT_NAME).pk,
         "Notification": models["Notification"].objects.filter(user=holder).earliest("pk").pk,
+        "own_comment": models["Comment"].objects.filter(author=holder).earliest("pk").pk,
         "Study": models["Study"].objects.filter(kind="global").earliest("pk").pk,
         "continuous_study": models["Study"].objects.filter(kind="continuous").earliest("pk").pk,
         "Verdict": models["Verdict"].objects.filter(review=rows["Comparison"]).earliest("pk").pk,

@@ -81,6 +81,7 @@ def _add_what_the_demonstration_lacks(project):
     Schedule.of(project).save()
     SeenFile.objects.create(project=project, path="notes.txt", signature="0", error="It is no session.")
     workflow.assign(Comparison.objects.earliest("pk"), analyst, [owner])
+    workflow.comment(Comparison.objects.earliest("pk"), owner, "A comment that its author may edit.")
 
 
 def _run_jobs():

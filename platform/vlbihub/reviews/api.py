@@ -66,6 +66,15 @@ class Reviews(ProjectViewSet[Review]):
         comment = workflow.comment(comparison, self.user, reply_to=given.pop("thread_id", None), **given)
         return Response(serializers.CommentSerializer(comment).data, status.HTTP_201_CREATED)
 
+    @extend_schema(request=serializers.WordingSerializer, responses=serializers.CommentSerializer)
+    @action(detail=True, methods=["patch"], url_path=r"comments/(?P<comment_id>[0-9]{1,18})")
+    def edit_comment(self, request: Request, pk: str, comment_id: str) -> Response:
+        """Change the text of your own comment."""
+        comparison = self._comparison()
+        text = _given(serializers.WordingSerializer, request)["text"]
+        comment = workflow.edit_comment(comparison, self.user, int(comment_id), text)
+        return Response(serializers.CommentSerializer(comment).data)
+
     @extend_schema(request=serializers.ResolutionSerializer)
     @action(detail=True, methods=["post"])
     def resolve(self, request: Request, pk: str) -> Response:

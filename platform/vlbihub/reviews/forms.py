@@ -7,8 +7,11 @@ from vlbihub.projects.models import Project
 from vlbihub.reviews.models import DECISIONS, MAX_TEXT_LENGTH, Invitation
 
 
-class CommentForm(forms.Form):
+class TextForm(forms.Form):
     text = forms.CharField(max_length=MAX_TEXT_LENGTH, error_messages={"required": "Write something first."})
+
+
+class CommentForm(TextForm):
     reply_to = forms.IntegerField(required=False)
     station = forms.CharField(required=False)
     start = forms.DateTimeField(required=False)

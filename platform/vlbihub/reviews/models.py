@@ -114,6 +114,7 @@ class Comment(models.Model):
     end = models.DateTimeField(null=True, blank=True)
     is_resolved = models.BooleanField(default=False)
     created_at = models.DateTimeField(auto_now_add=True)
+    edited_at = models.DateTimeField(null=True, editable=False)
 
     class Meta:
         ordering = ["pk"]

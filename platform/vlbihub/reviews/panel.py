@@ -1,6 +1,7 @@
 """The review on a comparison's page. Every action answers with the whole panel."""
 
 from collections.abc import Callable
+from functools import partial
 
 from django import forms
 from django.http import HttpResponse
@@ -12,7 +13,7 @@ from vlbihub.comparisons.models import Comparison
 from vlbihub.core.pages import Request
 from vlbihub.projects.models import Role
 from vlbihub.reviews import workflow
-from vlbihub.reviews.forms import CommentForm, ResolveForm, ReviewersForm, VerdictForm
+from vlbihub.reviews.forms import CommentForm, ResolveForm, ReviewersForm, TextForm, VerdictForm
 from vlbihub.reviews.models import Notification, Verdict
 from vlbihub.reviews.shown import changes_since
 
@@ -28,6 +29,12 @@ def show(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def comment(request: Request, pk: int) -> HttpResponse:
     return _act(request, pk, "comment", lambda _: CommentForm(request.POST), workflow.comment)
+
+
+@require_POST
+def edit_comment(request: Request, pk: int, comment_pk: int) -> HttpResponse:
+    action = partial(workflow.edit_comment, comment_id=comment_pk)
+    return _act(request, pk, "edit", lambda _: TextForm(request.POST), action)
 
 
 @require_POST

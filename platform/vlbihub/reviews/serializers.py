@@ -86,6 +86,10 @@ class ReviewersSerializer(serializers.Serializer[Any]):
     reviewers = serializers.ListField(child=serializers.CharField(), help_text="User names of members.")
 
 
+class WordingSerializer(serializers.Serializer[Any]):
+    text = serializers.CharField(max_length=MAX_TEXT_LENGTH)
+
+
 class ResolutionSerializer(serializers.Serializer[Any]):
     comment = serializers.IntegerField()
     resolved = serializers.BooleanField(default=True)

@@ -7,6 +7,7 @@ urlpatterns = [
     path("", views.review_list, name="list"),
     path("<int:pk>/panel/", panel.show, name="panel"),
     path("<int:pk>/comment/", panel.comment, name="comment"),
+    path("<int:pk>/comments/<int:comment_pk>/", panel.edit_comment, name="edit-comment"),
     path("<int:pk>/resolve/", panel.resolve, name="resolve"),
     path("<int:pk>/verdict/", panel.decide, name="decide"),
     path("<int:pk>/reviewers/", panel.assign, name="assign"),

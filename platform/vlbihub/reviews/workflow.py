@@ -9,6 +9,8 @@ from datetime import datetime
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
 
 from estimation.errors import InputError
 from vlbihub.accounts.models import User
@@ -69,6 +71,20 @@ def comment(
         _record(review, EventKind.COMMENT, actor, f"{actor} {deed}: {text}")
         _tell(review, concerned, actor, f"{actor} {deed} in {review}", text, new.get_absolute_url())
         return new
+
+
+def edit_comment(comparison: Comparison, actor: User, comment_id: int, text: str) -> Comment:
+    """Change one's own comment. The history keeps every wording, and only the newly mentioned are told."""
+    own = get_object_or_404(Comment, review=comparison.pk, pk=comment_id, author=actor)
+    with _acting(comparison, actor) as review:
+        if text != own.text:
+            mentioned = _mentioned(review, text) - _mentioned(review, own.text) - {actor}
+            own.text, own.edited_at = text, timezone.now()
+            own.save(update_fields=["text", "edited_at"])
+            _record(review, EventKind.COMMENT, actor, f"{actor} changed a comment to: {text}")
+            news = f"{actor} mentioned you in {review}"
+            send_notification(mentioned, review.project, news, own.get_absolute_url(), text)
+        return own
 
 
 def resolve(comparison: Comparison, actor: User, comment_id: int, *, resolved: bool) -> None:
@@ -227,11 +243,15 @@ def _tell(
 ) -> None:
     """Whoever the quotation mentions is told that instead. Nobody is told of their own deed."""
     link = link or review.get_absolute_url()
-    members = {user.username: user for user in review.project.members.all()}
-    mentioned = {members[name] for name in mentioned_names(quotation, members)} - {actor}
+    mentioned = {user for user in _mentioned(review, quotation) if user != actor}
     others = [user for user in users if user and user != actor and user not in mentioned]
     send_notification(mentioned, review.project, f"{actor} mentioned you in {review}", link, quotation)
     send_notification(others, review.project, news, link, quotation)
+
+
+def _mentioned(review: Review, text: str) -> set[User]:
+    members = {user.username: user for user in review.project.members.all()}
+    return {members[name] for name in mentioned_names(text, members)}
 
 
 def _names(users: Iterable[User | None]) -> str:

@@ -27,6 +27,24 @@ def test_a_whole_review(comparison, owner, analyst, api_of, solve):
     assert verdict["changes"][0]["change"]["zwd_rms_mm"] > 0
 
 
+def test_only_its_author_edits_a_comment_and_the_history_keeps_both_wordings(
+    comparison, owner, analyst, viewer, api_of, client_of
+):
+    home, author = f"/api/reviews/{comparison.pk}/", api_of(analyst)
+    first = author.post(f"{home}comments/", {"text": "A jupm, @owner?"}).json()
+    assert first["edited_at"] is None
+    address, page = f"{home}comments/{first['id']}/", f"/reviews/{comparison.pk}/comments/{first['id']}/"
+    assert api_of(owner).patch(address, {"text": "Mine now"}).status_code == 404
+    assert client_of(owner).post(page, {"text": "Mine now"}).status_code == 404
+    assert author.patch(address, {"text": " "}).status_code == 400
+    assert author.patch(address, {"text": "A jump, @owner?"}).json()["edited_at"]
+    assert "edited" in client_of(analyst).post(page, {"text": "A jump, @owner and @viewer?"}).text
+
+    history = [event["text"].split(": ")[1] for event in author.get(home).json()["history"]]
+    assert history == ["A jupm, @owner?", "A jump, @owner?", "A jump, @owner and @viewer?"]
+    assert [api_of(user).get("/api/notifications/").json()["count"] for user in (owner, viewer)] == [1, 1]
+
+
 def test_what_was_typed_survives_a_refusal(comparison, owner, client_of):
     page = (
         client_of(owner).post(f"/reviews/{comparison.pk}/comment/", {"text": "Long <i>", "station": "X"}).text

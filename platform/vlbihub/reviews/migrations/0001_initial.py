@@ -207,6 +207,7 @@ class Migration(migrations.Migration):
                 ("end", models.DateTimeField(blank=True, null=True)),
                 ("is_resolved", models.BooleanField(default=False)),
                 ("created_at", models.DateTimeField(auto_now_add=True)),
+                ("edited_at", models.DateTimeField(editable=False, null=True)),
                 (
                     "author",
                     models.ForeignKey(
