@@ -13,13 +13,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
-from vlbihub.campaigns.composing import (
-    DEFAULT_VARIANT,
-    STANDARD_VARIANTS,
-    add_variants,
-    delete_campaign,
-    delete_variant,
-)
+from estimation.campaign.variants import DEFAULT_VARIANT, STANDARD_VARIANTS
+from vlbihub.campaigns.composing import add_variants, delete_campaign, delete_variant
 from vlbihub.campaigns.files import SUMMARY_COLUMNS, campaign_file, summary_rows
 from vlbihub.campaigns.forms import RULE_FIELDS, ComparisonForm, span_problem
 from vlbihub.campaigns.models import Campaign, Kind, Study, Variant

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 from django.db import transaction
 
-from estimation.delay.options import ModelOptions
 from estimation.errors import InputError
 from estimation.session.settings import Settings
 from vlbihub.accounts.models import User
@@ -16,15 +15,6 @@ from vlbihub.jobs.models import Status
 from vlbihub.solutions.models import Solution
 
 MOST_VARIANTS = 10
-DEFAULT_VARIANT = "Default"
-# The paper's repeatabilities rest on one position a day; Soja (2016), section 7.1.1.
-_DAILY = {"coordinates": "constant"}
-STANDARD_VARIANTS = {
-    "LSM": Settings.build("published", _DAILY | {"estimator": "lsm"}),
-    "KF, global noise": Settings.build("published", _DAILY),
-    "KF, station noise": Settings.build("published", _DAILY | {"zwd_noise": "station"}),
-    DEFAULT_VARIANT: Settings(),
-}
 
 
 @transaction.atomic
@@ -35,7 +25,6 @@ def add_variants(
     Campaign.objects.select_for_update(no_key=True).get(pk=campaign.pk)
     variants = []
     for name, settings in named:
-        ModelOptions(models_off=settings.models_off)  # One refusal here, rather than one for each session.
         if campaign.variants.filter(name=name).exists():
             raise InputError(f"The campaign already has a variant named {name}.")
         if campaign.variants.count() >= MOST_VARIANTS:

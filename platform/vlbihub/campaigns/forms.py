@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 
 from estimation.campaign.options import Options
-from vlbihub.campaigns.composing import DEFAULT_VARIANT, STANDARD_VARIANTS
+from estimation.campaign.variants import DEFAULT_VARIANT, STANDARD_VARIANTS
 from vlbihub.campaigns.models import Campaign, Kind
 from vlbihub.campaigns.overview import Overview
 from vlbihub.campaigns.studies import METHODS

@@ -1,6 +1,7 @@
 from estimation.campaign.options import GlobalOptions, MotionOptions, SpanOptions
+from estimation.campaign.variants import DEFAULT_VARIANT
 from estimation.session.settings import Settings
-from vlbihub.campaigns.composing import DEFAULT_VARIANT, add_variants
+from vlbihub.campaigns.composing import add_variants
 from vlbihub.campaigns.computing import run_study
 from vlbihub.campaigns.models import Kind
 from vlbihub.campaigns.overview import snapshots_of

@@ -6,11 +6,12 @@ from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
+from estimation.campaign.variants import STANDARD_VARIANTS
 from estimation.errors import InputError
 from estimation.session.settings import Settings
 from frontend.figures import campaign_series, repeatability
 from frontend.plots import colour
-from vlbihub.campaigns.composing import STANDARD_VARIANTS, add_variants, delete_campaign, delete_variant
+from vlbihub.campaigns.composing import add_variants, delete_campaign, delete_variant
 from vlbihub.campaigns.files import CAMPAIGN_FILES, campaign_file
 from vlbihub.campaigns.forms import CampaignForm, ComparisonForm, VariantForm
 from vlbihub.campaigns.models import Campaign, Kind, Study, Variant
