@@ -35,6 +35,9 @@ if IS_HTTPS:
 
 MAX_UPLOAD_BYTES = given.max_upload_mb * 2**20
 DATA_UPLOAD_MAX_NUMBER_FILES = 1000
+# A form may tick every session of the IVS archive.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * 2**20
 JOB_LIMIT_S = given.job_minutes * 60
 JOB_LIMIT_BYTES = given.job_memory_mb * 2**20
 HEARTBEAT_S = given.heartbeat_s

@@ -6,7 +6,7 @@ from django.conf import settings
 from django.urls import URLResolver, include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
-from vlbihub.core.views import healthz
+from vlbihub.core.views import bad_request, healthz
 from vlbihub.dashboard import dashboard
 
 
@@ -15,6 +15,7 @@ def _included(module: str, route: str) -> list[URLResolver]:
     return [path(route.format(app=app), include(name)) for app, name in names.items() if find_spec(name)]
 
 
+handler400 = bad_request
 urlpatterns = [
     path("", dashboard, name="dashboard"),
     path("healthz", healthz, name="healthz"),

@@ -11,6 +11,7 @@ from django.template.loader import render_to_string
 if TYPE_CHECKING:
     from datetime import datetime
 
+    from estimation.formats import session_records
     from estimation.session.settings import Settings
     from vlbihub.accounts.models import User
     from vlbihub.core.pages import Request
@@ -73,6 +74,8 @@ SOLUTION_PANELS: "Registry[Callable[[Request, Solution], Panel | None]]" = Regis
 SETTINGS_CHOICES: "Registry[Callable[[Project], Mapping[str, Mapping[str, object]]]]" = Registry()
 """Named sets of settings, such as noise models, that the settings form offers to fill in."""
 SOLVE_INPUTS: Registry[SolveInput] = Registry()
+SESSION_STORED: "Registry[Callable[[Session, session_records.Session], None]]" = Registry()
+"""Called in the transaction that stores a session, with what was read, to save reading it again."""
 SOLUTION_DONE: "Registry[Callable[[Solution], None]]" = Registry()
 """Called in the transaction that stores a result. Anything slow belongs in a job of its own."""
 TICK: "Registry[Callable[[datetime], None]]" = Registry()

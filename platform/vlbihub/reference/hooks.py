@@ -1,6 +1,7 @@
 from vlbihub.core.extensions import (
     DEMO_STEPS,
     NAVIGATION,
+    SESSION_STORED,
     SOLUTION_PANELS,
     SOLVE_INPUTS,
     NavigationEntry,
@@ -14,6 +15,7 @@ from vlbihub.reference.store import add_file
 from vlbihub.solutions.models import Solution
 
 NAVIGATION.add(NavigationEntry("Data", "Reference data", "reference:list"))
+SESSION_STORED.add(selection.store_footprint)
 SOLVE_INPUTS.add(SolveInput("library", selection.select, selection.load))
 
 

@@ -7,6 +7,7 @@ from estimation.delay.inputs import Footprint
 from estimation.delay.model import references_used
 from estimation.delay.options import ModelOptions
 from estimation.errors import InputError
+from estimation.formats import session_records
 from estimation.reference.library import ReferenceFile, ReferenceLibrary
 from estimation.session.settings import Settings
 from vlbihub.reference.models import SessionFootprint, StoredFile
@@ -40,12 +41,17 @@ def files_with(session: Session, checksums: list[str]) -> list[StoredFile]:
     return [by_checksum[checksum] for checksum in checksums]
 
 
-def _footprint(session: Session) -> bytes:
-    if row := SessionFootprint.objects.filter(session=session).first():
-        return bytes(row.content)
-    content = to_bytes(Footprint.of(session.read()))
+def store_footprint(session: Session, observed: session_records.Session) -> None:
+    content = to_bytes(Footprint.of(observed))
     SessionFootprint.objects.get_or_create(session=session, defaults={"content": content})
-    return content
+
+
+def _footprint(session: Session) -> bytes:
+    stored = SessionFootprint.objects.filter(session=session)
+    if not (row := stored.first()):
+        store_footprint(session, session.read())
+        row = stored.get()
+    return bytes(row.content)
 
 
 @lru_cache(maxsize=64)

@@ -1,10 +1,12 @@
 """From a data directory to a Django that is ready: the secret, the embedded database and the migrations."""
 
 import argparse
+import gc
 import os
 import secrets
 import tempfile
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from estimation.errors import InputError
@@ -36,9 +38,21 @@ def open_site(data_dir: Path, *, create: bool = True) -> EmbeddedPostgres | None
     if not (create or os.environ.get("DATABASE_URL") or (data_dir.expanduser() / "postgres").is_dir()):
         raise InputError(f"There is no site in {data_dir}; name its folder with --data-dir.")
     server = prepare_environment(data_dir)
-    django.setup()
-    migrate()
+    with loading_for_good():
+        django.setup()
+        migrate()
     return server
+
+
+@contextmanager
+def loading_for_good() -> Iterator[None]:
+    """Spares the garbage collector what is imported here, now and in every later round."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def open_team_site() -> None:

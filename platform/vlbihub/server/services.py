@@ -19,6 +19,7 @@ from threadpoolctl import threadpool_limits
 from vlbihub.accounts.first_account import setup_link
 from vlbihub.celery import app
 from vlbihub.jobs.queueing import BATCH_QUEUE
+from vlbihub.server.bootstrap import loading_for_good
 from vlbihub.server.supervisor import Service
 
 _BATCH_NICENESS = 10
@@ -45,7 +46,8 @@ def greeting() -> str:
 
 def web_server(listener: socket.socket, processes: int = 2) -> Service:
     # Before the fork, so that the views are imported once.
-    import_module(settings.ROOT_URLCONF)
+    with loading_for_good():
+        import_module(settings.ROOT_URLCONF)
     return partial(_run_web, listener, processes)
 
 

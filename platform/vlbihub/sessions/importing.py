@@ -12,6 +12,7 @@ from estimation.formats import session_records
 from estimation.formats.sessions import read_session_bytes
 from estimation.session.settings import Settings
 from vlbihub.accounts.models import User
+from vlbihub.core.extensions import SESSION_STORED
 from vlbihub.jobs.log import storable
 from vlbihub.projects.models import Project
 from vlbihub.sessions.models import Original, Session
@@ -32,12 +33,14 @@ def import_session(
     if known := Session.objects.filter(project=project, checksum=checksum).first():
         return known, False
     file_name = storable(PurePosixPath(file_name).name)[-255:]
-    facts = _facts(read_session_bytes(content, file_name))
-    facts |= {"file_name": file_name, "size_bytes": len(content), "uploaded_by": user}
+    observed = read_session_bytes(content, file_name)
+    facts = _facts(observed) | {"file_name": file_name, "size_bytes": len(content), "uploaded_by": user}
     with transaction.atomic():
         session, is_new = Session.objects.get_or_create(project=project, checksum=checksum, defaults=facts)
         if is_new:
             Original.objects.create(session=session, content=content)
+            for listener in SESSION_STORED:
+                listener(session, observed)
             if solve:
                 request_with_counterpart(session, Settings(), user=user, batch=batch)
     return session, is_new
