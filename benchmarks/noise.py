@@ -1,5 +1,6 @@
 """How well noise characterisation recovers a known noise, what it finds in real data, and how fast it is."""
 
+from itertools import starmap
 from statistics import fmean
 
 import numpy as np
@@ -17,6 +18,7 @@ from estimation.simulation.scenario import Scenario
 from estimation.simulation.simulator import simulate
 from estimation.simulation.walks import random_walk
 from estimation.timeseries import Series
+from tests.support.simulated import with_true_series
 
 _PSD_CM2_PER_DAY = 19.0
 
@@ -69,8 +71,10 @@ def _through_the_filter() -> dict[str, float]:
             clock_psd_cm2_per_day=clock_psd / 2,
             clock_rate_psd_cm2_per_day3=0,
         )
-        noise = characterise_stations(solve(one.session, STARTING_SETTINGS) for one in simulate(scenario))
-        figures |= _means(f"simulated ZWD {zwd_psd}, two clocks {clock_psd}", noise)
+        solved = [(solve(one.session, STARTING_SETTINGS), one.truth) for one in simulate(scenario)]
+        subject = f"simulated ZWD {zwd_psd}, two clocks {clock_psd}"
+        figures |= _means(f"{subject}, true series", characterise_stations(starmap(with_true_series, solved)))
+        figures |= _means(f"{subject}, found", characterise_stations(solution for solution, _ in solved))
     return figures
 
 

@@ -16,10 +16,11 @@ from estimation.timeseries import Series
 from estimation.units import PS_PER_M, SECONDS_PER_DAY
 
 STARTING_SETTINGS = Settings(
-    noise_tuning="off", zwd_noise="global", zwd_psd_cm2_per_day=56.0, clock_psd_cm2_per_day=300.0
+    noise_tuning="session", zwd_noise="global", zwd_psd_cm2_per_day=56.0, clock_psd_cm2_per_day=300.0
 )
 """Loose on purpose, so that the data rather than the filter shapes the series. The wet delay's value is
-that of Herring et al. (1990). With the usual 52 cm²/day, clocks come out at half their true noise."""
+that of Herring et al. (1990). With the usual 52 cm²/day, clocks come out at half their true noise. Both are
+held while the observations' noise is tuned: too much of that would smooth the series too."""
 
 _SHORTEST_SHIFT_S = 3600.0
 """A smoother flattens what is quicker than its observations can follow, which would bias Φ low."""

@@ -1,7 +1,11 @@
 """Small simulated sessions. Keyword arguments are fields of `Scenario`; each result is made only once."""
 
+from dataclasses import replace
 from functools import cache
 
+import numpy as np
+
+from estimation.epochs import days_since
 from estimation.simulation.files import ngs_file
 from estimation.simulation.scenario import Scenario
 from estimation.simulation.simulator import simulate
@@ -27,3 +31,21 @@ def small_session(**scenario):
 def small_ngs(**scenario):
     """The bytes of an NGS file. Another `start` gives another name, and another `seed` other delays."""
     return ngs_file(small_simulation(**scenario)).encode()
+
+
+def with_true_series(solution, truth):
+    """The solution that a perfect filter would give: the true wet delays and clocks, at the same epochs."""
+
+    def perfect(station):
+        zwd, own = station.series["zwd_mm"], truth.stations[station.name]
+        day = days_since(zwd.epoch[0], zwd.epoch)
+        clock_ps = own.at("clock_ps", zwd.epoch) - truth.stations[solution.reference_clock].at(
+            "clock_ps", zwd.epoch
+        )
+        series = {
+            "zwd_mm": replace(zwd, value=own.at("zwd_mm", zwd.epoch)),
+            "clock_ps": replace(zwd, value=clock_ps - np.polyval(np.polyfit(day, clock_ps, 2), day)),
+        }
+        return replace(station, series=series)
+
+    return replace(solution, stations=tuple(map(perfect, solution.stations)))

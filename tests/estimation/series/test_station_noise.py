@@ -7,22 +7,41 @@ import pytest
 from estimation.errors import InputError
 from estimation.series.station_noise import STARTING_SETTINGS, characterise_stations
 from estimation.session.solve import solve
-from tests.support.simulated import small_campaign
+from tests.support.simulated import small_campaign, with_true_series
+
+
+def continuous_campaign():
+    return small_campaign(sessions=6, interval_days=1, stations=7, scan_interval_s=240)
 
 
 @cache
 def continuous_solutions():
-    campaign = small_campaign(sessions=6, interval_days=1, stations=7, scan_interval_s=240)
     settings = STARTING_SETTINGS.model_copy(update={"editing": "file"})
-    return [solve(simulated.session, settings) for simulated in campaign]
+    return [solve(simulated.session, settings) for simulated in continuous_campaign()]
 
 
-def test_the_simulated_noise_comes_back_through_the_filter():
-    """The smoother hides a part of it: with so sparse a schedule, about a third of the clocks' noise."""
-    stations = characterise_stations(iter(continuous_solutions())).stations
-    assert np.mean([s.zwd.psd_cm2_per_day for s in stations]) == pytest.approx(19, rel=0.2)
-    assert np.mean([s.zwd.slope for s in stations]) == pytest.approx(-0.5, abs=0.1)
-    assert 0.6 < np.mean([s.clock.psd_cm2_per_day for s in stations if s.clock]) / (2 * 26) < 1.1
+def mean_psds(solutions):
+    stations = characterise_stations(solutions).stations
+    zwd, clocks = [s.zwd for s in stations], [s.clock for s in stations if s.clock]
+    return np.array([np.mean([noise.psd_cm2_per_day for noise in kind]) for kind in (zwd, clocks)])
+
+
+@cache
+def true_psds():
+    truths = (simulated.truth for simulated in continuous_campaign())
+    return mean_psds(map(with_true_series, continuous_solutions(), truths))
+
+
+def test_the_true_series_give_the_simulated_noise():
+    assert true_psds() == pytest.approx([19, 2 * 26], rel=0.1)
+
+
+def test_the_smoother_hides_less_than_a_fifth_of_the_usual_noise():
+    """Against the same walks, so that their luck cancels: other seeds move these shares by 0.02."""
+    share = mean_psds(continuous_solutions()) / true_psds()
+    assert np.all((share > 0.8) & (share < 1))
+    slopes = [station.zwd.slope for station in characterise_stations(continuous_solutions()).stations]
+    assert np.mean(slopes) == pytest.approx(-0.5, abs=0.1)
 
 
 def test_only_wet_delays_run_on_across_consecutive_sessions():
