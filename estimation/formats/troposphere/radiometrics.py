@@ -18,6 +18,8 @@ _LOS_HEADING = re.compile(r"^ *date +time .*\bELact\b.*$", re.MULTILINE)
 _LOS_VALUE = re.compile(r"-?\d*\.\d+|-?\d+|\*+")
 _TIME = re.compile(r"\s*(\d\d?)/(\d\d?)/(\d{4}|\d\d) +(\d\d?):(\d\d):(\d\d)")
 _LEVEL_2_HEADING = "Record,Date/Time,"
+_POINTING = re.compile(r"[\d.]+:(\d+(?:\.\d*)?)")
+"""Newer profilers name a retrieval by its azimuth and elevation."""
 _RAINING = 0.5
 """The rain column holds either 0 and 1, or the sensor's voltage, which is near zero when dry."""
 
@@ -57,8 +59,9 @@ def read_line_of_sight(text: str) -> RadiometerRecord:
                 _value(row, number, name) for name in ("ELact", "DelCM", "VapCM", "LiqCM", "Tamb", "Rain")
             )
             delay_mm, vapour_mm, liquid_mm = (10 * value for value in in_cm)
-            # A retrieval that fails is written as zero.
-            flagged = rain >= _RAINING or vapour_mm == 0
+            # A retrieval that fails is written as zero, but one from a channel that fails is not.
+            dead_channel = any(_value(row, number, name) < 0 for name in names if name.startswith("TbSky"))
+            flagged = rain >= _RAINING or vapour_mm == 0 or dead_channel
             samples.append(
                 _Sample(time, elevation_deg, delay_mm, vapour_mm, liquid_mm, temperature_k, flagged)
             )
@@ -71,7 +74,9 @@ def read_level_2(text: str) -> RadiometerRecord:
     processors: list[str] = []
     weather: dict[str, float] = {}
     position_m = None
-    for number, kind, time, row in _level_2_rows(text):
+    rows = list(_level_2_rows(text))
+    slanted = {time for _, _, time, row in rows if _is_slanted(row.get("LV2 Processor", ""))}
+    for number, kind, time, row in rows:
         weather |= {name: _value(row, number, name) for name in ("Tamb(K)", "Rain") if name in row}
         if kind == 401:
             processors.append(row.get("LV2 Processor", ""))
@@ -89,13 +94,18 @@ def read_level_2(text: str) -> RadiometerRecord:
                 weather.get("Tamb(K)", math.nan),
                 weather.get("Rain", 0) >= _RAINING or row.get("DataQuality") == "0",
             )
-            samples[from_zenith].append(sample)
+            samples[from_zenith and time not in slanted].append(sample)
     notices = []
     if samples[True] and samples[False]:
         notices.append(
             f"{len(samples[False])} retrievals from angle scans were passed over for the zenith's."
         )
     return _record("Radiometrics level 2", samples[True] or samples[False], position_m, tuple(notices))
+
+
+def _is_slanted(processor: str) -> bool:
+    pointing = _POINTING.fullmatch(processor)
+    return pointing is not None and abs(float(pointing[1]) - 90) > 1
 
 
 def _level_2_rows(text: str) -> Iterator[tuple[int, int, datetime, dict[str, str]]]:

@@ -45,9 +45,10 @@ _QUANTITIES = {
     "TEMDRY": _Quantity("temperature_k", 1, 170, 340),
     "WMTEMP": _Quantity("mean_temperature_k", 1, 170, 340),
 }
+_OTHER_SPELLINGS = {"STDEV": "STDDEV", "SIG": "STDDEV", "TRWET": "TROWET", "WVAPOR": "IWV", "MTEMP": "WMTEMP"}
 _LARGEST_SIGMA = 500
 _SOLUTION_LINE = re.compile(r"\s*(\S.*?)\s+(\d{2,4}:\d{3}:\d{5})\s(.*)")
-_NAMES = re.compile(r"SOLUTION_FIELDS_\d|TROPO PARAMETERS? NAMES")
+_NAMES = re.compile(r"SOLUTION[_ ]FIELDS_\d|TROPO PARAMETERS? NAMES")
 _UNITS = re.compile(r"TROPO PARAMETERS? UNITS")
 _XYZ = re.compile(r"(?<!\S)(-?\d+\.\d+)\s+(-?\d+\.\d+)\s+(-?\d+\.\d+)")
 _DEGREES_AND_HEIGHT = re.compile(r"(-?\d+\.\d{4,})\s+(-?\d+\.\d{4,})\s+(-?\d+\.\d+)")
@@ -90,7 +91,8 @@ def _declared(blocks: Mapping[str, Block], keyword: re.Pattern[str]) -> list[str
 
 def _column_names(text: str, blocks: Mapping[str, Block]) -> list[str]:
     heading = re.search(r"^\+TROP/SOLUTION.*\n\*\S+ +\S+ (.*)", text, re.MULTILINE)
-    names = _declared(blocks, _NAMES) or (heading[1].replace("_", " ").split() if heading else [])
+    words = _declared(blocks, _NAMES) or (heading[1].upper().replace("_", " ").split() if heading else [])
+    names = [_OTHER_SPELLINGS.get(word, word) for word in words]
     if not {"TROTOT", "TROWET"} & set(names):
         raise InputError("The SINEX_TRO file declares neither TROTOT nor TROWET among its columns.")
     return names
@@ -136,7 +138,7 @@ def _scaled(names: list[str], values: Floats, in_base_units: bool) -> dict[str, 
     for position, name in enumerate(names):
         if quantity := _QUANTITIES.get(name.replace("WET", "TOT") if name.startswith("TG") else name):
             factor = quantity.per_base_unit if in_base_units else 1
-            has_sigma = names[position + 1 : position + 2] in (["STDDEV"], ["STDEV"])
+            has_sigma = names[position + 1 : position + 2] == ["STDDEV"]
             value = values[:, position] * factor
             sigma = values[:, position + 1] * factor if has_sigma else np.full(len(value), np.nan)
             impossible = (value < quantity.lowest) | (value > quantity.highest)

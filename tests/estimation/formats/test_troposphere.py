@@ -136,6 +136,21 @@ def test_sinex_tro_follows_the_declared_order_and_units():
     assert series["ztd_mm"].epoch[0] == np.datetime64("2020-01-01")
 
 
+def test_sinex_tro_without_a_description_is_read_by_its_heading():
+    series = only_site(
+        "%=TRO 1.00 XYZ 20:010:00000 XYZ 20:001:00000 20:002:00000 P ABCD\n+TROP/SOLUTION\n"
+        "*SITE ___EPOCH____ TROTOT _SIG TRWET WVAPOR _SIG MTEMP\n"
+        " ABCD 20:001:00300 2401.0 1.5 120.0 19.0 0.3 270.0\n-TROP/SOLUTION\n"
+    ).series
+    assert {key: one.value[0] for key, one in series.items()} == {
+        "ztd_mm": 2401,
+        "zwd_mm": 120,
+        "vapour_kg_per_m2": 19,
+        "mean_temperature_k": 270,
+    }
+    assert series["ztd_mm"].sigma[0] == 1.5
+
+
 def test_gps_time_across_a_leap_second():
     gps = np.array(["2017-01-01T00:00:10", "2017-01-01T00:00:20"], dtype="datetime64[ns]")
     assert list((gps - gps_to_utc(gps)) / SECOND) == [17, 18]
@@ -149,6 +164,25 @@ def test_cost716_passes_midnight_and_skips_slants_and_fill_values():
 
 def test_slants_are_mapped_and_low_or_rainy_ones_left_out():
     assert only_site(made.LINE_OF_SIGHT).series["zwd_mm"].value == pytest.approx([130, 130], rel=2e-3)
+
+
+def test_a_retrieval_from_a_dead_channel_is_left_out():
+    site = only_site(
+        "  date    time  TbSky31  VapCM  LiqCM  DelCM  ELact\n"
+        "03/02/20 10:00:00  15.00  1.000  .0000   6.50  90.0\n"
+        "03/02/20 10:00:30 -90.00  5.000  .0000  32.50  90.0\n"
+    )
+    assert list(site.series["zwd_mm"].value) == [65]
+
+
+def test_level_2_retrievals_named_by_a_low_pointing_give_way_to_the_zenith():
+    site = only_site(
+        "Record,Date/Time,300,Int. Vapor(cm),Int. Liquid(mm),Cloud Base(km)\n"
+        "Record,Date/Time,400,LV2 Processor,0.000\n"
+        "1,03/02/2020 10:00:00,301,1.700,0.000,-1.0\n2,03/02/2020 10:00:30,301,1.500,0.000,-1.0\n"
+        "3,03/02/2020 10:00:00,401,0.00:15.00,280.0\n4,03/02/2020 10:00:30,401,0.00:90.00,280.0\n"
+    )
+    assert list(site.series["vapour_kg_per_m2"].value) == [15]
 
 
 def test_level_2_gives_its_position_and_heeds_the_rain_sensor():
