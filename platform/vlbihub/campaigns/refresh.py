@@ -1,6 +1,9 @@
 """Keeping campaigns up to date with their sessions, edits and reference data."""
 
+from datetime import timedelta
+
 from django.db import transaction
+from django.db.models import Max, Min, Q
 
 from vlbihub.accounts.models import User
 from vlbihub.campaigns.models import Campaign, Study
@@ -8,7 +11,10 @@ from vlbihub.campaigns.studies import queue_again
 from vlbihub.jobs import queueing
 from vlbihub.jobs.models import Job, Status
 from vlbihub.projects.models import Project
+from vlbihub.solutions.models import Solution
 from vlbihub.solutions.requesting import request_solution
+
+_INSTANT = timedelta(microseconds=1)
 
 
 def refresh_campaigns(project: Project) -> list[Job]:
@@ -30,6 +36,7 @@ def refresh_campaign(campaign: Campaign, user: User | None = None) -> list[Job]:
             solution, is_new = request_solution(session, settings, user=user, batch=True)
             solutions.append(solution)
             if is_new:
+                _keep_in_background(solution)
                 jobs.append(solution.job)
             elif user and solution.job.can_retry and not solution.job.bad_input:
                 queueing.retry(solution.job, user)
@@ -40,3 +47,16 @@ def refresh_campaign(campaign: Campaign, user: User | None = None) -> list[Job]:
         if wanted and wanted != study.wanted and study.job.status != Status.CANCELLED:
             jobs.append(queue_again(study, user))
     return jobs
+
+
+def _keep_in_background(solution: Solution) -> None:
+    """Lists and frames take the solution that was last asked for, which a trial of settings must not change.
+
+    So it ranks just above the one that it replaces, and otherwise below all of its session's.
+    """
+    times = solution.siblings().aggregate(
+        replaced=Max("requested_at", filter=Q(settings=solution.settings)), first=Min("requested_at")
+    )
+    if times["first"]:
+        rank = times["replaced"] + _INSTANT if times["replaced"] else times["first"] - _INSTANT
+        Solution.objects.filter(pk=solution.pk).update(requested_at=rank)

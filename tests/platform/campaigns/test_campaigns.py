@@ -10,6 +10,8 @@ from vlbihub.campaigns.models import Campaign, StoredSnapshot
 from vlbihub.campaigns.overview import Overview
 from vlbihub.campaigns.refresh import refresh_campaigns
 from vlbihub.campaigns.views import TABS
+from vlbihub.editing.recording import record
+from vlbihub.frames.sources import chosen_solution_ids
 from vlbihub.jobs.models import Job
 from vlbihub.solutions.models import Solution
 
@@ -97,6 +99,20 @@ def test_refreshing_solves_only_what_is_new(campaign, project, owner, add_days, 
     assert refresh_campaigns(project) == run_jobs() != []
     assert Solution.objects.count() == StoredSnapshot.objects.count() == 8
     assert [len(each.repeatability.sessions) for each in Overview(campaign).compared] == [4, 4]
+
+
+def test_a_trial_of_settings_does_not_take_over_a_frame(campaign, project, owner, run_jobs):
+    frame, usual = project.frames.create(name="Ours", estimator="kf", settings={}), campaign.variants.first()
+    trial = usual.parsed_settings().model_copy(update={"elevation_cutoff_deg": 20})
+    add_variants(campaign, [("Trial", trial)], owner)
+    run_jobs()
+    before = chosen_solution_ids(frame)
+    assert set(before) == {solution.pk for solution in usual.solutions.all()}
+
+    record(campaign.member_sessions()[0], owner, {"kind": "reject", "observations": [5]})
+    refresh_campaigns(project)
+    run_jobs()
+    assert set(before) != set(chosen_solution_ids(frame)) == {each.pk for each in usual.solutions.all()}
 
 
 def test_a_failed_session_is_left_out_of_every_variant_and_named(campaign, owner, client_of):
