@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg import rq
 from scipy.sparse import block_array, csr_array, eye_array, vstack
 
 from estimation.arrays import Floats, Ints
@@ -195,7 +196,7 @@ def _smoothed(link: _Link, posterior: Posterior) -> Estimate:
     factor = square_root(posterior.covariance, np.zeros(len(root)))[:, :-1]
     root[:, : len(factor)] = factor.T
     forward = ForwardPass(link.problem)
-    backward = BackwardPass(forward, constant, root)
+    backward = BackwardPass(forward, constant, rq(root, mode="r"))  # It needs an upper triangular root.
     levels, own = slice(len(link.problem.processes)), slice(link.n_constants)
     return Estimate(
         state=backward.state[:, levels],
