@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from estimation.arrays import Floats
 from estimation.campaign.chain import Chain
@@ -15,6 +16,7 @@ from estimation.errors import InputError
 from estimation.filters.adaptive import adapted
 from estimation.filters.kalman import smooth
 from estimation.filters.problem import Estimate
+from estimation.filters.processes import RandomWalk
 from estimation.session.analysis import Analysis
 from estimation.session.parameters.geometry import AXES
 from estimation.session.parameters.group import Label
@@ -34,6 +36,8 @@ STATION_SERIES = (
     "clock_ps",
 )
 _LONG_GAP_DAYS = 1.0
+_LOOSER = 100
+"""How much freer a whole correction to Earth orientation starts than a walk about a constant."""
 _Pieces = dict[str, dict[str, list[Series]]]
 
 
@@ -97,7 +101,7 @@ def solve_continuous(
     sessions: list[tuple[Analysis, Model, Part]] = []
     alone_pieces: _Pieces = defaultdict(lambda: defaultdict(list))
     for analysis in analyses:
-        model = build_model(analysis)
+        model = _with_whole_orientation(build_model(analysis))
         if analysis.settings.adaptive_factor:
             model = replace(model, problem=adapted(model.problem))
         estimate: Estimate = smooth(model.problem)
@@ -136,6 +140,21 @@ def solve_continuous(
     )
 
 
+def _with_whole_orientation(model: Model) -> Model:
+    """Each walk of Earth orientation takes in its constant, so that the smoother gives the sum's sigma.
+
+    Days after the first session, the two are far less certain than their sum.
+    """
+    problem, processes = model.problem, list(model.problem.processes)
+    taken_in = np.zeros((len(processes), len(model.constants)))
+    for index, (label, walk) in enumerate(zip(model.processes, problem.processes, strict=True)):
+        if label.kind in EOP_NAMES and isinstance(walk, RandomWalk):
+            taken_in[index, model.constant_index[label]] = 1
+            processes[index] = replace(walk, initial_sigma=_LOOSER * walk.initial_sigma)
+    design = problem.constant_design - problem.state_design @ csr_array(taken_in)
+    return replace(model, problem=replace(problem, processes=tuple(processes), constant_design=design))
+
+
 def _collect(
     pieces: _Pieces, analysis: Analysis, model: Model, estimate: Estimate, solution: Solution
 ) -> None:
@@ -146,10 +165,8 @@ def _collect(
     epoch = after_days(analysis.origin, model.problem.epochs)
     for name in EOP_NAMES:
         if (process := model.process_index.get(Label(name))) is not None:
-            index = model.constant_index[Label(name)]
-            value = estimate.constant[index] + estimate.state[:, process]
-            sigma = np.hypot(estimate.covariance[index, index] ** 0.5, estimate.state_sigma[:, process])
-            pieces[""][f"{name}_{'ms' if name == 'ut1' else 'mas'}"].append(Series(epoch, value, sigma))
+            series = Series(epoch, estimate.state[:, process].copy(), estimate.state_sigma[:, process].copy())
+            pieces[""][f"{name}_{'ms' if name == 'ut1' else 'mas'}"].append(series)
 
 
 def _positions(solution: Solution, model: Model, estimate: Estimate) -> dict[str, Position]:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.sparse import block_diag, csr_array, vstack
 
-from estimation import InputError, Settings
+from estimation import InputError, ReferenceLibrary, Settings, read_session
 from estimation.campaign.continuous import ContinuousSolution, continuous_settings, solve_continuous
 from estimation.codec import from_bytes, to_bytes
 from estimation.epochs import days_since
@@ -90,6 +90,10 @@ def test_equals_one_filter_over_all_days_with_a_station_missing_on_one(preset, o
     found = solve_continuous(analyses)
     problem, states, constants = as_one_problem(analyses)
     expected = smooth(problem)
+    pole, label = found.series[""]["xp_mas"], Label("xp")
+    pole_mas = expected.constant[constants[label]] + expected.state[:, states[label]]
+    days = days_since(analyses[0].origin, pole.epoch)
+    np.testing.assert_allclose(pole.value, np.interp(days, problem.epochs, pole_mas), atol=1e-3)
     for station in sessions[0].stations:
         shift_m = expected.constant[[constants[Label(axis, station.name)] for axis in AXES]]
         np.testing.assert_allclose(
@@ -119,6 +123,26 @@ def test_wet_delays_run_smoothly_across_the_boundaries_and_nearer_the_truth_ther
         return np.sqrt(np.mean(np.square(errors)))
 
     assert error_mm(solution.series) < error_mm(solution.alone) < 10
+
+
+def test_earth_orientation_is_known_no_worse_than_from_each_day_alone():
+    solution = three_days()
+    for name, series in solution.series[""].items():
+        assert (series.sigma < 1.001 * solution.alone[""][name].sigma).all(), name
+        assert np.abs(series.value / series.sigma).max() < 4, name
+
+
+def test_two_real_sessions_that_share_two_stations(real_data):
+    """The first is a European network, which alone can hardly tell the pole."""
+    library, settings = ReferenceLibrary.from_folder(real_data / "reference"), continuous_settings(Settings())
+    sessions = [
+        read_session(real_data / "ngs-2019" / f"{name}.ngs.gz") for name in ("19MAR27XA", "19MAR28XE")
+    ]
+    found = solve_continuous(prepare(each, modelled(each, settings, library), settings) for each in sessions)
+    for part in found.parts:
+        assert part.wrms_ps == pytest.approx(part.wrms_alone_ps, rel=0.02)
+    for name in ("xp_mas", "yp_mas"):
+        assert np.abs(found.series[""][name].value).max() < 0.5 < np.abs(found.alone[""][name].value).max()
 
 
 def test_another_apriori_position_on_one_day_changes_nothing():
