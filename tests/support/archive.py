@@ -1,17 +1,9 @@
 """Grows the sample site to the size of the IVS archive, by copying the rows that lists show."""
 
-from datetime import timedelta
-
 from django.db import connection
 
 ARCHIVE_SESSIONS = 7000
-
-
-def _copies(row, changes):
-    """One stored copy of the row for each mapping of changes."""
-    model = type(row)
-    values = {field.attname: getattr(row, field.attname) for field in model._meta.concrete_fields}
-    return model.objects.bulk_create((model(**values | {"id": None} | each) for each in changes), 2000)
+_EARLIER = {column: f"\"{column}\" - n * interval '2 days'" for column in ("start", "end")}
 
 
 def grow_to_an_archive():
@@ -20,26 +12,27 @@ def grow_to_an_archive():
     from vlbihub.sessions.models import Session
 
     comparison = Comparison.objects.exclude(session=None).earliest("pk")
-    first = comparison.session
-    earlier = [
-        timedelta(days=2 * number) for number in range(1, ARCHIVE_SESSIONS - Session.objects.count() + 1)
-    ]
-    sessions = _copies(
-        first,
-        (
-            {
-                "name": f"COPY{by.days}",
-                "checksum": str(by.days),
-                "start": first.start - by,
-                "end": first.end - by,
-            }
-            for by in earlier
-        ),
-    )
-    for solution in first.solutions.order_by("pk")[:2]:
-        jobs = _copies(solution.job, ({} for _ in sessions))
-        pairs = zip(sessions, jobs, strict=True)
-        _copies(solution, ({"session_id": session.pk, "job_id": job.pk} for session, job in pairs))
-    _copies(comparison, ({"session_id": each.pk, "start": each.start, "end": each.end} for each in sessions))
+    count = ARCHIVE_SESSIONS - Session.objects.count()
+    session_id = _copy(comparison.session, count, name="'COPY' || n", checksum="n", **_EARLIER)
+    for solution in comparison.session.solutions.order_by("pk")[:2]:
+        _copy(solution, count, session_id=session_id, job_id=_copy(solution.job, count))
+    _copy(comparison, count, session_id=session_id, **_EARLIER)
     with connection.cursor() as cursor:
         cursor.execute("ANALYZE")
+
+
+def _copy(row, count, **changes):
+    """Copies numbered `n` from 1. `changes` are SQL by column, and the result is SQL for a copy's id."""
+    table, last_id = row._meta.db_table, type(row).objects.latest("pk").pk
+    changes["id"] = f"{last_id} + n"
+    columns = [field.column for field in row._meta.concrete_fields]
+    names = ", ".join(f'"{column}"' for column in columns)
+    values = ", ".join(changes.get(column, f'"{column}"') for column in columns)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"INSERT INTO {table} ({names}) SELECT {values} "
+            f"FROM {table}, generate_series(1, %s) n WHERE id = %s",
+            [count, row.pk],
+        )
+        cursor.execute("SELECT setval(pg_get_serial_sequence(%s, 'id'), %s)", [table, last_id + count])
+    return changes["id"]

@@ -8,7 +8,7 @@ from estimation.campaign.variants import DEFAULT_VARIANT, STANDARD_VARIANTS
 from vlbihub.campaigns.models import Campaign, Kind
 from vlbihub.campaigns.overview import Overview
 from vlbihub.campaigns.studies import METHODS
-from vlbihub.core.forms import SchemaForm
+from vlbihub.core.forms import ManyCheckboxes, SchemaForm
 from vlbihub.sessions.models import Session
 from vlbihub.solutions.forms import SettingsForm
 
@@ -46,7 +46,7 @@ class CampaignForm(forms.ModelForm[Campaign]):
         widgets = {
             "since": forms.DateInput({"type": "date"}),
             "until": forms.DateInput({"type": "date"}),
-            "sessions": forms.CheckboxSelectMultiple({"class": "choices"}),
+            "sessions": ManyCheckboxes,
         }
         labels = {"sessions": "Pick"}
         help_texts = {

@@ -5,6 +5,8 @@ from typing import Any, Generic, TypeVar
 
 from django import forms
 from django.forms.renderers import TemplatesSetting
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 from pydantic import BaseModel, ValidationError
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -13,6 +15,19 @@ Model = TypeVar("Model", bound=BaseModel)
 class Renderer(TemplatesSetting):
     form_template_name = "ui/form.html"
     field_template_name = "ui/field.html"
+
+
+class ManyCheckboxes(forms.CheckboxSelectMultiple):
+    """For thousands of choices, where a template for each would take seconds."""
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        ticked = set(self.format_value(value))
+        boxes = format_html_join(
+            "",
+            '<div><label><input type="checkbox" name="{}" value="{}"{}> {}</label></div>',
+            ((name, key, " checked" * (str(key) in ticked), label) for key, label in self.choices),
+        )
+        return format_html('<div id="{}" class="choices">{}</div>', (attrs or {}).get("id", name), boxes)
 
 
 class SchemaForm(forms.Form, Generic[Model]):

@@ -3,6 +3,7 @@ from typing import Any
 
 from django import forms
 
+from vlbihub.core.forms import ManyCheckboxes
 from vlbihub.projects.models import Project
 from vlbihub.sessions.models import Session
 
@@ -24,7 +25,7 @@ class NoiseModelForm(forms.Form):
         self.fields["sessions"] = _SessionsField(
             project.sessions.only("name", "start", "project"),
             required=False,
-            widget=forms.CheckboxSelectMultiple({"class": "choices"}),
+            widget=ManyCheckboxes,
             help_text="With no campaign and no session chosen, all of the project's sessions are taken.",
         )
 
