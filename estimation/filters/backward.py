@@ -116,7 +116,7 @@ class BackwardPass:
         white_noise = epoch.whitener * self._problem.variance[epoch.rows]
         if epoch.shared.size:
             white_noise += epoch.whitener @ epoch.shared @ epoch.shared.T
-        self.residual_variance[epoch.rows] = np.vecdot(np.dot(covariance, white_noise), white_noise, axis=0)
+        self.residual_variance[epoch.rows] = np.vecdot(np.dot(white_noise.T, covariance), white_noise.T)
 
     def _step_back(self, number: int) -> None:
         adjoint, information = self._recursion.adjoint, self._recursion.information

@@ -1,6 +1,6 @@
 """Tests for outliers and steps, from the disturbance smoother (de Jong and Penzer 1998)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from estimation.filters.backward import Recursion
 from estimation.filters.forward import ForwardPass
 from estimation.filters.problem import Problem
 from estimation.filters.processes import Dynamics
+
+_AMPLE_ROWS = 150
 
 
 @dataclass(frozen=True)
@@ -46,8 +48,14 @@ class Diagnosis:
 
 
 def diagnose(problem: Problem) -> Diagnosis:
-    forward = ForwardPass(problem)
+    """With very many rows to a constant, the tests save time by ignoring the constants' uncertainty."""
+    ample = problem.used.sum() > _AMPLE_ROWS * len(problem.constraints) > 0
+    forward = ForwardPass(problem, keep=not ample)
     constant, root = forward.normal.solve(problem.constraints)
+    if ample:
+        value, nothing = problem.value - problem.constant_design @ constant, problem.constant_design[:, :0]
+        given = replace(problem, value=value, constant_design=nothing, constraints=np.zeros((0, 0)))
+        return replace(diagnose(given), constant=constant, covariance=root @ root.T)
     recursion, (n_epochs, size) = Recursion(forward, constant, root), forward.dynamics.decay.shape
     n_rows, n_shared = problem.shared_design.shape
     rows, shared, steps = Scores.zeros(n_rows), Scores.zeros(n_epochs, n_shared), Scores.zeros(n_epochs, size)
@@ -57,7 +65,7 @@ def diagnose(problem: Problem) -> Diagnosis:
             rows.score[epoch.rows] = score = epoch.errors[:, -1] @ epoch.whitener
             rows.information[epoch.rows] = precision.diagonal()
             shared.score[epoch.number] = score @ epoch.shared
-            shared.information[epoch.number] = np.vecdot(precision @ epoch.shared, epoch.shared, axis=0)
+            shared.information[epoch.number] = np.vecdot(epoch.shared.T @ precision, epoch.shared.T)
         spread = recursion.adjoint[:, :-1]
         steps.score[epoch.number] = recursion.adjoint[:, -1]
         steps.information[epoch.number] = recursion.information.diagonal() - np.vecdot(spread, spread)

@@ -75,8 +75,9 @@ class Stretch:
 class ForwardPass:
     """Filters a problem from its first epoch to its last."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, *, keep: bool = True) -> None:
+        """Without `keep`, it holds only checkpoints: for a caller that wants just the normal equations."""
+        self.problem, self._room_bytes = problem, _KEPT_BYTES * keep
         # An idle state keeps the arrays from being empty, which BLAS refuses.
         self.dynamics = dynamics_of(problem.processes or (Constant(1.0),), problem.epochs)
         self._rows, self._bounds = problem.used_rows_by_epoch()
@@ -108,7 +109,7 @@ class ForwardPass:
             innovations = stretch.whitened[:, size:]
             gram += innovations.T @ innovations
             kept_bytes += stretch.n_bytes
-            self._stretches.append(stretch if kept_bytes < _KEPT_BYTES else checkpoint)
+            self._stretches.append(stretch if kept_bytes < self._room_bytes else checkpoint)
         return NormalEquations(gram[:-1, :-1], gram[:-1, -1], float(gram[-1, -1]))
 
     def _filter(self, epochs: range, moments: Floats) -> Stretch:

@@ -64,7 +64,7 @@ def adjust(problem: Problem, functions: Sequence[PiecewiseLinear]) -> Estimate:
 
 
 def _interpolation(functions: Sequence[PiecewiseLinear], counts: Ints, epochs: Floats) -> tuple[Ints, Floats]:
-    """(epochs, functions): the node before each epoch, counted over all functions, and the way to the next."""
+    """(epochs, functions): the node before each epoch, counted over all functions, and how far past."""
     first = np.array([function.first_node(epochs) for function in functions])
     position = (epochs[:, None] - first) / np.array([function.interval for function in functions])
     before = np.minimum(position.astype(np.intp), counts - 2)

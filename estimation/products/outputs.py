@@ -76,7 +76,7 @@ def baseline_lengths(solution: Solution) -> Iterator[tuple[str, str, float, floa
         vector_m = second.position_m - first.position_m
         length_m = float(np.linalg.norm(vector_m))
         covariance = blocks[i, :, i] + blocks[j, :, j] - blocks[i, :, j] - blocks[j, :, i]
-        sigma_m = math.sqrt(max(vector_m @ covariance @ vector_m, 0)) / (length_m or 1)
+        sigma_m = math.sqrt(max(float(vector_m @ covariance @ vector_m), 0)) / (length_m or 1)
         yield first.name, second.name, length_m, sigma_m * 1000
 
 

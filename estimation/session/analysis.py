@@ -28,7 +28,7 @@ class Break:
 
 @dataclass(frozen=True)
 class Analysis:
-    """Arrays have one row per observation, in file order. Stations and sources are indices into the session's."""
+    """Arrays have one row per observation, in file order. Stations and sources are indices."""
 
     session: Session
     delays: ModelledDelays
@@ -47,6 +47,8 @@ class Analysis:
     """How many observations the file, the cut-off and the user let through to the editing."""
     breaks: tuple[Break, ...] = ()
     misplaced_sources: frozenset[int] = frozenset()
+    ambiguities_m: frozenset[float] = frozenset()
+    """The spacings by which observations were repaired."""
     decisions: tuple[Decision, ...] = ()
     notices: tuple[str, ...] = ()
 
@@ -106,6 +108,9 @@ class Analysis:
     def side(self, station: int) -> Floats:
         """−1 where the station is station 1, +1 where it is station 2, and else 0."""
         return np.asarray((self.pairs == station) @ SIGNS)
+
+    def involving(self, station: int) -> Bools:
+        return np.equal(self.pairs[:, 0], station) | np.equal(self.pairs[:, 1], station)
 
     def count_by_station(self, rows: Bools) -> Ints:
         return np.bincount(self.pairs[rows].ravel(), minlength=len(self.names))

@@ -68,7 +68,7 @@ def misfit_station(
 ) -> tuple[int, str] | None:
     """The datum station that least belongs there, and why; None if all do, or none can be spared.
 
-    `shift_m` (stations, 3) is from the a priori positions, and `sigma_m` (stations,) its length's uncertainty.
+    `shift_m` (stations, 3) is from the a priori positions; `sigma_m` (stations,) is that of its length.
     """
     if len(stations) <= max(fewest_datum_stations(analysis), 2):
         return None

@@ -46,7 +46,7 @@ class Noise:
     def own_variance_m2(self, sigma_m: Floats, pairs: Ints) -> Floats:
         """Of each observation alone, given the correlator's sigma."""
         added = self.added_variance[pairs] @ np.full(2, 0.5)
-        return np.maximum(np.nan_to_num(sigma_m) ** 2 + added, _SMALLEST_VARIANCE_M2)
+        return np.asarray(np.maximum(np.nan_to_num(sigma_m) ** 2 + added, _SMALLEST_VARIANCE_M2))
 
     def shared_variance_m2(self, air_mass: Floats, pairs: Ints) -> Floats:
         """(observations, 2): at each end."""
@@ -65,7 +65,7 @@ class Noise:
 
 
 def held_by_settings(settings: Settings, stations: Sequence[str]) -> dict[str, Bools]:
-    """For each field of `Noise`, the stations where the settings depart from the defaults. Tuning leaves those."""
+    """For each field of `Noise`, the stations where the settings leave the defaults, and tuning stops."""
     stated, usual = Noise.from_settings(settings, stations), Noise.from_settings(Settings(), stations)
     held = {name: values != vars(usual)[name] for name, values in vars(stated).items()}
     held["zwd_psd"] |= np.isin(stations, list(settings.zwd_psd_by_station)) | (

@@ -13,6 +13,7 @@ _WORST_WRMS_RATIO = 2.5
 _LEAST_KEPT = 0.7
 _WORST_POSITION_M = 0.1
 _FEWEST_PER_STATION = 5
+_ERRATIC_CLOCK_M2_PER_DAY = 1.0
 
 
 def weighted_rms(values: Floats, sigma: Floats) -> float:
@@ -40,3 +41,13 @@ def reasons_for_doubt(
     if sigma_m > _WORST_POSITION_M:
         reasons.append(f"The typical station's position is only known to {sigma_m:.2f} m.")
     return tuple(reasons)
+
+
+def clock_warnings(analysis: Analysis) -> list[str]:
+    """Tuning absorbs a bad clock, which keeps it from the other stations but must not hide it."""
+    return [
+        f"The clock of {analysis.names[station]} wanders by {psd**0.5:.1f} m a day against the reference. "
+        "It is faulty or has an unmarked break, and the station's height and wet delays are weak."
+        for station in analysis.stations
+        if (psd := analysis.noise.clock_psd[station]) > _ERRATIC_CLOCK_M2_PER_DAY
+    ]

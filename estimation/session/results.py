@@ -11,7 +11,7 @@ from estimation.session.geodetic_results import Frame, earth_orientation, realis
 from estimation.session.parameters.clocks import break_label, estimable_breaks
 from estimation.session.parameters.group import Label
 from estimation.session.parameters.model import Model
-from estimation.session.quality import reasons_for_doubt, weighted_rms
+from estimation.session.quality import clock_warnings, reasons_for_doubt, weighted_rms
 from estimation.session.solution import EstimatedBreak, Residuals, Solution, StationResult
 from estimation.timeseries import Series
 from estimation.units import PS_PER_M
@@ -50,7 +50,12 @@ def assemble(analysis: Analysis, model: Model, estimate: Estimate, timing_s: Map
         },
         decisions=analysis.decisions,
         poor_because=reasons_for_doubt(analysis, residuals, frame.covariance_m2),
-        notices=(*analysis.notices, *frame.notices, *_external_notices(analysis, model)),
+        notices=(
+            *analysis.notices,
+            *frame.notices,
+            *clock_warnings(analysis),
+            *_external_notices(analysis, model),
+        ),
         models=analysis.delays.models,
         references=analysis.delays.references,
         timing_s=timing_s,
@@ -82,7 +87,7 @@ def _station(
     analysis: Analysis, model: Model, estimate: Estimate, frame: Frame, residuals: Residuals, place: int
 ) -> StationResult:
     station = int(analysis.stations[place])
-    apriori_m, rows = analysis.delays.apriori.station_position_m[station], analysis.side(station) != 0
+    apriori_m, rows = analysis.delays.apriori.station_position_m[station], analysis.involving(station)
     return StationResult(
         name=analysis.names[station],
         position_m=apriori_m + frame.shift_m[place],

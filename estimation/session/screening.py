@@ -1,4 +1,4 @@
-"""The start of an analysis: observed minus computed, less what the file, the cut-off and the user rule out."""
+"""The start of an analysis: observed minus computed, less what file, cut-off and user rule out."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -119,11 +119,11 @@ def _apply_edits(analysis: Analysis) -> Analysis:
     rejected = np.isin(np.arange(len(analysis.reason)), list(edits.rejected))
     analysis = analysis.rejecting(rejected, "rejected by hand")
     names = np.array(analysis.names)[analysis.pairs]
-    analysis = analysis.rejecting(
-        np.isin(names, list(edits.excluded_stations)).any(axis=1), "station excluded by hand"
-    )
+    first, second = np.isin(names, list(edits.excluded_stations)).T
+    analysis = analysis.rejecting(first | second, "station excluded by hand")
     for baseline in edits.excluded_baselines:
-        analysis = analysis.rejecting(np.isin(names, baseline).all(axis=1), "baseline excluded by hand")
+        first, second = np.isin(names, baseline).T
+        analysis = analysis.rejecting(first & second, "baseline excluded by hand")
     excluded = np.array([source.name in edits.excluded_sources for source in session.sources])
     return analysis.rejecting(excluded[session.observations.source], "source excluded by hand")
 

@@ -40,7 +40,7 @@ def solve(
     external_zwd: Sequence[ExternalZwd] = (),
     progress: Progress | None = None,
 ) -> Solution:
-    """`progress` is told the fraction done and the stage. Raises `InputError` if the session cannot be solved."""
+    """`progress` is told the fraction done and the stage. An unsolvable session raises `InputError`."""
     settings, report = settings or Settings(), progress or (lambda fraction, stage: None)
     started = time.perf_counter()
     report(0.05, "Modelling the delays")

@@ -23,6 +23,8 @@ SETTLED = 1.0
 """A step below this many standard errors ends the tuning."""
 
 _MOST_PASSES = 10
+_AMPLE_ROWS = 10_000
+"""More observations would tell the noise more finely than any solution needs, so they buy no more passes."""
 _OVER_RELAXATION = 0.7
 _EXTRA_STEP = (-0.7, 0.25)
 """Limits to the over-relaxation. A variance that is far too small gets about the right step without it."""
@@ -74,7 +76,7 @@ def tune(analysis: Analysis) -> Analysis:
 
 
 def light_settings(settings: Settings) -> Settings:
-    """Without the random walks that are too small to matter to editing and tuning, but cost most of the time."""
+    """Without the random walks that are too small to matter to editing and tuning, but cost the most."""
     groups = ["sources", "pole", "ut1", "nutation", "baseline_clocks"]
     if settings.coordinate_psd_cm2_per_day < 1:
         groups.append("coordinates")
@@ -112,11 +114,11 @@ def retuned(
         variance[rows] *= np.exp(step)
         changes[name] = variance
         largest = max(largest, float(np.max(np.abs(step) * np.sqrt(chosen.redundancy / 4))))
-    return replace(analysis.noise, **changes), largest
+    return replace(analysis.noise, **changes), largest * min(1, _AMPLE_ROWS / analysis.used.sum()) ** 0.5
 
 
 def _step(squares: Floats, redundancy: Floats, pull: float, offset: Floats) -> Floats:
-    """In the logarithm, for a variance that stands `offset` above where a prior of `pull` degrees would have it."""
+    """In the logarithm, for a variance that stands `offset` above the mean of a prior of `pull` degrees."""
     return np.asarray(
         (redundancy * np.log(squares / redundancy + 1e-3) - pull * offset) / (redundancy + pull)
     )
@@ -139,9 +141,8 @@ def _evidence(analysis: Analysis, model: Model, diagnosis: Diagnosis) -> dict[st
 
     def summed(station: Ints, variance: Floats, score: Floats, information: Floats) -> _Evidence:
         terms = (variance * score**2, variance * information)
-        return _Evidence(
-            *(np.bincount(np.broadcast_to(station, t.shape).ravel(), t.ravel(), n_stations) for t in terms)
-        )
+        sums = [np.bincount(np.broadcast_to(station, t.shape).ravel(), t.ravel(), n_stations) for t in terms]
+        return _Evidence(*np.array(sums, dtype=float))
 
     def of_processes(psd: Floats, *kinds: str) -> _Evidence:
         processes = [

@@ -32,7 +32,8 @@ def repair(trial: Trial) -> tuple[Analysis, Bools]:
     tolerance_m = _TOLERANCE * np.hypot(trial.analysis.noise_m, trial.error_sigma_m) * trial.scale
     suspect = analysis.used & ~trial.trusted & (np.abs(error_m) > 2 * tolerance_m)
     shift_m, scan = np.zeros(len(error_m)), analysis.session.observations.scan
-    for spacing_m, stated in _spacings(analysis, np.abs(error_m[suspect])):
+    found_m = set(analysis.ambiguities_m)
+    for spacing_m, known in _spacings(analysis, np.abs(error_m[suspect])):
         rows = np.flatnonzero(suspect & (shift_m == 0) & (tolerance_m < spacing_m / 8))
         multiple = np.round(error_m[rows] / spacing_m)
         fits = (np.abs(error_m[rows] - multiple * spacing_m) < tolerance_m[rows]) & (
@@ -40,25 +41,28 @@ def repair(trial: Trial) -> tuple[Analysis, Bools]:
         )
         n_scans = len(np.unique(scan[rows[fits]]))
         by_chance = 2 * tolerance_m[rows].sum() / spacing_m
-        if n_scans and (stated or (n_scans >= _FEWEST_SCANS and pdtrc(n_scans - 1, by_chance) < _CHANCE)):
+        if n_scans and (known or (n_scans >= _FEWEST_SCANS and pdtrc(n_scans - 1, by_chance) < _CHANCE)):
             shift_m[rows[fits]] = multiple[fits] * spacing_m
-    return (
-        replace(analysis, value_m=analysis.value_m - shift_m) if shift_m.any() else analysis
+            found_m.add(spacing_m)
+    if not shift_m.any():
+        return analysis, shift_m != 0
+    return replace(
+        analysis, value_m=analysis.value_m - shift_m, ambiguities_m=frozenset(found_m)
     ), shift_m != 0
 
 
 def conclude(analysis: Analysis, trial: Trial, original_m: Floats) -> Analysis:
     """Report the repairs, and mend baselines that are off as a whole, which their clock offsets reveal."""
-    shift_ns = np.abs(np.nan_to_num(analysis.value_m - original_m)) / _M_PER_NS
-    repaired = shift_ns > 1
-    if repaired.any():
-        text = f"{repaired.sum()} observations were shifted by whole ambiguities, the least by {shift_ns[repaired].min():.2f} ns."
+    if analysis.ambiguities_m:
+        count = np.count_nonzero(np.abs(analysis.value_m - original_m) > min(analysis.ambiguities_m) / 2)
+        spacings = " or ".join(f"{spacing_m / _M_PER_NS:.2f}" for spacing_m in sorted(analysis.ambiguities_m))
+        text = f"{count} observations were shifted by whole ambiguities of {spacings} ns."
         analysis = analysis.deciding("Ambiguities", text)
     for baseline, offset_m in _misclosures_m(trial).items():
         effect = (analysis.baseline == baseline) * np.sign(analysis.pairs @ SIGNS)
         analysis = replace(analysis, value_m=analysis.value_m - offset_m * effect).deciding(
             analysis.baseline_name(baseline),
-            f"Its delays miss closing its triangles by {offset_m / _M_PER_NS:.2f} ns, and were shifted by that.",
+            f"Its delays are shifted by {offset_m / _M_PER_NS:.2f} ns, which closes its triangles.",
         )
     return analysis
 
@@ -78,9 +82,10 @@ def _misclosures_m(trial: Trial) -> dict[int, float]:
 
 
 def _spacings(analysis: Analysis, errors_m: Floats) -> Iterator[tuple[float, bool]]:
-    """Spacings to try, and whether the file states them."""
+    """Spacings to try, and whether the file or an earlier pass vouches for them."""
     if not len(errors_m):
         return
+    yield from ((spacing_m, True) for spacing_m in sorted(analysis.ambiguities_m, reverse=True))
     stated_s = analysis.session.observations.ambiguity_s
     stated_m = (np.unique(stated_s[stated_s > 0]) * SPEED_OF_LIGHT_M_PER_S)[::-1][:3].tolist()
     usual_m = [spacing * _M_PER_NS for spacing in _USUAL_SPACINGS_NS]

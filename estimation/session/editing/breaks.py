@@ -29,9 +29,7 @@ class Step:
 
     def neighbours(self, analysis: Analysis) -> Bools:
         """The station's observations around the step."""
-        return (analysis.side(self.clock_break.station) != 0) & (
-            np.abs(analysis.time - self.time) < _NEAR_DAYS
-        )
+        return analysis.involving(self.clock_break.station) & (np.abs(analysis.time - self.time) < _NEAR_DAYS)
 
 
 def significant_steps(trial: Trial) -> list[Step]:
@@ -51,7 +49,7 @@ def significant_steps(trial: Trial) -> list[Step]:
 
 def _steps_of(trial: Trial, station: int) -> list[Step]:
     analysis = trial.analysis
-    rows = np.flatnonzero(trial.trusted & (analysis.side(station) != 0))
+    rows = np.flatnonzero(trial.trusted & analysis.involving(station))
     scans = rows[np.unique(trial.epoch[rows], return_index=True)[1]]
     existing = analysis.days(
         np.array([b.epoch for b in analysis.breaks if b.station == station], "datetime64[ns]")
@@ -101,7 +99,7 @@ def _changes_rate(trial: Trial, clock_break: Break) -> bool:
 
 
 def _placed(trial: Trial, clock_break: Break, size_m: float) -> list[Break]:
-    """Observations next to a break may have been suspect when it was found. Their residuals tell their side."""
+    """Observations near a break may have been suspect when it was found. Residuals tell their side."""
     analysis, epochs = trial.analysis, trial.analysis.session.observations.epoch
     side = analysis.side(clock_break.station)
     rows = analysis.used & (side != 0)

@@ -38,7 +38,7 @@ class Trial:
 
     @cached_property
     def trusted(self) -> Bools:
-        return self.analysis.used & (self.doubt_m2 == 0)
+        return self.analysis.used & np.equal(self.doubt_m2, 0)
 
     @cached_property
     def epoch(self) -> Ints:
@@ -67,7 +67,8 @@ class Trial:
         column = np.searchsorted(self.analysis.stations, self.analysis.pairs).clip(
             max=len(self.analysis.stations) - 1
         )
-        return np.abs(self.diagnosis.shared.normalised)[self.epoch[:, None], column] * self.trusted[:, None]
+        test = np.abs(self.diagnosis.shared.normalised)[self.epoch[:, None], column]
+        return np.where(self.trusted[:, None], test, 0.0)
 
     @cached_property
     def outlier_test(self) -> Floats:
@@ -79,9 +80,7 @@ class Trial:
         """For each observation, the robust scale of the tests at the worse of its stations."""
         by_station = np.ones(len(self.analysis.names))
         for station in self.analysis.stations:
-            by_station[station] = robust_scale(
-                self.row_test[self.trusted & (self.analysis.side(station) != 0)]
-            )
+            by_station[station] = robust_scale(self.row_test[self.trusted & self.analysis.involving(station)])
         return np.asarray(by_station[self.analysis.pairs].max(axis=1))
 
     @cached_property

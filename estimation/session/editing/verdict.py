@@ -45,11 +45,11 @@ def without_strays(analysis: Analysis) -> Analysis:
     """Leave out stations with too few scans to carry a clock, and those cut off from the main network."""
     n_stations, scan = len(analysis.names), analysis.session.observations.scan
     for station in analysis.stations:
-        n_scans = len(np.unique(scan[analysis.used & (analysis.side(station) != 0)]))
+        n_scans = len(np.unique(scan[analysis.used & analysis.involving(station)]))
         if 0 < n_scans < _FEWEST_SCANS and len(analysis.stations) > 2:
             analysis = _drop(
                 analysis,
-                analysis.side(station) != 0,
+                analysis.involving(station),
                 "station",
                 analysis.names[station],
                 f"it has only {n_scans} usable scans",
@@ -63,7 +63,7 @@ def without_strays(analysis: Analysis) -> Analysis:
     for station in analysis.stations[network[analysis.stations] != main]:
         analysis = _drop(
             analysis,
-            analysis.side(station) != 0,
+            analysis.involving(station),
             "station",
             analysis.names[station],
             "no baseline joins it to the main network",
@@ -84,10 +84,10 @@ def _without_useless(analysis: Analysis, trial: Trial, suspect: Bools) -> Analys
         noise_m[stations] > max(_USELESS_NOISE_M, _USELESS_NOISE_RATIO * np.median(noise_m[stations]))
     ]:
         cause = f"its delays scatter by {noise_m[station] * PS_PER_M / 1000:.1f} ns"
-        analysis = _drop(analysis, analysis.side(station) != 0, "station", analysis.names[station], cause)
+        analysis = _drop(analysis, analysis.involving(station), "station", analysis.names[station], cause)
     doubted = suspect & analysis.used
     groups = [
-        *(("station", analysis.names[i], analysis.side(i) != 0) for i in np.unique(analysis.pairs[doubted])),
+        *(("station", analysis.names[i], analysis.involving(i)) for i in np.unique(analysis.pairs[doubted])),
         *(
             ("baseline", analysis.baseline_name(i), analysis.baseline == i)
             for i in np.unique(analysis.baseline[doubted])
@@ -108,7 +108,8 @@ def _explain(analysis: Analysis, trial: Trial) -> Analysis:
         label = break_label(analysis, found)
         if found.origin == "detected" and label in trial.model.first_solution:
             size_ns, sigma_ns = np.multiply(trial.model.break_size_m(trial.diagnosis, label), PS_PER_M / 1000)
-            text = f"Its clock jumps by {size_ns:.3f} ± {sigma_ns:.3f} ns at {iso_text(found.epoch)}; a break is set."
+            size = f"{size_ns:.3f} ± {sigma_ns:.3f} ns"
+            text = f"Its clock jumps by {size} at {iso_text(found.epoch)}; a break is set."
             analysis = analysis.deciding(analysis.names[found.station], text)
     for source in sorted(analysis.misplaced_sources):
         text = (
@@ -119,13 +120,13 @@ def _explain(analysis: Analysis, trial: Trial) -> Analysis:
 
 
 def _choose_reference_clock(analysis: Analysis) -> Analysis:
-    """The steadiest clock without a break that runs through the session. The file's stays unless it is worse."""
+    """The steadiest unbroken clock that runs through the session. The file's stays unless it is worse."""
     if analysis.settings.reference_clock:
         return analysis
     stations, broken = analysis.stations, {found.station for found in estimable_breaks(analysis)}
     hours = np.array(
         [
-            len(np.unique(np.floor(analysis.time[analysis.used & (analysis.side(s) != 0)] * 24)))
+            len(np.unique(np.floor(analysis.time[analysis.used & analysis.involving(s)] * 24)))
             for s in stations
         ]
     )

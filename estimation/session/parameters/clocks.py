@@ -39,12 +39,10 @@ def break_effect(analysis: Analysis, clock_break: Break) -> Floats:
 
 
 def estimable_breaks(analysis: Analysis) -> list[Break]:
-    """In order of time, the breaks with observations on both sides. Of two with none between, the first listed."""
+    """In order of time, the breaks with observations on both sides. Of two in one gap, the first listed."""
     distinct: dict[tuple[int, int], Break] = {}
     for clock_break in analysis.breaks:
-        epochs = analysis.session.observations.epoch[
-            analysis.used & (analysis.side(clock_break.station) != 0)
-        ]
+        epochs = analysis.session.observations.epoch[analysis.used & analysis.involving(clock_break.station)]
         n_before = int((epochs < clock_break.epoch).sum())
         if 0 < n_before < len(epochs):
             distinct.setdefault((clock_break.station, n_before), clock_break)
@@ -73,7 +71,7 @@ def _breaks_with_rates(analysis: Analysis, breaks: list[Break]) -> list[Break]:
     chosen: list[Break] = []
     for clock_break in breaks:
         epochs = np.unique(
-            analysis.session.observations.epoch[analysis.used & (analysis.side(clock_break.station) != 0)]
+            analysis.session.observations.epoch[analysis.used & analysis.involving(clock_break.station)]
         )
         earlier = [other.epoch for other in chosen if other.station == clock_break.station]
         start, place = np.searchsorted(epochs, [max(earlier, default=epochs[0]), clock_break.epoch])

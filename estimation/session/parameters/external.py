@@ -38,7 +38,7 @@ def held_wet_delays_m(analysis: Analysis) -> Floats:
 
 
 def weighted_rows(analysis: Analysis) -> list[ExtraRows]:
-    """Samples are averaged in five-minute bins. Their errors are correlated, so the mean keeps their sigma."""
+    """Samples are averaged over five minutes. Their errors are correlated, so the mean keeps their sigma."""
     rows = []
     for external in _present(analysis, "weighted"):
         time, value_m, sigma_m = _samples(analysis, external)
@@ -49,9 +49,9 @@ def weighted_rows(analysis: Analysis) -> list[ExtraRows]:
             np.round(time[inside] / _NEAR_DAYS), return_inverse=True, return_counts=True
         )
         variance = np.nan_to_num(sigma_m) ** 2 + (analysis.settings.external_noise_mm / 1000) ** 2
-        means = (np.bincount(bins, column[inside]) / counts for column in (time, value_m, variance))
+        time, value_m, variance = (np.bincount(bins, x[inside]) / counts for x in (time, value_m, variance))
         bias = Label("external_bias", f"{external.station} {external.instrument}")
-        rows.append(ExtraRows(Label("zwd", external.station), *means, bias=bias))
+        rows.append(ExtraRows(Label("zwd", external.station), time, value_m, variance, bias))
     return rows
 
 

@@ -45,7 +45,7 @@ Group = ConstantGroup | ProcessGroup
 
 
 def columns(members: Ints, owner: Ints, values: Floats) -> csr_array:
-    """Partials with a column for each of the ascending `members`. Each value goes to its owner's, if it has one."""
+    """A column for each of the ascending `members`. Each value goes to its owner's, if it has one."""
     owner, values = np.broadcast_arrays(owner.reshape(len(owner), -1), values.reshape(len(owner), -1))
     column = np.full(max(owner.max(), members.max(initial=0)) + 1, -1)
     column[members] = np.arange(len(members))

@@ -173,11 +173,12 @@ class RealTimeFilter:
             offsets_m, sigmas_m = np.array(state.misfits_m[name][-_SCANS_FOR_A_BREAK:]).T
             steady = len(offsets_m) == _SCANS_FOR_A_BREAK and np.ptp(offsets_m) < LIMIT * sigmas_m.max()
             if steady or len(state.misfits_m[name]) >= _SCANS_FOR_A_RESTART:
-                state.clock_offset_m[station] += offsets_m[-1]
+                size_m = float(np.average(offsets_m, weights=sigmas_m**-2) if steady else offsets_m[-1])
+                state.clock_offset_m[station] += size_m
                 clock, rate = self._index("clock", station), len(self._processes) + station
                 state.moments[clock, clock] += model.CLOCK_SIGMA_M**2
                 state.moments[rate, rate] += 0.0 if steady else model.CLOCK_RATE_SIGMA_M_PER_DAY**2
-                return {name: float(offsets_m[-1]) * PS_PER_M / 1000}
+                return {name: size_m * PS_PER_M / 1000}
         return {}
 
     def _result(self, scan: Scan, used: Bools, breaks_ns: dict[str, float]) -> ScanResult:

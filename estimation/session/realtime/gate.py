@@ -18,13 +18,13 @@ class Gated:
 
 
 def gate(innovation_m: Floats, covariance_m2: Floats, pairs: Ints) -> Gated:
-    """Take out the likeliest fault, one observation or all of a station's, until none tests above the limit."""
+    """Take out the likeliest fault, one observation or all of a station's, until all pass their tests."""
     stations = np.unique(pairs)
     faults = np.hstack([((pairs[:, :, None] == stations) * SIGNS[:, None]).sum(axis=1), np.eye(len(pairs))])
     accepted, offsets_m = np.ones(len(pairs), dtype=bool), {}
     while accepted.any():
         weighted = np.linalg.solve(covariance_m2[np.ix_(accepted, accepted)], faults[accepted])
-        information = np.maximum(np.vecdot(weighted, faults[accepted], axis=0), 1e-30)
+        information = np.maximum(np.vecdot(weighted.T, faults[accepted].T), 1e-30)
         size_m = innovation_m[accepted] @ weighted / information
         test = np.abs(size_m) * np.sqrt(information)
         if test.max() < LIMIT:

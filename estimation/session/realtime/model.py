@@ -104,7 +104,12 @@ def linearised(
         Scan(
             observations.epoch[rows[0]],
             session.sources[observations.source[rows[0]]].name,
-            *(column[rows] for column in (pairs, value_m, variance_m2, design, shared_m, reason)),
+            pairs[rows],
+            value_m[rows],
+            variance_m2[rows],
+            design[rows],
+            shared_m[rows],
+            reason[rows],
         )
         for rows in np.split(order, np.flatnonzero(np.diff(observations.scan[order])) + 1)
     ]

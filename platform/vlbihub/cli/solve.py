@@ -101,7 +101,7 @@ def _solve_one(settings: Settings, reference: Path | None, path: Path) -> _Solve
 
 
 def _folder_name(session: str, taken: set[str]) -> str:
-    """A name from a file cannot lead out of the folder, and two sessions of one name do not overwrite each other."""
+    """A name from a file cannot lead out of the folder, and two sessions of one name get two folders."""
     stem = re.sub(r"[^\w+-]", "_", session)[:100] or "session"
     names = (stem if copy == 1 else f"{stem}-{copy}" for copy in range(1, len(taken) + 2))
     name = next(name for name in names if name.casefold() not in taken)

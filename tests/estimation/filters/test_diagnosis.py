@@ -27,3 +27,12 @@ def test_scores_and_information_are_those_of_the_dense_precision():
 def test_residuals_are_the_smoothers(kind, jumps):
     problem = replace(random_problem(5, PROCESSES[kind]), jumps=jumps)
     np.testing.assert_allclose(diagnose(problem).residual, dense_solution(problem).residual, atol=1e-8)
+
+
+def test_with_ample_rows_only_the_information_is_approximate():
+    problem = random_problem(6, PROCESSES["walk"], n_constants=1, n_epochs=80)
+    diagnosis, dense = diagnose(problem), dense_solution(problem)
+    np.testing.assert_allclose(diagnosis.residual, dense.residual, atol=1e-8)
+    np.testing.assert_allclose(diagnosis.constant, dense.constant)
+    excess = diagnosis.rows.information[problem.used] / dense.precision.diagonal() - 1
+    assert 0 < excess.mean() < 0.01

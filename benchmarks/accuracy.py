@@ -1,0 +1,85 @@
+"""How good the session solutions are: on the first day of CONT14, and on 37 sessions of 2019."""
+
+import numpy as np
+
+from benchmarks.agreement import (
+    baseline_differences_mm,
+    robust_scatter,
+    withheld_scan_error_ps,
+    zwd_differences_mm,
+)
+from benchmarks.common import real_data, show
+from estimation import ReferenceLibrary, Settings, read_session, solve
+from estimation.series.repeatability import repeatability
+from estimation.series.snapshots import Snapshot
+from estimation.session.solve import modelled, prepare
+
+ANALYSTS_MM = {("NYALES20", "WETTZELL"): 2.9, ("KOKEE", "NYALES20"): 7.2, ("KOKEE", "WETTZELL"): 10.1}
+"""Calc/Solve's baseline length repeatabilities over the 2019 sessions."""
+
+
+def cont14() -> dict[str, float]:
+    session, expected = read_session(real_data() / "vgosdb" / "14MAY06XA.tgz"), real_data() / "expected"
+    figures = {}
+    for preset in ("published", "default"):
+        for estimator in ("kf", "lsm"):
+            settings = Settings.build(preset, {"editing": "file", "estimator": estimator})
+            solution = solve(session, settings)
+            differences = list(zwd_differences_mm(solution, expected / "14MAY06XA-gasv-zwd.csv"))
+            baselines = baseline_differences_mm(solution, expected / "solve-baselines")
+            analysis = prepare(session, modelled(session, settings, None), settings)
+            results = {
+                "observations used": solution.n_used,
+                "WRMS, ps": solution.wrms_ps,
+                "withheld scans, ps": withheld_scan_error_ps(analysis),
+                "ZWD less GASV, median |bias|, mm": np.median([abs(d.mean()) for d in differences]),
+                "ZWD less GASV, median std, mm": np.median([d.std() for d in differences]),
+                "baselines less Solve, largest, mm": max(map(abs, baselines.values())),
+            }
+            figures |= {f"14MAY06XA {preset} {estimator}: {name}": float(v) for name, v in results.items()}
+    return figures
+
+
+def other_vgosdb() -> dict[str, float]:
+    return {
+        f"{session.name} {name}: WRMS, ps": solve(session, settings).wrms_ps
+        for session in map(read_session, sorted((real_data() / "vgosdb").iterdir()))
+        for name, settings in [
+            ("published", Settings.build("published", {"editing": "file"})),
+            ("default", Settings()),
+        ]
+    }
+
+
+def year_2019() -> dict[str, float]:
+    library, solutions, kept, differences = (
+        ReferenceLibrary.from_folder(real_data() / "reference"),
+        [],
+        [],
+        [],
+    )
+    for session in map(read_session, sorted((real_data() / "ngs-2019").iterdir())):
+        solutions.append(solution := solve(session, library=library))
+        kept.append(solution.n_used / (session.observations.rejection == "").sum())
+        table = real_data() / "expected" / "occam-zwd" / f"{session.name}.csv"
+        differences += zwd_differences_mm(solution, table) if table.exists() else []
+    baselines = repeatability(map(Snapshot.of, solutions), fewest_sessions=10).baselines
+    figures = {
+        "sessions": len(solutions),
+        "sessions marked poor": sum(bool(solution.poor_because) for solution in solutions),
+        "largest WRMS, ps": max(solution.wrms_ps for solution in solutions),
+        "least share of observations kept": min(kept),
+        **{f"{'-'.join(pair)} repeatability, mm": baselines[pair].wrms_mm for pair in ANALYSTS_MM},
+        "median repeatability, mm": np.median([baseline.wrms_mm for baseline in baselines.values()]),
+        "ZWD less OCCAM, median |bias|, mm": np.median([abs(np.median(d)) for d in differences]),
+        "ZWD less OCCAM, median robust scatter, mm": np.median([robust_scatter(d) for d in differences]),
+    }
+    return {f"2019: {name}": float(value) for name, value in figures.items()}
+
+
+def run() -> dict[str, float]:
+    return cont14() | other_vgosdb() | year_2019()
+
+
+if __name__ == "__main__":
+    show(run())

@@ -1,0 +1,85 @@
+"""What a solution costs: the whole command, the editing, real time, and a day ten times the size."""
+
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks.common import best_seconds, real_data, show
+from estimation import RealTimeFilter, ReferenceLibrary, Settings, read_session, solve
+from estimation.simulation.files import ngs_file
+from estimation.simulation.scenario import Scenario
+from estimation.simulation.simulator import simulate
+
+_PLAIN = Settings(editing="file", noise_tuning="off")
+_PUBLISHED = ("--preset", "published", "--set", "editing=file")
+# A child inherits the peak memory of the process that starts it, so a small one stands between.
+_MEASURE = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+"""
+
+
+def _command(session: Path, *options: str) -> tuple[float, float]:
+    """CPU seconds and peak megabytes of `vlbihub solve`, start-up and output files included."""
+    with TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "vlbihub", "solve", str(session), "--out", folder, *options]
+        printed = subprocess.check_output([sys.executable, "-c", _MEASURE, *command], text=True)
+    seconds, megabytes = map(float, printed.split())
+    return seconds, megabytes
+
+
+def commands() -> dict[str, float]:
+    cont14, reference = (
+        real_data() / "vgosdb" / "14MAY06XA.tgz",
+        ("--reference", str(real_data() / "reference")),
+    )
+    with TemporaryDirectory() as folder:
+        vgos = Path(folder) / "vgos.ngs"
+        vgos.write_text(ngs_file(next(iter(simulate(Scenario.build("vgos"))))))
+        measured = {
+            "14MAY06XA, published KF": _command(cont14, *_PUBLISHED),
+            "14MAY06XA, published LSM": _command(cont14, *_PUBLISHED, "--estimator", "lsm"),
+            "14MAY06XA, default, own model": _command(cont14, *reference),
+            "VGOS day, published KF": _command(vgos, *_PUBLISHED),
+            "VGOS day, default, own model": _command(vgos, *reference),
+        }
+    figures = {
+        f"{case}, {unit}": value
+        for case, pair in measured.items()
+        for unit, value in zip(("s", "MB"), pair, strict=True)
+    }
+    for case in ("published KF", "default, own model"):
+        figures[f"VGOS day / 14MAY06XA, {case}"] = (
+            measured[f"VGOS day, {case}"][0] / measured[f"14MAY06XA, {case}"][0]
+        )
+    return figures
+
+
+def editing() -> dict[str, float]:
+    library, figures = ReferenceLibrary.from_folder(real_data() / "reference"), {}
+    for path in ("vgosdb/14MAY06XA.tgz", "vgosdb/21DEC20XA.tgz", "ngs-2019/19JUN03XA.ngs.gz"):
+        session = read_session(real_data() / path)
+        plain_s = best_seconds(partial(solve, session, _PLAIN, library=library), 2)
+        whole_s = best_seconds(partial(solve, session, library=library), 1)
+        figures[f"{session.name}: editing and tuning, in plain solutions"] = whole_s / plain_s - 1
+    return figures
+
+
+def real_time() -> dict[str, float]:
+    session = read_session(real_data() / "vgosdb" / "14MAY06XA.tgz")
+    live = RealTimeFilter([station.name for station in session.stations])
+    scans = live.scans(session)
+    seconds = best_seconds(lambda: [live.update(scan) for scan in scans], 1)
+    return {"14MAY06XA in real time, ms per scan": 1000 * seconds / len(scans)}
+
+
+def run() -> dict[str, float]:
+    return commands() | editing() | real_time()
+
+
+if __name__ == "__main__":
+    show(run())
