@@ -11,7 +11,7 @@ from estimation.epochs import after_days
 from estimation.formats.sessions import read_session
 from estimation.reference.library import ReferenceLibrary
 from estimation.series.allan import allan_deviation
-from estimation.series.noise import characterise
+from estimation.series.noise import characterise_unknown
 from estimation.series.station_noise import STARTING_SETTINGS, NetworkNoise, characterise_stations
 from estimation.session.solve import solve
 from estimation.simulation.scenario import Scenario
@@ -43,7 +43,7 @@ def _walks() -> dict[str, float]:
     }
     figures: dict[str, float] = {}
     for name, day in spacings.items():
-        found = [characterise(_walk_mm(rng, day)).psd_cm2_per_day for _ in range(200)]
+        found = [characterise_unknown(_walk_mm(rng, day))[0].psd_cm2_per_day for _ in range(200)]
         error = 100 * (np.array(found) / _PSD_CM2_PER_DAY - 1)
         figures |= {
             f"walk, {name}: PSD bias (%)": error.mean(),

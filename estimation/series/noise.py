@@ -4,7 +4,7 @@ A line through log σ against log τ has the slope k: −1 for white noise, −�
 −½, the same fit gives the power spectral density Φ = σ²τ of the white noise that drives the random walk.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import digamma, polygamma
@@ -15,7 +15,11 @@ from estimation.series.allan import AllanDeviation, allan_deviation
 from estimation.timeseries import Series
 from estimation.units import SECONDS_PER_DAY
 
+SETTLED_SHIFT_S = 3600.0
+"""Shorter shifts show how a series was made: a smoother flattens them, and an instrument adds white noise."""
 _MM2_PER_CM2 = 100.0
+_CLEAR_SIGMAS = 5.0
+_LEAST_TILT = 0.15
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,8 @@ def characterise(*pieces_mm: Series, shortest_s: float = 0.0, longest_s: float =
     if not _spans_a_slope(tau_s):
         count = sum(np.isfinite(piece.value).sum() for piece in pieces_mm)
         raise InputError(
-            f"The series is too short or too scattered in time for a fit; it has {count} values."
+            f"The series is too short or too scattered in time for a fit; it has {count} "
+            f"value{'' if count == 1 else 's'}."
         )
     if not np.all(deviation * tau_s > 1e-12):
         raise InputError("The series is constant or a straight line, so it has no noise to characterise.")
@@ -64,6 +69,28 @@ def characterise(*pieces_mm: Series, shortest_s: float = 0.0, longest_s: float =
         slope=float(tilt - 1) / 2,
         deviation_at_1_s=float(np.exp(intercept / 2)),
     )
+
+
+def characterise_unknown(series_mm: Series) -> tuple[Noise, list[str]]:
+    """The slope of all shifts. If that is no random walk's, the PSD of the settled ones, with a note."""
+    noise = characterise(series_mm)
+    tau_s = noise.allan.tau_s
+    settled = tau_s >= 0.9 * SETTLED_SHIFT_S
+    if settled.all() or not _spans_a_slope(tau_s[settled]) or _may_be_a_random_walk(noise.allan):
+        return noise, []
+    cause = "smoother" if noise.slope > -0.5 else "rougher"
+    psd_cm2_per_day = characterise(series_mm, shortest_s=SETTLED_SHIFT_S).psd_cm2_per_day
+    note = f"A series is {cause} than a random walk, so its PSD comes from shifts of an hour and more."
+    return replace(noise, psd_cm2_per_day=psd_cm2_per_day), [note]
+
+
+def _may_be_a_random_walk(allan: AllanDeviation) -> bool:
+    """Whether σ²τ is level, within what sampling explains."""
+    weight, log_tau = 1 / polygamma(1, allan.degrees_of_freedom / 2), np.log(allan.tau_s)
+    lever = log_tau - np.average(log_tau, weights=weight)
+    information = weight @ lever**2
+    tilt = (weight * lever) @ np.log(allan.deviation_per_s**2 * allan.tau_s) / information
+    return bool(abs(tilt) < max(_CLEAR_SIGMAS / np.sqrt(information), _LEAST_TILT))
 
 
 def _spans_a_slope(tau_s: Floats) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
-from estimation.series.noise import Noise, characterise
+from estimation.series.noise import SETTLED_SHIFT_S, Noise, characterise
 from estimation.series.sampling import joined
 from estimation.session.settings import Settings
 from estimation.session.solution import Solution
@@ -22,8 +22,6 @@ STARTING_SETTINGS = Settings(
 that of Herring et al. (1990). With the usual 52 cm²/day, clocks come out at half their true noise. Both are
 held while the observations' noise is tuned: too much of that would smooth the series too."""
 
-_SHORTEST_SHIFT_S = 3600.0
-"""A smoother flattens what is quicker than its observations can follow, which would bias Φ low."""
 _LONGEST_CLOCK_SHIFT_S = 6 * 3600.0
 _LONGEST_PAUSE = np.timedelta64(2, "h")
 
@@ -82,7 +80,7 @@ def characterise_stations(solutions: Iterable[Solution]) -> NetworkNoise:
 def _noise(subject: str, pieces_mm: list[Series], longest_s: float, notices: list[str]) -> Noise | None:
     try:
         if pieces_mm:
-            return characterise(*pieces_mm, shortest_s=_SHORTEST_SHIFT_S, longest_s=longest_s)
+            return characterise(*pieces_mm, shortest_s=SETTLED_SHIFT_S, longest_s=longest_s)
     except InputError as error:
         notices.append(f"{subject}: {error}")
     return None

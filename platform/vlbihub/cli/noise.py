@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import fmean
 
 from estimation.errors import InputError
-from estimation.series.noise import Noise, characterise
+from estimation.series.noise import Noise, characterise_unknown
 from estimation.series.reading import read_wet_delays
 from vlbihub.cli.series_options import add_series_options
 
@@ -21,17 +21,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     delays = read_wet_delays(arguments.series, arguments.station, dict(arguments.assume))
-    by_station, refusals = {}, []
+    by_station, refusals, notices = {}, [], list(delays.notices)
     for name, series in delays.by_station.items():
         try:
-            by_station[name] = characterise(series)
+            by_station[name], notes = characterise_unknown(series)
+            notices += notes
         except InputError as error:
             refusals.append(
                 f"{arguments.series}: {name}: {error}" if name else f"{arguments.series}: {error}"
             )
     if not by_station:
         raise InputError(refusals[0])
-    for notice in (*delays.notices, *refusals):
+    for notice in dict.fromkeys([*notices, *refusals]):
         print(f"vlbihub: note: {notice}", file=sys.stderr)
     print(json.dumps(_answer(by_station, several=len(delays.by_station) > 1), indent=2))
     return 0

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from estimation.errors import InputError
-from estimation.series.noise import characterise
+from estimation.series.noise import characterise, characterise_unknown
 from tests.support.walks import DAY_S, random_walk_mm, series_at
 
 EVEN_S = np.arange(0, 15 * DAY_S, 300.0)
@@ -32,6 +32,24 @@ def test_the_slope_tells_other_processes():
     assert noise.slope == pytest.approx(-1, abs=0.03)
     assert noise.power_law_mm_per_s(300.0) == pytest.approx(np.sqrt(3) / 300, rel=0.1)
     assert characterise(series_at(EVEN_S, white.cumsum().cumsum())).slope == pytest.approx(0.5, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda mm: np.convolve(np.pad(mm, 1, "edge"), np.ones(3) / 3, "valid"), "smoother"),
+        (lambda mm: mm + np.random.default_rng(5).normal(0, 3, len(mm)), "rougher"),
+    ],
+)
+def test_smoothing_and_white_noise_show_in_the_slope_but_hardly_in_the_psd(spoil, cause):
+    walk = random_walk_mm(EVEN_S, 19)
+    assert characterise_unknown(walk)[1] == []
+    spoilt = series_at(EVEN_S, spoil(walk.value))
+    noise, (note,) = characterise_unknown(spoilt)
+    assert cause in note
+    assert noise.slope == characterise(spoilt).slope
+    assert noise.psd_cm2_per_day == pytest.approx(19, rel=0.2)
+    assert characterise(spoilt).psd_cm2_per_day != pytest.approx(19, rel=0.2)
 
 
 def test_a_daily_series_is_fitted_beyond_one_day():
