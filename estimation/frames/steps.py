@@ -53,6 +53,9 @@ def _clearest_steps(
             dates = " and ".join(np.datetime_as_string(np.array([before, after]), unit="D"))
             # Repairs move an antenna mostly up or down, and earthquakes mostly sideways.
             is_earthquake = np.hypot(*step_mm[best, 1:]) > max(_EARTHQUAKE_MM, abs(step_mm[best, 0]))
+            is_earthquake |= np.linalg.norm(step_mm[best]) > _EARTHQUAKE_MM and _changes_velocity(
+                mjd[rows], local_mm[rows], int(first_after[best])
+            )
             yield Break(
                 station,
                 (before + (after - before) / 2).astype("datetime64[s]").astype("datetime64[ns]"),
@@ -61,6 +64,21 @@ def _clearest_steps(
                 f"{sigmas[best]:.0f} sigma, between {dates}",
                 tuple(step_mm[best].tolist()),
             )
+
+
+def _changes_velocity(mjd: Floats, local_mm: Floats, first_after: int) -> bool:
+    slopes, variance = [], np.zeros(3)
+    for side in (slice(first_after), slice(first_after, None)):
+        if np.ptp(mjd[side]) < DAYS_PER_YEAR:
+            return False
+        days = mjd[side] - mjd[side].mean()
+        trend_mm = robust_trend(mjd[side], local_mm[side])
+        rest_mm = local_mm[side] - trend_mm
+        scatter_mm = SIGMA_PER_MEDIAN * np.median(np.abs(rest_mm - np.median(rest_mm, axis=0)), axis=0)
+        slopes.append(days @ trend_mm / (days @ days))
+        variance += scatter_mm**2 / (days @ days)
+    least = np.maximum(_LEAST_SIGMAS * np.sqrt(variance), _TREND_SIGMA_MM_PER_DAY)
+    return bool(np.any(np.abs(slopes[1] - slopes[0]) > least))
 
 
 def _step_tests(mjd: Floats, local_mm: Floats, sigma_mm: Floats) -> tuple[Ints, Floats, Floats]:

@@ -21,7 +21,7 @@ from estimation.frames.settings import FrameSettings
 from estimation.products.frame_outputs import FRAME_FILES, predictions_csv
 from estimation.reference import kinds
 from estimation.reference.library import ReferenceFile, ReferenceLibrary, files_under
-from estimation.series.reading import naming
+from estimation.series.reading import listed, naming
 from vlbihub.cli.overrides import add_set_option, overrides
 from vlbihub.cli.series_options import add_assume_option
 
@@ -75,6 +75,8 @@ def run(arguments: argparse.Namespace) -> int:
     for name, text in files.items():
         (arguments.out / name).write_text(text, encoding="utf-8")
     _note(*frame.notices)
+    if frame.left_out:
+        _note(f"Left out, for the reasons in summary.json: {listed(list(frame.left_out), most=5)}.")
     if frame.suggestions:
         _note(f"breaks.csv suggests {len(frame.suggestions)}. Confirm them with --break or --earthquake.")
     n_outliers = sum((~station.series.used).sum() for station in frame.stations)
@@ -94,8 +96,16 @@ def _files(paths: Iterable[Path]) -> list[Path]:
     return [file for path in paths for file in (files_under(path).values() if path.is_dir() else [path])]
 
 
+def _coordinate_files(path: Path) -> list[Path]:
+    """A folder that `vlbihub solve` wrote holds other tables too."""
+    files = _files([path])
+    if not files:
+        raise InputError(f"{path}: The folder is empty.")
+    return [file for file in files if file.name == "stations.csv"] or files
+
+
 def _sessions(paths: list[Path], answers: Answers) -> Iterator[SessionCoordinates]:
-    for path in _files(paths):
+    for path in (file for given in paths for file in _coordinate_files(given)):
         with naming(path):
             sessions, notices = read_coordinates(path.read_bytes(), path.name, answers)
         _note(*(f"{path}: {notice}" for notice in notices))

@@ -18,6 +18,7 @@ from estimation.frames.breaks import read_breaks
 from estimation.frames.build import Background, build_frame
 from estimation.frames.inputs import read_coordinates
 from estimation.frames.loading_noise import MEAN_NOISE, psd_at, series_at, station_noise
+from estimation.frames.selection import only
 from estimation.frames.settings import FrameSettings
 from estimation.frames.simulation import Network, coordinates_csv, simulate
 from estimation.products.frame_outputs import FRAME_FILES
@@ -49,6 +50,18 @@ def test_trf_reads_joined_tables_and_writes_the_agreed_files(tmp_path):
     assert list(series[0]) == ["station", "epoch", "x_m", "y_m", "z_m", "sx_mm", "sy_mm", "sz_mm"]
     assert len(series) == json.loads((tmp_path / "out/summary.json").read_text())["n_positions"]
     assert len(rows_of(tmp_path / "out/predictions.csv")) == 8
+
+
+def test_trf_reads_the_folder_of_solutions_and_names_what_it_leaves_out(tmp_path, capsys):
+    sessions = [only(SMALL.sessions[0], np.arange(5) < 3), *SMALL.sessions[1:]]
+    for session in sessions:
+        (folder := tmp_path / "solved" / session.name).mkdir(parents=True)
+        (folder / "stations.csv").write_text(coordinates_csv([session]))
+        (folder / "baselines.csv").write_text("station1,station2,epoch,length_m,sigma_mm\n")
+    assert main(["trf", str(tmp_path / "solved"), "--out", str(tmp_path / "out")]) == 0
+    printed = capsys.readouterr()
+    assert "5 stations, 7 sessions" in printed.out
+    assert f"Left out, for the reasons in summary.json: {sessions[0].name}." in printed.err
 
 
 def test_trf_takes_its_datum_from_an_exported_frame(tmp_path):

@@ -151,6 +151,21 @@ def test_a_small_jump_is_only_suggested_and_a_large_one_is_bridged_meanwhile():
     assert not build_frame(sessions, FrameSettings(), decided).suggestions
 
 
+@pytest.mark.parametrize(("creep_mm_per_year", "kind"), [(0, "position"), (30, "earthquake")])
+def test_an_uplift_counts_as_an_earthquake_if_the_velocity_changes(creep_mm_per_year, kind):
+    simulated = simulate(Network(n_sessions=120, per_session=(8, 8)))
+    up, start = up_east_north(simulated.origin_m[2])[0], simulated.sessions[60].epoch[0]
+    sessions = simulated.sessions[:60]
+    for session in simulated.sessions[60:]:
+        rise_mm = 300 + creep_mm_per_year * (session.epoch[0] - start) / np.timedelta64(365, "D")
+        risen_m = np.outer(session.station == "ST002", up * rise_mm / 1000)
+        sessions.append(replace(session, position_m=session.position_m + risen_m))
+    frame = build_frame(sessions, FrameSettings())
+    assert [each.kind for each in frame.suggestions] == [kind]
+    before, after = (segment.velocity_mm_per_year for segment in frame.station("ST002").segments)
+    assert up @ (after - before) == pytest.approx(creep_mm_per_year, abs=6)
+
+
 def test_co_located_antennas_share_their_velocity():
     simulated = simulate(Network(per_session=(8, 8)))
     twins = [
