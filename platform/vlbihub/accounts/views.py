@@ -15,8 +15,8 @@ from vlbihub.accounts.forms import PASSWORD_RULE, LoginForm, NewAccountForm, Pro
 from vlbihub.accounts.models import ApiToken
 from vlbihub.accounts.users import add_own_project
 from vlbihub.core.pages import Request
-from vlbihub.projects.members import set_role
-from vlbihub.projects.models import Project, Role
+from vlbihub.demo.joining import join_demonstration
+from vlbihub.projects.models import Project
 
 _SETUP_LOCK = 0x73657475
 
@@ -46,7 +46,7 @@ def setup(request: HttpRequest, code: str) -> HttpResponse:
     user = form.save()
     add_own_project(user)
     for demonstration in Project.objects.filter(is_demo=True):
-        set_role(demonstration, user, Role.OWNER)
+        join_demonstration(demonstration, user)
     login(request, user)
     return redirect("dashboard")
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from vlbihub.accounts.models import User
     from vlbihub.core.pages import Request
     from vlbihub.demo.building import Demo
-    from vlbihub.projects.models import Project
+    from vlbihub.projects.models import Membership, Project
     from vlbihub.sessions.models import Session
     from vlbihub.solutions.models import Solution
 
@@ -82,6 +82,8 @@ TICK: "Registry[Callable[[datetime], None]]" = Registry()
 """Called about every ten seconds with the time, possibly on two workers at once. Must be quick."""
 DEMO_STEPS: "Registry[Callable[[Demo], None]]" = Registry()
 """Called once the demonstration project's sessions are solved."""
+DEMO_JOINED: "Registry[Callable[[Membership], None]]" = Registry()
+"""Called for each new member of the demonstration project, which may not be filled yet."""
 
 
 def rendered_panels(

@@ -4,13 +4,10 @@ from django.views.decorators.http import require_POST
 
 from vlbihub.core.pages import Request
 from vlbihub.demo.building import demo_project
-from vlbihub.projects.models import Role
+from vlbihub.demo.joining import join_demonstration
 
 
 @require_POST
 def join(request: Request) -> HttpResponse:
-    """Anyone with an account may."""
-    project = demo_project()
-    role = Role.OWNER if request.user.is_superuser else Role.ANALYST
-    project.memberships.get_or_create(user=request.user, defaults={"role": role})
+    join_demonstration(demo_project(), request.user)
     return redirect("dashboard")

@@ -4,6 +4,7 @@ from vlbihub.comparisons.refresh import COMPARISON_CHANGED
 from vlbihub.comparisons.views import COMPARISON_BADGES, COMPARISON_PANELS
 from vlbihub.core.extensions import (
     DASHBOARD_PANELS,
+    DEMO_JOINED,
     DEMO_STEPS,
     NAVIGATION,
     PROJECT_PANELS,
@@ -13,7 +14,7 @@ from vlbihub.core.extensions import (
 )
 from vlbihub.core.pages import Request
 from vlbihub.projects.models import Project, Role
-from vlbihub.reviews.demonstration import demonstrate
+from vlbihub.reviews.demonstration import ask_newcomer, demonstrate
 from vlbihub.reviews.forms import InvitationForm
 from vlbihub.reviews.models import Notification, Review
 from vlbihub.reviews.notifying import mail_notifications
@@ -33,6 +34,7 @@ NAVIGATION.add(NavigationEntry("Team", "Reviews", "reviews:list", _n_waiting))
 NAVIGATION.add(NavigationEntry("Team", "Notifications", "reviews:notifications", _n_unread))
 TICK.add(mail_notifications)
 DEMO_STEPS.add(demonstrate)
+DEMO_JOINED.add(ask_newcomer)
 
 
 @COMPARISON_CHANGED.add
