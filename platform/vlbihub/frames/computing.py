@@ -37,7 +37,7 @@ def request_frame(
     waiting = Job.objects.filter(kind=FRAME_JOB, arguments__frame=frame.pk, status=Status.QUEUED)
     job = (waiting if update else waiting.filter(arguments__update=False)).select_for_update().first()
     if job is None:
-        title = f"{'Update' if update else 'Compute'} frame {frame.name}"
+        title = f"{'Update' if update else 'Compute'} the frame “{frame.name}”"
         arguments = {"frame": frame.pk, "update": update}
         link = frame.get_absolute_url()
         job = queueing.enqueue(FRAME_JOB, frame.project, title, arguments, user=user, batch=batch, link=link)
