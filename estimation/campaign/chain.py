@@ -7,14 +7,13 @@ session can refer to is then eliminated, so the array that is handed on does not
 session its constants from all the data, and its smoother the processes.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import rq
 from scipy.sparse import block_array, csr_array, eye_array, vstack
 
-from estimation.arrays import Floats, Ints
+from estimation.arrays import Floats
 from estimation.campaign.equations import Equations, Key, Posterior
 from estimation.campaign.stack import angle_mas
 from estimation.delay.records import EOP_NAMES
@@ -39,16 +38,15 @@ _PLATE_MOTION_M_PER_DAY = 0.0003
 
 @dataclass(frozen=True)
 class _Link:
-    """One session."""
+    """One session. Its problem is large, and is built again on the way back."""
 
-    problem: Problem
-    """With the first and last values as its last constants."""
+    resumed: list[int]
+    carried: list[int]
+    """The processes that come from an earlier session, and those that may go on to a later one."""
     keys: list[Key]
     offset: Floats
     """The problem's constants, less the chain's parameters."""
     eliminated: Equations
-    n_rows: int
-    n_constants: int
 
 
 @dataclass(frozen=True)
@@ -68,6 +66,7 @@ class Chain:
         self._apriori: dict[Key, _Apriori] = {}
         self._prior_sigma: dict[Key, float] = {}
         self._datum, self._datum_size = Equations.nothing(), -1
+        self._posterior: Posterior | None = None
 
     def add(self, analysis: Analysis, model: Model, alone: Solution) -> None:
         """`alone` is the session's own solution. Sessions come in order of time, and do not overlap."""
@@ -75,9 +74,7 @@ class Chain:
         first, last = after_days(analysis.origin, model.problem.epochs[[0, -1]])
         carried = [i for i, label in enumerate(labels) if _goes_on(label.kind, processes[i])]
         resumed = [i for i in carried if labels[i] in self._ends]
-        problem = _with_ends(
-            _unpinned(analysis, model, resumed), np.array(resumed, int), np.array(carried, int)
-        )
+        problem = _with_ends(_unpinned(analysis, model, resumed), resumed, carried)
         constants = [key if key.kind in _SHARED_KINDS else _own(number, "", key) for key in model.constants]
         starts = [_own(number, "first", labels[i]) for i in resumed]
         ends = [_own(number, "last", labels[i]) for i in carried]
@@ -86,7 +83,7 @@ class Chain:
         # A resumed process starts from the last session, so what its model says of its start is taken out.
         prior = {key: sigma[key] ** -2 for key in constants if key[0] not in _SHARED_KINDS}
         prior |= {key: -1 / _initial_variance(processes[i]) for key, i in zip(starts, resumed, strict=True)}
-        normal, offset = ForwardPass(problem).normal, self._offsets(alone, keys)
+        normal, offset = ForwardPass(problem, keep=False).normal, self._offsets(alone, keys)
         matrix = normal.matrix + np.diag([prior.get(key, 0.0) for key in keys])
         session = Equations.from_normal(keys, matrix, normal.vector - matrix @ offset)
         bridges = [
@@ -99,16 +96,18 @@ class Chain:
         self._ends |= {labels[i]: (end, last) for i, end in zip(carried, ends, strict=True)}
         self._prior_sigma = {key: sigma[key] for key in constants if key not in prior} | self._prior_sigma
         self._consider_datum(alone, sigma)
-        self._links.append(_Link(problem, keys, offset, eliminated, len(model.problem.value), len(constants)))
+        self._links.append(_Link(resumed, carried, keys, offset, eliminated))
 
-    def estimates_backwards(self) -> Iterator[Estimate]:
-        """Each session's estimate from all the data, the last session first. This empties the chain."""
-        loose = Equations.near_zero(list(self._prior_sigma), np.array(list(self._prior_sigma.values())))
-        posterior = self._open.absorbing(Equations.joined(loose, self._datum)).solved()
-        while self._links:
-            link = self._links.pop()
-            posterior = link.eliminated.substituted_back(posterior)
-            yield _smoothed(link, posterior.of(link.keys))
+    def pop(self, analysis: Analysis, model: Model) -> Estimate:
+        """Take off the last session, given as it was to `add`, and estimate it from all the data."""
+        if self._posterior is None:
+            loose = Equations.near_zero(list(self._prior_sigma), np.array(list(self._prior_sigma.values())))
+            self._posterior = self._open.absorbing(Equations.joined(loose, self._datum)).solved()
+        link = self._links.pop()
+        self._posterior = link.eliminated.substituted_back(self._posterior)
+        problem = _with_ends(_unpinned(analysis, model, link.resumed), link.resumed, link.carried)
+        known = self._posterior.of(link.keys)
+        return _smoothed(model, problem, replace(known, mean=known.mean + link.offset))
 
     def _offsets(self, alone: Solution, keys: list[Key]) -> Floats:
         """Sessions may differ in their a priori positions. Only plate motion is left in."""
@@ -162,9 +161,9 @@ def _unpinned(analysis: Analysis, model: Model, resumed: list[int]) -> Problem:
     return replace(problem, used=problem.used & ~is_pin)
 
 
-def _with_ends(problem: Problem, at_first: Ints, at_last: Ints) -> Problem:
+def _with_ends(problem: Problem, at_first: list[int], at_last: list[int]) -> Problem:
     """With a constant for each of these processes' first or last value, and a row that says so."""
-    tied = np.concatenate([at_first, at_last])
+    tied = np.array([*at_first, *at_last], dtype=np.intp)
     count, n_shared = len(tied), problem.shared_design.shape[1]
     selector = csr_array((np.ones(count), (np.arange(count), tied)), shape=(count, len(problem.processes)))
     variance = [_TIE_VARIANCE * _initial_variance(problem.processes[i]) for i in tied]
@@ -191,13 +190,14 @@ def _bridge(
     return Equations.conditions([end, start], design, 0.0, dynamics.variance[1, 0] ** 0.5)
 
 
-def _smoothed(link: _Link, posterior: Posterior) -> Estimate:
-    constant, root = posterior.mean + link.offset, np.zeros_like(posterior.covariance)
+def _smoothed(model: Model, problem: Problem, posterior: Posterior) -> Estimate:
+    """`problem` is the model's with its ends, and `posterior` is of all its constants."""
+    constant, root = posterior.mean, np.zeros_like(posterior.covariance)
     factor = square_root(posterior.covariance, np.zeros(len(root)))[:, :-1]
     root[:, : len(factor)] = factor.T
-    forward = ForwardPass(link.problem)
+    forward = ForwardPass(problem)
     backward = BackwardPass(forward, constant, rq(root, mode="r"))  # It needs an upper triangular root.
-    levels, own = slice(len(link.problem.processes)), slice(link.n_constants)
+    levels, own = slice(len(problem.processes)), slice(len(model.constants))
     return Estimate(
         state=backward.state[:, levels],
         state_sigma=np.sqrt(np.maximum(backward.state_variance[:, levels], 0)),
@@ -206,5 +206,5 @@ def _smoothed(link: _Link, posterior: Posterior) -> Estimate:
         normal=replace(
             forward.normal, matrix=forward.normal.matrix[own, own], vector=forward.normal.vector[own]
         ),
-        residual=link.problem.residual(backward.state, constant)[: link.n_rows],
+        residual=problem.residual(backward.state, constant)[: len(model.problem.value)],
     )

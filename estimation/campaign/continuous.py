@@ -98,22 +98,20 @@ def solve_continuous(
 ) -> ContinuousSolution:
     """`analyses` are prepared with `continuous_settings`, in order of time. `progress` is of the way back."""
     chain, left_out = Chain(), []
-    sessions: list[tuple[Analysis, Model, Part]] = []
+    sessions: list[tuple[Analysis, Part]] = []
     alone_pieces: _Pieces = defaultdict(lambda: defaultdict(list))
     for analysis in analyses:
-        model = _with_whole_orientation(build_model(analysis))
-        if analysis.settings.adaptive_factor:
-            model = replace(model, problem=adapted(model.problem))
+        model = _model_of(analysis)
         estimate: Estimate = smooth(model.problem)
         alone = assemble(analysis, model, estimate, {})
-        if sessions and alone.start < sessions[-1][2].end:
-            left_out.append((alone.session, f"It begins before {sessions[-1][2].session} ends."))
+        if sessions and alone.start < sessions[-1][1].end:
+            left_out.append((alone.session, f"It begins before {sessions[-1][1].session} ends."))
         elif alone.poor_because:
             left_out.append((alone.session, " ".join(alone.poor_because)))
         else:
             chain.add(analysis, model, alone)
             part = Part(alone.session, alone.start, alone.end, alone.n_used, np.nan, alone.wrms_ps)
-            sessions.append((analysis, model, part))
+            sessions.append((analysis, part))
             _collect(alone_pieces, analysis, model, estimate, alone)
     if len(sessions) < 2:
         reasons = "".join(f" {session}: {reason}" for session, reason in left_out)
@@ -122,9 +120,11 @@ def solve_continuous(
     count, parts = len(sessions), []
     positions: dict[str, Position] = {}
     pieces: _Pieces = defaultdict(lambda: defaultdict(list))
-    for estimate in chain.estimates_backwards():
+    while sessions:
         progress(1 - len(sessions) / count)
-        analysis, model, part = sessions.pop()
+        analysis, part = sessions.pop()
+        model = _model_of(analysis)
+        estimate = chain.pop(analysis, model)
         solution = assemble(analysis, model, estimate, {})
         _collect(pieces, analysis, model, estimate, solution)
         positions |= _positions(solution, model, estimate)
@@ -138,6 +138,11 @@ def solve_continuous(
         left_out=tuple(left_out),
         notices=(*chain.notices, *_gap_notices(parts)),
     )
+
+
+def _model_of(analysis: Analysis) -> Model:
+    model = _with_whole_orientation(build_model(analysis))
+    return replace(model, problem=adapted(model.problem)) if analysis.settings.adaptive_factor else model
 
 
 def _with_whole_orientation(model: Model) -> Model:
