@@ -62,12 +62,14 @@ def zip_members(stream: IO[bytes], wanted: Callable[[str], bool]) -> dict[str, b
     with reporting_damage(), zipfile.ZipFile(stream) as archive:
         members = archive.infolist()
         _check_totals(len(members), sum(member.file_size for member in members))
-        paths = {inner_path(member.filename): member for member in members if not member.is_dir()}
-        return {
-            path: read_limited(open_member(archive, member), member.file_size)
-            for path, member in paths.items()
-            if wanted(path) and not is_litter(path)
-        }
+        files = {}
+        for member in members:
+            # Opening compares a name's two copies, so that a damaged one does not pass for an unwanted file.
+            with open_member(archive, member) as content:
+                path = inner_path(member.filename)
+                if not member.filename.endswith("/") and wanted(path) and not is_litter(path):
+                    files[path] = read_limited(content, member.file_size)
+        return files
 
 
 def _check_totals(n_members: int, n_bytes: int) -> None:

@@ -19,6 +19,7 @@ from hypothesis import strategies as st
 from estimation.campaign.options import GlobalOptions, MotionOptions
 from estimation.codec import from_bytes, to_bytes
 from estimation.errors import InputError
+from estimation.formats.sessions import read_session_bytes
 from estimation.formats.text import read_text
 from estimation.formats.troposphere.records import TroposphereFile
 from estimation.formats.vmf import read_orography
@@ -28,8 +29,8 @@ from estimation.session.settings import Settings
 from estimation.simulation.scenario import Scenario
 from estimation.timeseries import Series
 from tests.support.damage import DAMAGE, damaged, read_or_refuse
-from tests.support.simulated import small_ngs
-from tests.support.vgosdb import zip_bytes
+from tests.support.simulated import small_ngs, small_session
+from tests.support.vgosdb import vgosdb_of, zip_bytes
 
 SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=60)
 TEXT = "".join(f"Ny-Ålesund {number}\n" for number in range(200))
@@ -122,6 +123,15 @@ def test_any_text_for_a_setting_is_refused_or_can_be_stored_and_read_again(setti
         assert key in str(error)  # noqa: PT017
     else:
         assert model.model_validate_json(built.model_dump_json()) == built
+
+
+@pytest.mark.parametrize("scrap", [b"\0", b"x"])
+def test_a_damaged_name_in_a_zip_does_not_drop_that_file(scrap):
+    files = vgosdb_of(small_session(stations=3, hours=1)).files()
+    whole = zip_bytes(files)
+    place = whole.rindex(next(path for path in files if "Cal-Cable" in path).encode())
+    with pytest.raises(InputError, match="damaged"):
+        read_session_bytes(whole[:place] + scrap + whole[place + 1 :], "session.zip")
 
 
 def test_the_samples_are_sound():
