@@ -14,7 +14,8 @@ from estimation.session.parameters.model import build_model
 from estimation.session.solve import modelled, prepare
 
 _CONSTANT = dict.fromkeys(["coordinates", "pole", "ut1", "nutation"], "constant")
-_CASES = {"without baseline clocks": {"baseline_clocks": "fixed"}, "with baseline clocks": {}}
+_FIXED = dict.fromkeys(["sources", "baseline_clocks"], "fixed")
+"""More constants would favour us further, but with baseline clocks statsmodels needs over 20 GB."""
 
 
 def _operations(problem: Problem) -> float:
@@ -28,33 +29,27 @@ def _operations(problem: Problem) -> float:
 
 def run() -> dict[str, float]:
     session, square = read_session(real_data() / "vgosdb" / "14MAY06XA.tgz"), np.ones((1500, 1500))
-    peak = 2 * len(square) ** 3 / best_seconds(lambda: square @ square.copy())
-    figures = {"matrix multiplication, GFLOP/s": peak / 1e9}
-    for case, overrides in _CASES.items():
-        settings = Settings.build(
-            "published", {"editing": "file", "sources": "fixed", **_CONSTANT, **overrides}
-        )
-        model = build_model(prepare(session, modelled(session, settings, None), settings))
-        # The others need a priori sigmas that a covariance filter can bear.
-        problem = replace(model.problem, constraints=np.diag(np.minimum(model.constant_sigma, 1.0) ** -2))
-        textbook, zwd = state_space(problem), model.processes_of("zwd")
-        theirs = statsmodels_smoother(textbook)
-        ours_s = best_seconds(partial(smooth, problem), 7)
-        statsmodels_s = best_seconds(partial(run_statsmodels, theirs), 1)
-        filterpy_s = best_seconds(partial(run_filterpy, textbook), 1)
-        results = {
-            "parameters": len(model.processes) + len(model.constants),
-            "our smoother, s": ours_s,
-            "statsmodels / ours": statsmodels_s / ours_s,
-            "filterpy / ours": filterpy_s / ours_s,
-            "share of the multiplication rate": _operations(problem) / ours_s / peak,
-            "ZWD less statsmodels', mm": np.abs(
-                smooth(problem).state[:, zwd] - run_statsmodels(theirs)[0][:, zwd]
-            ).max()
-            * 1000,
-        }
-        figures |= {f"{case}: {name}": float(value) for name, value in results.items()}
-    return figures
+    settings = Settings.build("published", {"editing": "file", **_FIXED, **_CONSTANT})
+    model = build_model(prepare(session, modelled(session, settings, None), settings))
+    # The others need a priori sigmas that a covariance filter can bear.
+    problem = replace(model.problem, constraints=np.diag(np.minimum(model.constant_sigma, 1.0) ** -2))
+    textbook, zwd = state_space(problem), model.processes_of("zwd")
+    theirs, states = statsmodels_smoother(textbook), []
+
+    peak = 2 * len(square) ** 3 / best_seconds(partial(np.matmul, square, square.copy()))
+    ours_s = best_seconds(partial(smooth, problem), 7)
+    statsmodels_s = best_seconds(lambda: states.append(run_statsmodels(theirs)[0].copy()), 1)
+    filterpy_s = best_seconds(partial(run_filterpy, textbook), 1)
+    difference_m = smooth(problem).state[:, zwd] - states[0][:, zwd]
+    return {
+        "parameters": len(model.processes) + len(model.constants),
+        "our smoother, s": ours_s,
+        "statsmodels / ours": statsmodels_s / ours_s,
+        "filterpy / ours": filterpy_s / ours_s,
+        "matrix multiplication, GFLOP/s": peak / 1e9,
+        "our share of that rate": _operations(problem) / ours_s / peak,
+        "largest ZWD less statsmodels', mm": 1000 * np.abs(difference_m).max(),
+    }
 
 
 if __name__ == "__main__":

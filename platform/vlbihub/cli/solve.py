@@ -4,6 +4,7 @@ import argparse
 import re
 import sys
 import time
+import traceback
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
@@ -27,6 +28,12 @@ class _Solved:
     report: str
 
 
+@dataclass(frozen=True)
+class _Failed:
+    message: str
+    exit_status: int = BAD_INPUT
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("sessions", nargs="+", type=Path, metavar="SESSION", help="a vgosDB or an NGS file")
     parser.add_argument(
@@ -47,11 +54,11 @@ def run(arguments: argparse.Namespace) -> int:
     _library(arguments.reference)
     if arguments.out.exists() and not arguments.out.is_dir():
         raise InputError(f"{arguments.out} is a file; --out needs a folder.")
-    failed, taken = False, set[str]()
+    status, taken = 0, set[str]()
     for outcome in _solve_all(arguments.sessions, settings, arguments.reference, arguments.jobs):
-        if isinstance(outcome, InputError):
-            print(f"vlbihub: {outcome}", file=sys.stderr)
-            failed = True
+        if isinstance(outcome, _Failed):
+            print(f"vlbihub: {outcome.message}", file=sys.stderr)
+            status = max(status, outcome.exit_status)
             continue
         folder = (
             arguments.out / _folder_name(outcome.session, taken)
@@ -62,7 +69,7 @@ def run(arguments: argparse.Namespace) -> int:
         for name, text in outcome.files.items():
             (folder / name).write_text(text, encoding="utf-8")
         print(f"{outcome.session}: {outcome.report} -> {folder}", flush=True)
-    return BAD_INPUT if failed else 0
+    return status
 
 
 @cache
@@ -72,8 +79,8 @@ def _library(folder: Path | None) -> ReferenceLibrary | None:
 
 def _solve_all(
     paths: Sequence[Path], settings: Settings, reference: Path | None, jobs: int
-) -> Iterator[_Solved | InputError]:
-    work = partial(_solve_one, settings, reference)
+) -> Iterator[_Solved | _Failed]:
+    work = partial(_try_one, settings, reference)
     if min(jobs, len(paths)) == 1:
         yield from map(work, paths)
     else:
@@ -81,20 +88,25 @@ def _solve_all(
             yield from pool.map(work, paths)
 
 
-def _solve_one(settings: Settings, reference: Path | None, path: Path) -> _Solved | InputError:
+def _try_one(settings: Settings, reference: Path | None, path: Path) -> _Solved | _Failed:
     try:
-        started = time.perf_counter()
-        session = read_session(path)
-        read_s = time.perf_counter() - started
-        solution = solve(session, settings, library=_library(reference))
+        return _solve_one(settings, reference, path)
     except InputError as error:
-        return error if path.name in str(error) else InputError(f"{path}: {error}")
+        return _Failed(str(error) if path.name in str(error) else f"{path}: {error}")
     except OSError as error:
-        return InputError(f"{path}: {error.strerror or error}.")
+        return _Failed(f"{path}: {error.strerror or error}.")
+    except Exception:  # Not even a fault of ours may stop the other sessions.
+        return _Failed(f"{path}: this is a fault in vlbihub.\n{traceback.format_exc()}", exit_status=1)
+
+
+def _solve_one(settings: Settings, reference: Path | None, path: Path) -> _Solved:
+    started = time.perf_counter()
+    session = read_session(path)
+    read_s = time.perf_counter() - started
+    solution = solve(session, settings, library=_library(reference))
     solution = replace(solution, timing_s={"read": read_s, **solution.timing_s})
-    report = (
-        f"{solution.n_used:,} of {solution.n_observations:,} observations, WRMS {solution.wrms_ps:.1f} ps"
-    )
+    report = f"{solution.n_used:,} of {solution.n_observations:,} observations"
+    report += f", WRMS {solution.wrms_ps:.1f} ps"
     if solution.poor_because:
         report += f". POOR: {' '.join(solution.poor_because)}"
     return _Solved(solution.session, {name: write(solution) for name, write in OUTPUT_FILES.items()}, report)

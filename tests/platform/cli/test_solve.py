@@ -2,6 +2,7 @@ import csv
 import json
 import subprocess
 import sys
+from unittest.mock import Mock
 
 import pytest
 
@@ -75,3 +76,11 @@ def test_bad_options_leave_nothing_behind(session, tmp_path, capsys, options, me
     assert main(["solve", session, "--out", str(tmp_path / "out"), *options]) == 2
     assert message in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_a_fault_of_ours_does_not_stop_the_rest_either(session, tmp_path, capsys, monkeypatch):
+    reader = Mock(side_effect=[ZeroDivisionError, small_session()])
+    monkeypatch.setattr("vlbihub.cli.solve.read_session", reader)
+    assert main(["solve", "first.ngs", session, "--out", str(tmp_path / "out")]) == 1
+    assert "first.ngs: this is a fault in vlbihub" in capsys.readouterr().err
+    assert len(list((tmp_path / "out").glob("*/zwd.csv"))) == 1

@@ -1,0 +1,49 @@
+"""`python -m tests.support.settings_page` writes docs/settings.md from the settings model."""
+
+from itertools import groupby
+from pathlib import Path
+
+from estimation.session.settings import PRESETS, Settings
+
+PAGE = Path(__file__).parents[2] / "docs" / "settings.md"
+INTRODUCTION = """\
+# Settings
+
+The same keys serve `vlbihub solve --set KEY=VALUE`, the site's form, the API and `Settings.build`. A solution starts
+from a preset:
+
+- `default` is the best that we know, [judged by prediction and repeatability](validation.md).
+- `published` is Table 1 of Soja et al. (2015), with 5 mm added to each observation's sigma. Its column below gives
+  the values that differ.
+
+A group of parameters is `fixed` at its a priori values, `constant` over the session, or `stochastic`. Lists are
+separated by commas. [Methods](methods.md) explains the terms.
+
+<!-- Written by `python -m tests.support.settings_page`. -->
+"""
+
+
+def page():
+    lines = [INTRODUCTION]
+    fields = Settings.model_json_schema()["properties"]
+    for group, keys in groupby(fields, lambda key: fields[key]["group"]):
+        lines += [f"## {group}\n", "| Key | Default | `published` | Meaning |", "| --- | --- | --- | --- |"]
+        lines += [*(_row(key, fields[key]) for key in keys), ""]
+    return "\n".join(lines)
+
+
+def _row(key, field):
+    default, published = _shown(field["default"]), _shown(PRESETS["published"].get(key, ""))
+    choices = f" One of {', '.join(map(_shown, field['enum']))}." if "enum" in field else ""
+    meaning = f"{field['title']}. {field['description']}{choices}"
+    return f"| `{key}` | {default} | {published if published != default else ''} | {meaning} |"
+
+
+def _shown(value):
+    if isinstance(value, float):
+        return f"{value:g}"
+    return f"`{str(value).lower()}`" if value or value is False else ""
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")
