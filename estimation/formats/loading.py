@@ -17,6 +17,7 @@ from estimation.formats.catalogue_lines import data_lines, numbers, reading_line
 from estimation.formats.csv_writer import csv_text
 from estimation.formats.questions import Answers
 from estimation.formats.table import read_table, station_name
+from estimation.formats.table.cells import is_workbook, table_text
 from estimation.formats.text import decode, decompress
 from estimation.units import SECONDS_PER_DAY
 
@@ -61,11 +62,12 @@ def is_loading(head: str) -> bool:
 
 def read_loading(data: bytes, file_name: str, answers: Answers | None = None) -> tuple[LoadingSeries, ...]:
     """One series per station. A table without a station column is named after its file: `KOKEE_x.txt`."""
-    head = "" if data.startswith(b"PK") else decode(decompress(data))[:4000]
+    text = "" if is_workbook(data) else table_text(data, answers or {})[0]
+    head = text[:4000]
     stated = next((kind for kind in get_args(Kind) if _KIND_LINE.format(kind) in head), None)
     kind: Kind = stated or _kind(file_name) or _kind(head) or "other"
     if head.lstrip().startswith(_SIGNATURE):
-        return _from_ephedisp(decode(decompress(data)), kind)
+        return _from_ephedisp(text, kind)
     # Models are in UTC, whatever zone a comment gives for the making of the file.
     table = read_table(data, _COLUMNS, _COMPONENTS, {"utc_offset_h": "0", **(answers or {})})
     epoch = table.epochs()

@@ -11,8 +11,8 @@ from estimation.errors import InputError
 from estimation.formats.questions import Answers
 from estimation.formats.sinex import Sinex, is_sinex, parse_sinex
 from estimation.formats.table import Table, read_table
-from estimation.formats.table.cells import is_workbook
-from estimation.formats.text import read_text
+from estimation.formats.table.cells import is_workbook, table_text
+from estimation.formats.table.headings import SIGMA_WORDS
 from estimation.frames.helmert import EARTH_RADIUS_M, helmert_design
 from estimation.frames.records import SessionCoordinates
 from estimation.session.solution import Solution
@@ -22,7 +22,13 @@ _COLUMNS = {
     "session": ("session", "session name", "experiment", "database"),
     "station": ("station", "station name", "site", "antenna", "name"),
     **{axis: (axis,) for axis in _AXES},
-    **{f"s{a}": (f"s{a}", f"sigma {a}", f"{a} sigma", f"sig {a}", f"std {a}", f"{a} err") for a in _AXES},
+    **{
+        f"s{axis}": (
+            *(f"{word} {axis}" for word in ("s", "e", *SIGMA_WORDS)),
+            *(f"{axis} {word}" for word in SIGMA_WORDS),
+        )
+        for axis in _AXES
+    },
 }
 _UNSTATED_SIGMA_MM = 10.0
 _LARGEST_NETWORK = 500
@@ -34,7 +40,7 @@ def read_coordinates(
     data: bytes, file_name: str, answers: Answers | None = None
 ) -> tuple[list[SessionCoordinates], tuple[str, ...]]:
     """The sessions of a SINEX file or a table, and notices of what was assumed or skipped."""
-    if not is_workbook(data) and is_sinex(text := read_text(data)):
+    if not is_workbook(data) and is_sinex(text := table_text(data, answers or {})[0]):
         return [_from_sinex(parse_sinex(text), file_name)], ()
     return _from_table(read_table(data, _COLUMNS, ("station", *_AXES), answers))
 
@@ -51,7 +57,7 @@ def solution_coordinates(solution: Solution) -> SessionCoordinates:
 
 def _from_table(table: Table) -> tuple[list[SessionCoordinates], tuple[str, ...]]:
     station, epoch = table.station_names("station"), table.epochs()
-    position_m = np.column_stack([table.lengths_mm(axis, unit_of="x") for axis in _AXES]) / 1000
+    position_m = np.column_stack([table.lengths_mm(axis, "x", evident_unit="m") for axis in _AXES]) / 1000
     sigma_mm = np.column_stack([table.lengths_mm(f"s{axis}", unit_of="sx") for axis in _AXES])
     if len(negative := np.flatnonzero((sigma_mm < 0).any(axis=1))):
         raise InputError(f"Line {table.lines[negative[0]]} has a negative sigma.")
@@ -96,7 +102,7 @@ def _check_on_earth(position_m: Floats) -> None:
     if abs(radius_m / EARTH_RADIUS_M - 1) > 0.01:
         raise InputError(
             f"The positions lie {radius_m / 1000:.6g} km from the geocentre, not on the Earth. "
-            "They must be geocentric X, Y and Z, in the unit that the file states."
+            "They must be geocentric X, Y and Z, in metres unless the file states another unit."
         )
 
 

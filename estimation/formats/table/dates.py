@@ -35,6 +35,7 @@ _FILLERS = {"st", "nd", "rd", "th", "of", "at", "t", "年", "月", "日", "년",
 }
 _ISO = re.compile(r"(19|20|21)\d\d-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,9})?)?Z?)?", re.ASCII)
 _SINEX = re.compile(r"(\d\d|\d{4}):(\d{3}):(\d{5})")
+_VEX = re.compile(r"(\d{4})y(\d{3})d(\d\d)h(\d\d)m([\d.]+)s")
 _BASIC_ISO = re.compile(r"^(\d{4})(\d\d)(\d\d)[t _-]?(\d\d)(\d\d)?(\d\d)?(?![\d:])")
 _CLOCK = re.compile(
     r"(?<!\d)(?P<hour>\d\d?):(?P<minute>[0-5]\d)(?::(?P<second>(?:[0-5]\d|60)(?:[.,]\d+)?))?"
@@ -85,6 +86,7 @@ def _split(cell: str, line: int) -> tuple[str, float]:
     text = " ".join(folded(cell[:80]).replace("−", "-").split())
     if (sinex := _SINEX.fullmatch(text)) and int(sinex[3]) <= 86_400:
         return f"{sinex[1]}-{sinex[2]}", float(sinex[3])
+    text = _VEX.sub(r"\1-\2 \3:\4:\5", text)
     text = _BASIC_ISO.sub(lambda m: f"{m[1]}-{m[2]}-{m[3]} {m[4]}:{m[5] or '00'}:{m[6] or '00'}", text)
     if not (clock := _CLOCK.search(text)):
         return text, 0.0

@@ -20,7 +20,16 @@ _SUFFIX = re.compile(rf"(?:in)?({'|'.join(_UNIT_WORDS)}|utc|ut|gmt|gpst|gps|loca
 TIME_COLUMNS: Mapping[str, Sequence[str]] = {
     "epoch": (
         *("epoch", "date time", "date and time", "timestamp", "time tag", "observation time", "obs time"),
-        *("epoche", "zeitpunkt", "datum zeit", "utc", "gpst"),
+        *(
+            "obs epoch",
+            "observation epoch",
+            "reference epoch",
+            "epoche",
+            "zeitpunkt",
+            "datum zeit",
+            "utc",
+            "gpst",
+        ),
     ),
     "date": ("date", "observation date", "utc date", "datum", "fecha"),
     "time": ("time", "time of day", "utc time", "gps time", "local time", "zeit", "uhrzeit", "heure", "hora"),
@@ -36,6 +45,10 @@ TIME_COLUMNS: Mapping[str, Sequence[str]] = {
     "minute": ("minute", "minutes", "min"),
     "second": ("second", "seconds", "sec", "ss", "sod", "second of day", "seconds of day"),
 }
+SIGMA_WORDS = (
+    *("sigma", "σ", "sig", "std", "stddev", "stdev", "sd"),
+    *("error", "err", "uncertainty", "formal error"),
+)
 DATING_COLUMNS = ("epoch", "date", "time", "mjd", "jd", "unix", "year")
 
 
@@ -58,6 +71,11 @@ def length_unit(text: str) -> str | None:
     return _UNIT_WORDS.get(folded(text).strip("()[]{} ").removeprefix("in "))
 
 
+def without_unit(heading: str) -> str:
+    """The name in a heading such as `value_mm`."""
+    return re.sub(rf"(?<=\w)[\s_/]+(?:in )?(?:{'|'.join(_UNIT_WORDS)})$", "", folded(heading))
+
+
 class Vocabulary:
     """Recognises headings whatever their letter case, punctuation and unit."""
 
@@ -73,7 +91,9 @@ class Vocabulary:
         if len(text) > 100:
             return None
         plain = folded(text)
-        qualifier = " ".join(_BRACKETS.findall(plain)).strip()
+        bracketed = _BRACKETS.findall(plain)
+        # Beside a unit, another bracket is a remark: `Wet delay (GNSS) [mm]`.
+        qualifier = " ".join([*filter(length_unit, bracketed)] or bracketed).strip()
         name = _letters(_BRACKETS.sub("", plain))
         for length in range(len(name), 0, -1):
             suffix = _SUFFIX.fullmatch(name[length:])

@@ -82,9 +82,14 @@ class Table:
             [self._numbers(section, key, section.column(key)) for section in self._sections]
         )
 
-    def lengths_mm(self, key: str, unit_of: str | None = None) -> Floats:
-        """By the unit in the cell or the heading. Failing both, column `unit_of` lends its own, or we ask."""
-        return np.concatenate([self._lengths_mm(section, key, unit_of) for section in self._sections])
+    def lengths_mm(self, key: str, unit_of: str | None = None, evident_unit: str = "") -> Floats:
+        """By the unit in the cell or the heading. Failing both, column `unit_of` lends its own, or we ask.
+
+        `evident_unit` spares the question where the caller can tell a wrong unit from the values.
+        """
+        return np.concatenate(
+            [self._lengths_mm(section, key, unit_of, evident_unit) for section in self._sections]
+        )
 
     def epochs(self) -> Epochs:
         """UTC. Sections under the same headings are read together, as their dates share one spelling."""
@@ -120,7 +125,7 @@ class Table:
         lines = [number for number, _ in section.rows]
         return parse_numbers(cells, lines, section.headings[key].text, self._decimal_marks, self._answers)
 
-    def _lengths_mm(self, section: Section, key: str, unit_of: str | None) -> Floats:
+    def _lengths_mm(self, section: Section, key: str, unit_of: str | None, evident_unit: str) -> Floats:
         cells, units = zip(*map(split_unit, section.column(key)), strict=True)
         values = self._numbers(section, key, list(cells))
         if "unit" in section.headings and not section.headings.get(key, Heading("", "")).qualifier:
@@ -129,10 +134,11 @@ class Table:
             )
         factors: Floats = np.array([MM_PER_UNIT.get(unit, np.nan) for unit in units])
         if (unitless := np.isnan(factors) & ~np.isnan(values)).any():
-            factors[unitless] = MM_PER_UNIT[self._unit(section, key, unit_of, values[unitless])]
+            unit = self._stated_unit(section, key, unit_of) or evident_unit
+            factors[unitless] = MM_PER_UNIT[unit or self._asked_unit(section, key, values[unitless])]
         return values * factors
 
-    def _unit(self, section: Section, key: str, unit_of: str | None, values: Floats) -> str:
+    def _stated_unit(self, section: Section, key: str, unit_of: str | None) -> str | None:
         heading = section.headings[key]
         if unit := length_unit(heading.qualifier):
             return unit
@@ -144,9 +150,11 @@ class Table:
                 f"Column {heading.text!r} has no unit and was read in {unit}, like {lender.text!r}."
             )
             return unit
-        question = (
-            f"Column {heading.text!r} states no unit. In which is a typical value of {np.median(values):g}?"
-        )
+        return None
+
+    def _asked_unit(self, section: Section, key: str, values: Floats) -> str:
+        heading = section.headings[key].text
+        question = f"Column {heading!r} states no unit. In which is a typical value of {np.median(values):g}?"
         return ask(self._answers, "unit", question, _UNIT_CHOICES)
 
 

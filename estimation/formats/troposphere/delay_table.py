@@ -1,26 +1,16 @@
 """Anyone's own table of zenith delays, `zwd.csv` among them."""
 
+import re
+
 import numpy as np
 
 from estimation.arrays import Bools, Epochs, Floats
 from estimation.errors import InputError
 from estimation.formats.questions import Answers, ask
 from estimation.formats.table import MissingColumn, Table, read_table
+from estimation.formats.table.headings import SIGMA_WORDS, folded, without_unit
 from estimation.formats.troposphere.records import Site, TroposphereFile, tidy_series, without_empty
 
-_SIGMA_WORDS = (
-    "sigma",
-    "σ",
-    "sig",
-    "std",
-    "stddev",
-    "stdev",
-    "sd",
-    "error",
-    "err",
-    "uncertainty",
-    "formal error",
-)
 _DELAYS = {
     "zwd_mm": ("zwd", "wet delay", "zenith wet delay", "wet zenith delay", "wzd", "trowet", "wet path delay"),
     "ztd_mm": ("ztd", "total delay", "zenith total delay", "total zenith delay", "zpd", "trotot"),
@@ -34,31 +24,34 @@ _COLUMNS = {
         *("station", "station name", "site", "site name", "sta", "stn", "stat", "station id", "station code"),
         *("site id", "antenna", "telescope", "observatory", "location", "standort", "name"),
     ),
-    "sigma": (*_SIGMA_WORDS, "standard deviation"),
+    "sigma": (*SIGMA_WORDS, "standard deviation"),
     **_DELAYS,
     **_GRADIENTS,
     **{
         f"sigma of {key}": tuple(
             spelling
             for name in names
-            for word in _SIGMA_WORDS
+            for word in SIGMA_WORDS
             for spelling in (f"{name} {word}", f"{word} {name}")
         )
         for key, names in (_DELAYS | _GRADIENTS).items()
     },
 }
+_DERIVED = re.compile(
+    rf"\b(d|diff\w*|delta|minus|res\w*|corr\w*|rate|bias|rms|flag|{'|'.join(SIGMA_WORDS)})\b"
+)
 _FILL_VALUES = (99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99_999, 999_999)
 _USUAL_MM = {"zwd_mm": (0.5, 600), "ztd_mm": (1000, 3000)}
 
 
 def read_delay_table(data: bytes, answers: Answers) -> TroposphereFile:
-    table = _table(data, answers)
+    notices: list[str] = []
+    table = _table(data, answers, notices)
     epoch = table.epochs()
     names = table.station_names("station") if table.has("station") else np.full(len(epoch), "")
     delay = next((key for key in _DELAYS if table.has(key)), None)
     if delay is None:
         raise InputError("The table's column of delays is empty.")
-    notices: list[str] = []
     columns = {key: _values_mm(table, key, delay, notices) for key in (delay, *_GRADIENTS) if table.has(key)}
     known = np.isfinite(columns[delay][0])
     if not known.any():
@@ -81,15 +74,27 @@ def read_delay_table(data: bytes, answers: Answers) -> TroposphereFile:
     return TroposphereFile("Table", "other", "", tuple(sites), (*table.notices, *notices))
 
 
-def _table(data: bytes, answers: Answers) -> Table:
+def _table(data: bytes, answers: Answers, notices: list[str]) -> Table:
     try:
         return read_table(data, _COLUMNS, [tuple(_DELAYS)], answers)
     except MissingColumn as missing:
         if not missing.others:
             raise
-        question = f"{missing} Which of them holds the zenith wet delay?"
-        heading = ask(answers, "column", question, {other: other for other in missing.others[:50]})
-    return read_table(data, {**_COLUMNS, "zwd_mm": (heading,)}, ["zwd_mm"], answers)
+        likely = [(key, other) for key in _DELAYS for other in missing.others if _mentions(other, key)]
+        if len(likely) == 1 and "column" not in answers:
+            ((key, heading),) = likely
+            notices.append(f"Column {heading!r} was read as the {key[:3].upper()}.")
+        else:
+            question = f"{missing} Which of them holds the zenith wet delay?"
+            choices = {other: other for other in missing.others[:50]}
+            key, heading = "zwd_mm", ask(answers, "column", question, choices)
+    return read_table(data, {**_COLUMNS, key: (without_unit(heading),)}, [key], answers)
+
+
+def _mentions(heading: str, delay: str) -> bool:
+    """As `gnss_zwd_mm` does, but not `zwd_diff_mm`."""
+    words = " ".join(re.findall(r"[^\W_]+", folded(heading)))
+    return any(f" {name} " in f" {words} " for name in _DELAYS[delay]) and not _DERIVED.search(words)
 
 
 def _values_mm(table: Table, key: str, delay: str, notices: list[str]) -> tuple[Floats, Floats]:

@@ -83,6 +83,9 @@ SAME = {
     "month names": dated("%A, %B %d, %Y %H:%M"),
     "compact": dated("%Y%m%d%H%M%S"),
     "schedule style": dated("%Y.%m.%d-%H:%M:%S"),
+    "VEX": dated("%Yy%jd%Hh%Mm%Ss"),
+    "instrument in the heading": CLEAN.replace("zwd_mm", "gnss_zwd_mm"),
+    "remark in the heading": CLEAN.replace("zwd_mm", "Zenith wet delay (ZWD) [mm]"),
     "offset in cells": dated("%Y-%m-%dT%H:%M:%S-03:30", shift_h=-3.5),
     "offset in the heading": dated("%Y-%m-%d %H:%M", "Time (UTC+2)", shift_h=2),
     "GPS time": dated("%Y-%m-%d %H:%M:%S", "GPS time", shift_h=16 / 3600),
@@ -140,6 +143,14 @@ def test_an_ambiguity_is_asked_about_and_the_answer_settles_it(key):
 def test_a_refusal_names_its_cause(cause):
     with pytest.raises(InputError, match=cause):
         read(REFUSED[cause])
+
+
+@pytest.mark.parametrize("headings", ["gnss_zwd_mm,wvr_zwd_mm", "zwd_diff_mm,value_mm"])
+def test_no_column_is_chosen_where_several_or_none_may_be_the_delay(headings):
+    content = table(f"station,epoch,{headings}", "KOKEE,{t},7,{mm}")
+    with pytest.raises(Ambiguity, match="Which of them"):
+        read(content)
+    assert_clean(content, column=headings.split(",")[1])
 
 
 def test_an_answer_never_overrules_the_file():

@@ -118,6 +118,17 @@ def test_exported_frames_read_back(name):
     )
 
 
+@pytest.mark.parametrize(
+    "headings", ["X,Y,Z,σX (mm),σY (mm),σZ (mm)", "x_m,y_m,z_m,x_std_mm,y_std_mm,z_std_mm"]
+)
+def test_coordinates_are_read_under_other_headings_and_padded_with_nul(headings):
+    text = f"site,date,{headings}\nA\0,2020-01-01,4000000.5,1000000,4800000,2,3,4\n"
+    (session,), notices = read_coordinates(text.encode(), "table.csv")
+    assert (list(session.station), notices) == (["A"], ())
+    assert list(session.position_m[0]) == [4_000_000.5, 1e6, 4.8e6]
+    assert list(session.covariance_mm2.diagonal()) == [4, 9, 16]
+
+
 def test_a_sinex_session_keeps_its_covariance():
     (read,), _ = read_coordinates(session_sinex(SMALL.sessions[0]).encode(), "a.snx")
     assert read.station.tolist() == SMALL.sessions[0].station.tolist()
