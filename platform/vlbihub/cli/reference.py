@@ -50,6 +50,8 @@ def _import(arguments: argparse.Namespace) -> list[InputError]:
                 file = ReferenceFile.from_bytes(name, file_path.read_bytes(), file_path.read_bytes)
                 file.coverage()
                 files.append(file)
+            except OSError as error:
+                failures.append(InputError(f"{file_path}: {error.strerror}"))
             except InputError as error:
                 if isinstance(error, UnrecognisedFileError) and path.is_dir():
                     print(f"skipped   {name}: no reference file")

@@ -2,14 +2,16 @@
 
 import hashlib
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import lru_cache
 
+import numpy as np
 from django.db import connection, transaction
 from django.db.models import Max
 from django.utils import timezone
 
 from estimation.epochs import from_datetime
+from estimation.reference.kinds import FRAME
 from estimation.reference.library import ReferenceFile, ReferenceLibrary
 from vlbihub.accounts.models import User
 from vlbihub.jobs.log import storable
@@ -52,7 +54,18 @@ def add_file(
         row.save()
         Content.objects.create(file=row, content=data)
         set_active(row, True)
+        if file.kind == FRAME.name:
+            _give_way_to_later_frames(row, file.content.epoch)
     return row, True
+
+
+def _give_way_to_later_frames(row: StoredFile, epoch: np.datetime64) -> None:
+    """An old frame is usually added for a comparison, and must not become every solution's a priori."""
+    for other in StoredFile.objects.filter(project=row.project, kind=row.kind).in_use().defer("stations"):
+        if other.in_use_since and library_of([other]).files[0].content.epoch > epoch:
+            row.in_use_since = other.in_use_since - timedelta(microseconds=1)
+            row.save(update_fields=["in_use_since"])
+            return
 
 
 @transaction.atomic

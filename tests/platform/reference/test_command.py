@@ -59,10 +59,10 @@ def test_import_and_list(tmp_path, capsys):
     assert "atmosphere, 1 station, 2019-12-31 to 2020-01-02" in capsys.readouterr().out
 
 
-def test_a_damaged_file_is_named_and_does_not_stop_the_import(tmp_path, capsys):
+def test_a_damaged_or_absent_file_is_named_and_does_not_stop_the_import(tmp_path, capsys):
     (tmp_path / "a.hps").write_text(SAMPLES["harmonic_loading"][:-40])
     (tmp_path / "b.grd").write_text(SAMPLES["gpt3"])
-    assert main(["reference", "import", str(tmp_path)]) == 2
+    assert main(["reference", "import", str(tmp_path / "absent"), str(tmp_path)]) == 2
     assert "a.hps: The closing HARPOS line is missing" in capsys.readouterr().err
     assert StoredFile.objects.get().name == "b.grd"
 

@@ -37,6 +37,14 @@ def test_a_file_of_the_same_name_is_the_next_version(project):
     assert first.content() == ocean_loading(0.01)
 
 
+def test_an_older_frame_goes_behind_a_newer_one_until_it_is_put_to_use(project):
+    newer, _ = add_file(project, "newer.ssc", files.ssc(STATIONS).encode())
+    older, _ = add_file(project, "older.ssc", files.ssc(STATIONS, "ITRF2008", 2005.0).encode())
+    assert checksums(project) == [older.checksum, newer.checksum]
+    set_active(older, True)
+    assert checksums(project) == [newer.checksum, older.checksum]
+
+
 def test_a_projects_files_overrule_the_sites_and_reach_no_other_project(project, outsider):
     own, _ = add_file(project, "own.blq", ocean_loading(0.01))
     shared, _ = add_file(None, "site.blq", ocean_loading(0.02))
