@@ -6,7 +6,7 @@ import numpy as np
 
 from estimation.arrays import Bools, Epochs, Floats
 from estimation.errors import InputError
-from estimation.formats.questions import Answers, ask
+from estimation.formats.questions import Ambiguity, Answers, ask
 from estimation.formats.table import MissingColumn, Table, read_table
 from estimation.formats.table.headings import SIGMA_WORDS, folded, without_unit
 from estimation.formats.troposphere.records import Site, TroposphereFile, tidy_series, without_empty
@@ -78,7 +78,7 @@ def _table(data: bytes, answers: Answers, notices: list[str]) -> Table:
     try:
         return read_table(data, _COLUMNS, [tuple(_DELAYS)], answers)
     except MissingColumn as missing:
-        if not missing.others:
+        if not missing.others or not _has_dated_rows(data, answers, missing.others[0]):
             raise
         likely = [(key, other) for key in _DELAYS for other in missing.others if _mentions(other, key)]
         if len(likely) == 1 and "column" not in answers:
@@ -89,6 +89,15 @@ def _table(data: bytes, answers: Answers, notices: list[str]) -> Table:
             choices = {other: other for other in missing.others[:50]}
             key, heading = "zwd_mm", ask(answers, "column", question, choices)
     return read_table(data, {**_COLUMNS, key: (without_unit(heading),)}, [key], answers)
+
+
+def _has_dated_rows(data: bytes, answers: Answers, heading: str) -> bool:
+    """Prose, too, may have a line that passes for headings."""
+    try:
+        read_table(data, {"any": (without_unit(heading),)}, ["any"], answers).epochs()
+    except InputError as error:
+        return isinstance(error, Ambiguity)
+    return True
 
 
 def _mentions(heading: str, delay: str) -> bool:

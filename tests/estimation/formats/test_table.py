@@ -153,6 +153,12 @@ def test_no_column_is_chosen_where_several_or_none_may_be_the_delay(headings):
     assert_clean(content, column=headings.split(",")[1])
 
 
+def test_prose_is_refused_without_a_question():
+    with pytest.raises(InputError) as refusal:
+        read("Notes, by date, on the delays\n1. Some are wet, some dry, and some both\n")
+    assert not isinstance(refusal.value, Ambiguity)
+
+
 def test_an_answer_never_overrules_the_file():
     assert_clean(CLEAN, unit="m", date_order="mdy", utc_offset_h="5")
 
