@@ -29,6 +29,7 @@ from estimation.session.tuning import tune
 
 Progress = Callable[[float, str], None]
 MOST_NODES = 12_000
+_MANY_STATIONS, _MANY_SOURCES = 50, 500
 
 
 def solve(
@@ -70,6 +71,8 @@ def prepare(
 ) -> Analysis:
     """Everything before the estimator, and the same whichever it is."""
     analysis = screen(session, delays, settings, edits or Edits(), external_zwd)
+    if len(session.stations) > _MANY_STATIONS or len(session.sources) > _MANY_SOURCES:
+        build_model(fit_to_network(analysis))  # Refuses too many parameters now, and not after the editing.
     if settings.editing == "auto":
         analysis = edit(analysis)
     return tune(fit_to_network(analysis))

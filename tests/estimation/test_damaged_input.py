@@ -25,6 +25,7 @@ from estimation.formats.troposphere.records import TroposphereFile
 from estimation.formats.vmf import read_orography
 from estimation.frames.settings import FrameSettings
 from estimation.series.reading import read_troposphere
+from estimation.session import solve as solving
 from estimation.session.settings import Settings
 from estimation.simulation.scenario import Scenario
 from estimation.timeseries import Series
@@ -139,3 +140,11 @@ def test_the_samples_are_sound():
     assert len(read_orography(b"123.45\n" * 36 * 72)) == 36 * 72
     with pytest.raises(InputError):
         read_orography(b"123.45\n")
+
+
+def test_too_many_parameters_are_refused_before_the_editing(monkeypatch):
+    monkeypatch.setattr("estimation.session.parameters.model.MOST_PROCESSES", 10)
+    monkeypatch.setattr(solving, "_MANY_SOURCES", 5)
+    monkeypatch.setattr(solving, "edit", lambda _: pytest.fail("The editing began."))
+    with pytest.raises(InputError, match="stochastic parameters; the limit is 10"):
+        solving.solve(small_session())
