@@ -15,7 +15,10 @@ _SMALLEST_ISLAND_KM2 = 3000
 _LAND_LEVELS = ("1", "5")
 _NAME_HALF_SIZE_DEG = np.array([15.0, 2.8])
 _MARKER_HALF_SIZE_DEG = np.array([2.5, 2.5])
-_SIDES = {"top center": (0, 1), "bottom center": (0, -1), "middle right": (1, 0), "middle left": (-1, 0)}
+_SIDES = {
+    **{"top center": (0, 1), "bottom center": (0, -1), "middle right": (1, 0), "middle left": (-1, 0)},
+    **{"top right": (1, 1), "bottom right": (1, -1), "top left": (-1, 1), "bottom left": (-1, -1)},
+}
 
 
 def world_map(traces: Iterable[Trace], **layout: Any) -> Figure:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,10 @@ _MARKED_UP_TO = 60
 _MOST_POINTS = 3000
 _HOVER = "%{y:.2f} mm"
 _NO_DIFFERENCES = "No series has epochs in common with the reference here."
+_SMALL: dict[str, Any] = {
+    "showlegend": True,
+    "legend": {"entrywidthmode": "fraction", "entrywidth": 0.5, "font": {"size": 10}},
+}
 _PREVIEWED = {
     "zwd_mm": "Zenith wet delay (mm)",
     "ztd_mm": "Zenith total delay (mm)",
@@ -60,7 +65,7 @@ def series_and_differences(
             )
         traces.append(trace)
     return figure(
-        traces,
+        _stacked(traces, curves),
         xaxis={
             "type": "date",
             "range": np.array(span),
@@ -72,6 +77,13 @@ def series_and_differences(
         hovermode="x unified",
         showlegend=True,
     ) | {"config": {"doubleClick": "autosize", "modeBarButtons": [["toImage", "zoom2d", "pan2d"]]}}
+
+
+def _stacked(traces: list[Trace], curves: Sequence[Curve]) -> list[Trace]:
+    """The reference lies lowest and the next curve, usually our KF, on top. The legend keeps their order."""
+    rank = {label(curve.name): place for place, curve in enumerate(curves)}
+    ranked = [trace | {"legendrank": rank[trace["name"]]} for trace in traces]
+    return sorted(ranked, key=lambda trace: (trace["legendrank"] > 0, -trace["legendrank"]))
 
 
 def _in_time(series: Series, max_gap_s: float, name: str, hex_colour: str, width: float = 1.3) -> Trace:
@@ -97,7 +109,9 @@ def scatter(curves: Sequence[Curve], reference: Series) -> Figure:
         return message_figure(_NO_DIFFERENCES)
     ends = [reference.value.min(), reference.value.max()]
     equal = line(ends, ends, "Equal", MUTED, showlegend=False, hoverinfo="skip")
-    return figure([equal, *traces], x_title=f"{curves[0].name} (mm)", y_title="Series (mm)", showlegend=True)
+    return figure(
+        [equal, *_stacked(traces, curves)], x_title=f"{curves[0].name} (mm)", y_title="Series (mm)", **_SMALL
+    )
 
 
 def allan(curves: Sequence[Curve]) -> Figure:
@@ -121,7 +135,7 @@ def allan(curves: Sequence[Curve]) -> Figure:
         y_title="Allan deviation (mm/s)",
         xaxis=_log_axis(traces, "x"),
         yaxis=_log_axis(traces, "y"),
-        showlegend=True,
+        **_SMALL,
     )
 
 
@@ -138,12 +152,12 @@ def periodogram(curves: Sequence[Curve]) -> Figure:
     if not traces:
         return message_figure("There are too few differences for a periodogram.")
     return figure(
-        traces,
+        _stacked(traces, curves),
         x_title="Period (h)",
         y_title="Amplitude (mm)",
         xaxis=_log_axis(traces, "x"),
         yaxis={"rangemode": "tozero"},
-        showlegend=True,
+        **_SMALL,
     )
 
 
@@ -152,7 +166,7 @@ def _log_axis(traces: list[Trace], axis: str) -> dict[str, object]:
     values = np.concatenate([trace[axis] for trace in traces])
     if values.max() > 100 * values.min():
         return {"type": "log", "dtick": 1}
-    return {"type": "log", "dtick": "D2", "tickformat": "~g"}
+    return {"type": "log", "tickformat": "~g"} | ({"dtick": "D2"} if values.max() > 5 * values.min() else {})
 
 
 def site_preview(site: Site) -> Figure:

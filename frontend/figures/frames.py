@@ -25,6 +25,7 @@ _KEY_DEG = (-172.0, -52.0)
 _COLOUR_BAR = {
     "title": {"text": "Up (mm/year)", "side": "top", "font": {"size": 11}},
     **{"orientation": "h", "x": 0.56, "y": 0.02, "yanchor": "bottom", "ypad": 2, "thickness": 6, "len": 0.3},
+    "tickangle": 0,
 }
 _CURVE_POINTS = 700
 _PREDICTED_SHARE = 0.06

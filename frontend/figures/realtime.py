@@ -22,8 +22,9 @@ def live_figure(
             settled = series.sigma < _LARGEST_SIGMA[quantity]
             if settled.any():
                 shown = Series(series.epoch[settled], series.value[settled], series.sigma[settled])
-                traces += series_traces(shown, name, colour(index), with_band=bool(station))
-                traces[-1]["line"]["dash"] = "solid" if index < len(PALETTE) else "dot"
+                style = 0 if station else index
+                traces += series_traces(shown, name, colour(style), with_band=bool(station))
+                traces[-1]["line"]["dash"] = "solid" if style < len(PALETTE) else "dot"
     if not traces:
         return message_figure("The filter needs a few scans before there is anything to show.")
     return figure(

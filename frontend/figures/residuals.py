@@ -93,7 +93,9 @@ def baseline_matrix(result: Solution) -> Figure:
         "hoverongaps": False,
     }
     axis = {"type": "category", "showgrid": False, "showline": False, "tickfont": {"size": 10}, "dtick": 1}
-    return figure([matrix], xaxis=axis, yaxis=axis | {"autorange": "reversed"}, margin={"t": 4})
+    return figure(
+        [matrix], xaxis=axis | {"tickangle": -45}, yaxis=axis | {"autorange": "reversed"}, margin={"t": 4}
+    )
 
 
 @dataclass(frozen=True)

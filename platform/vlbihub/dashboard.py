@@ -1,6 +1,6 @@
 """The first page: what is new, what is running and what needs attention."""
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Count, Exists, OuterRef, Q
 from django.http import HttpResponse
 from django.shortcuts import render
 
@@ -22,8 +22,10 @@ def dashboard(request: Request) -> HttpResponse:
         session=OuterRef("session"), requested_at__gt=OuterRef("requested_at")
     )
     poor = solutions.exclude(poor_because=[]).exclude(Exists(newer))
+    counts = sessions.aggregate(all=Count("pk"), real=Count("pk", filter=Q(project__is_demo=False)))
     context = {
-        "n_sessions": sessions.count(),
+        "n_sessions": counts["all"],
+        "only_simulated": counts["all"] and not counts["real"],
         "n_solutions": solutions.count(),
         "n_active": jobs.active().count(),
         "n_poor": poor.count(),

@@ -85,6 +85,8 @@ def as_text(value: object) -> str:
             return ""
         case bool():
             return str(value).lower()
+        case float() if abs(value) >= 1e9 and float(f"{value:g}") == value:
+            return f"{value:g}"
         case float():
             return repr(value).removesuffix(".0")
         case list() | tuple():
@@ -108,6 +110,8 @@ def _field(schema: Mapping[str, Any], initial: str) -> forms.Field:
         widget = forms.NumberInput({"step": "any" if schema["type"] == "number" else "1"})
     else:
         widget = forms.TextInput()
+    if "default" in schema:
+        widget.attrs["data-default"] = as_text(schema["default"])
     return forms.CharField(
         label=schema.get("title"),
         help_text=schema.get("description", ""),

@@ -90,12 +90,18 @@ def detail(request: Request, pk: int) -> HttpResponse:
 @transaction.atomic
 def _apply(request: Request, file: ExternalFile) -> None:
     """The form holds the label and every site's stations, and saves a preview too."""
+    named: set[str] = set()
     for row in file.series.all():
         typed = request.POST.get(f"stations-{row.pk}")
         if typed is not None and typed.strip() != ", ".join(row.stations):
             importing.correct_match(row, None if typed.strip().lower() == "auto" else typed.split(","))
+            named.update(row.stations)
     importing.save(file)
     messages.success(request, f"{file.name} is saved.")
+    if unknown := sorted(named - station_positions_m(file.project).keys()):
+        messages.warning(
+            request, f"No session of this project has {', '.join(unknown)} yet. Check the spelling."
+        )
 
 
 @require_POST

@@ -9,7 +9,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from estimation.formats.table import station_name
 from estimation.frames.settings import FrameSettings
 from vlbihub.accounts.models import User
-from vlbihub.core.forms import SchemaForm
+from vlbihub.core.forms import ManyCheckboxes, SchemaForm
 from vlbihub.frames.catalogues import comparable, published_frames, usual_datum
 from vlbihub.frames.models import BreakKind, CoordinateFile, Frame
 from vlbihub.projects.models import Project
@@ -73,7 +73,7 @@ class FrameForm(SchemaForm[FrameSettings]):
             label="Files uploaded earlier",
             required=False,
             initial=list(like.files.all()) if like else [],
-            help_text="Select none, one or several.",
+            widget=ManyCheckboxes,
         )
 
     def own_fields(self) -> list[forms.BoundField]:

@@ -33,7 +33,10 @@ class UploadForm(forms.Form):
         label="Also subtract it in session solutions",
         initial=True,
         required=False,
-        help_text="The IERS Conventions (2010) leave non-tidal loading in the coordinates.",
+        help_text=(
+            "The solutions that it covers are then out of date. Untick this to use it for frames’ process "
+            "noise alone, and leave it in the coordinates as the IERS Conventions (2010) do."
+        ),
     )
 
 

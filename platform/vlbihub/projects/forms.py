@@ -18,4 +18,4 @@ class MemberForm(forms.Form):
         label="User name of an existing account",
         error_messages={"invalid_choice": "There is no account with that name."},
     )
-    role = forms.ChoiceField(choices=[(role, role) for role in Role.values], initial=Role.ANALYST)
+    role = forms.ChoiceField(choices=Role.choices, initial=Role.ANALYST)

@@ -25,11 +25,12 @@ def file_list(request: Request) -> HttpResponse:
     chosen = FileFilter(request.GET, visible, request=request)
     page = paginate(request, chosen.qs)
     project = chosen.form.cleaned_data.get("project")
+    real = visible.exclude(project__is_demo=True)
     context = {
         "filter": chosen,
         "page": page,
         "chosen_project": project,
-        "needs": needs((visible.serving(project) if project else visible).in_use()),
+        "needs": needs((visible.serving(project) if project else real).in_use()),
         "may_upload": bool(_destinations(request.user)),
     }
     return render(request, "reference/list.html", context)

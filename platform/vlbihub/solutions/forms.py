@@ -11,6 +11,7 @@ from frontend.figures.residuals import View
 from vlbihub.core.extensions import SETTINGS_CHOICES
 from vlbihub.core.forms import SchemaForm, as_text
 from vlbihub.projects.models import Project
+from vlbihub.sessions.models import Session
 
 
 class SettingsForm(SchemaForm[Settings]):
@@ -54,6 +55,13 @@ class SolveForm(SettingsForm):
         required=False,
         help_text="Kalman filter and least squares, to be overlaid in the plots.",
     )
+
+    def __init__(self, start: Settings, data: Mapping[str, Any] | None, session: Session) -> None:
+        super().__init__(start, data, project=session.project)
+        clock = self.fields["reference_clock"]
+        choices = [("", "auto"), *((name, name) for name in sorted(session.stations))]
+        clock.widget = forms.Select(clock.widget.attrs, choices)
+        clock.help_text = "`auto` leaves the choice to the editing or the file."
 
 
 class ResidualViewForm(forms.Form):

@@ -2,6 +2,7 @@ from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.http import urlencode
 from django.views.decorators.http import require_POST
 
 from estimation.errors import InputError
@@ -20,6 +21,7 @@ from vlbihub.solutions.models import Solution
 from vlbihub.solutions.requesting import request_solution, request_with_counterpart, stale_because
 from vlbihub.solutions.tabs import TABS, layers, overlay_of
 
+_KEPT_ACROSS_TABS = ("station", "with")
 _CHANGES = {
     "algorithm": "vlbihub’s algorithms",
     "edits": "the hand edits",
@@ -45,6 +47,7 @@ def detail(request: Request, pk: int, tab: str = "zwd") -> HttpResponse:
         "result": result,
         "tab": tab,
         "tabs": {name: each.title for name, each in TABS.items() if each.applies(result)},
+        "kept": urlencode({name: request.GET[name] for name in _KEPT_ACROSS_TABS if name in request.GET}),
         "files": list(OUTPUT_FILES),
         "changes": [_CHANGES[name] for name in stale_because(solution)],
         "panels": rendered_panels(SOLUTION_PANELS, request, solution) if tab == "zwd" else [],
@@ -59,7 +62,7 @@ def solve(request: Request, session_pk: int) -> HttpResponse:
     start = (
         get_object_or_404(session.solutions, pk=like).parsed_settings() if like.isdecimal() else Settings()
     )
-    form = SolveForm(start, request.POST or None, project=session.project)
+    form = SolveForm(start, request.POST or None, session)
     if form.is_valid():
         solution, is_new = request_solution(session, form.value, user=request.user)
         if form.cleaned_data["counterpart"]:

@@ -64,9 +64,20 @@ def test_residuals_selected_in_the_plot_are_rejected_in_the_next_solution(live_s
     page.get_by_role("button", name="Reject").click()
     page.get_by_role("button", name="Solve again").click()
     expect(page.locator(".lead")).to_contain_text("with hand edits")
+    wait_for_plots(page)
+    by_source = page.locator(".card", has_text="By source")
+    by_source.get_by_role("button", name="WRMS").click()
+    fits = [float(text) for text in by_source.locator("td:last-child").all_inner_texts() if text != "–"]
+    assert fits == sorted(fits, reverse=True) != []
     page.get_by_role("link", name="Editing").click()
     expect(page.locator("tr", has_text=f"Rejected {selected} observations")).to_be_visible()
     expect(page.locator("tr", has_text="by hand").locator(".num")).to_have_text(selected)
+
+    page.get_by_role("link", name="Solve with other settings").click()
+    page.wait_for_load_state()
+    expect(page.locator(".field.changed")).to_have_count(0)
+    page.select_option("[name=editing]", "file")
+    expect(page.locator("summary", has_text="Method")).to_contain_text("1 changed")
 
 
 def test_the_live_page_follows_a_replay(live_site, visit):

@@ -29,10 +29,16 @@ def test_the_demonstration_fills_every_page_and_is_marked_as_simulated(
     assert list(Job.objects.exclude(status="done").values_list("title", "error")) == []
 
     pages = {entry.label: client.get(reverse(entry.url_name)).text for entry in NAVIGATION}
-    personal = {"Notifications"}
-    assert {label for label, page in pages.items() if 'class="empty"' in page} <= personal
+    assert [label for label, page in pages.items() if 'class="empty"' in page] == []
+    unmarked = {label for label, page in pages.items() if ">simulated<" not in page}
+    assert unmarked <= {"Jobs", "Notifications", "Nightly runs", "Campaigns"}
+    assert "Everything here is simulated" in client.get("/").text
     assert pages["Sessions"].count(">simulated<") == sum(scenario.sessions for scenario in thinner)
     assert client_of(outsider).get("/api/sessions/").json()["count"] == 0
+
+    client_of(outsider).post("/demo/join/")
+    (waiting,) = client_of(outsider).get("/api/reviews/?waiting=true").json()["results"]
+    assert [reviewer["name"] for reviewer in waiting["reviewers"]] == ["visitor", outsider.username]
 
 
 def test_an_interrupted_build_repeats_no_step(db, run_jobs, monkeypatch):

@@ -34,9 +34,8 @@ def test_the_form_asks_previews_and_only_then_saves(project, analyst, client_of)
     row = file.series.get()
     assert client.get(f"/external/{file.pk}/figure/", {"series": row.pk}).json()["data"][0]["y"] == [105, 106]
     assert not ExternalFile.objects.get().saved
-    client.post(
-        f"/external/{file.pk}/", {"label": "Mine", "technique": "wvr", f"stations-{row.pk}": "kokee, x"}
-    )
+    typed = {"label": "Mine", "technique": "wvr", f"stations-{row.pk}": "kokee, x"}
+    assert "has KOKEE, X yet" in client.post(f"/external/{file.pk}/", typed, follow=True).text
     row.refresh_from_db()
     assert (row.file.saved, row.file.label, row.stations) == (True, "Mine", ["KOKEE", "X"])
 
