@@ -43,8 +43,8 @@ class Analysis:
     """Why an observation is left out; empty for one that is used."""
     noise: Noise
     reference_clock: int
-    n_screened: int = 0
-    """How many observations the file, the cut-off and the user let through to the editing."""
+    screened: Bools
+    """The observations that the file, the cut-off and the user let through to the editing."""
     breaks: tuple[Break, ...] = ()
     misplaced_sources: frozenset[int] = frozenset()
     ambiguities_m: frozenset[float] = frozenset()

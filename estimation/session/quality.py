@@ -11,6 +11,8 @@ _WORST_WRMS_PS = 80.0
 _WORST_WRMS_RATIO = 2.5
 """To the correlator's sigmas, which were far larger in the early years."""
 _LEAST_KEPT = 0.7
+"""Between the stations that remain. Leaving out a useless one does the others no harm."""
+_LEAST_KEPT_OF_ALL = 0.4
 _WORST_POSITION_M = 0.1
 _FEWEST_PER_STATION = 5
 _ERRATIC_CLOCK_M2_PER_DAY = 1.0
@@ -33,8 +35,9 @@ def reasons_for_doubt(
         reasons.append(
             f"The residuals scatter by {wrms_ps:,.0f} ps, far more than the delays' sigmas allow.{hint}"
         )
-    if used.sum() < _LEAST_KEPT * analysis.n_screened:
-        reasons.append(f"The editing could keep only {used.sum():,} of {analysis.n_screened:,} observations.")
+    n_screened, remaining = analysis.screened.sum(), np.isin(analysis.pairs, analysis.stations).all(axis=1)
+    if used.sum() < max(_LEAST_KEPT * (analysis.screened & remaining).sum(), _LEAST_KEPT_OF_ALL * n_screened):
+        reasons.append(f"The editing could keep only {used.sum():,} of {n_screened:,} observations.")
     if used.sum() < _FEWEST_PER_STATION * len(analysis.stations):
         reasons.append(f"{used.sum()} observations are too few for {len(analysis.stations)} stations.")
     sigma_m = np.median(np.sqrt(position_covariance_m2.diagonal().reshape(-1, 3).sum(axis=1)))

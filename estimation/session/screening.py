@@ -16,7 +16,7 @@ from estimation.session.noise import Noise
 from estimation.session.settings import Settings
 from estimation.units import SPEED_OF_LIGHT_M_PER_S
 
-_FEWEST_OBSERVATIONS = 8
+FEWEST_OBSERVATIONS = 8
 _LONGEST_DAYS = 3
 _SAME_BREAK = np.timedelta64(15, "m")
 
@@ -41,6 +41,7 @@ def screen(
         reason=observations.rejection,
         noise=Noise.from_settings(settings, names),
         reference_clock=0,
+        screened=observations.rejection == "",
         notices=(*session.notices, *delays.notices, *_unknown_names(session, settings)),
     )
     low = np.degrees(delays.elevation_rad.min(axis=1)) < settings.elevation_cutoff_deg
@@ -51,7 +52,7 @@ def screen(
     breaks += [
         found for found in _breaks(analysis, session.clock_breaks, "file") if not is_vetoed(analysis, found)
     ]
-    return with_reference_clock(replace(analysis, breaks=tuple(breaks), n_screened=int(analysis.used.sum())))
+    return with_reference_clock(replace(analysis, breaks=tuple(breaks), screened=analysis.used))
 
 
 def observed_minus_computed_m(
@@ -67,7 +68,7 @@ def observed_minus_computed_m(
 
 def check_solvable(analysis: Analysis) -> None:
     n_used = int(analysis.used.sum())
-    if n_used < _FEWEST_OBSERVATIONS:
+    if n_used < FEWEST_OBSERVATIONS:
         reasons, counts = np.unique(analysis.reason[~analysis.used], return_counts=True)
         commonest = (
             f" The commonest reason for the others: {reasons[counts.argmax()]}." if len(counts) else ""

@@ -12,6 +12,7 @@ import numpy as np
 from estimation.session.analysis import Analysis
 from estimation.session.editing import ambiguities, breaks, sources
 from estimation.session.editing.outliers import Doubts
+from estimation.session.editing.spoilers import without_spoiler
 from estimation.session.editing.trial import Trial
 from estimation.session.editing.verdict import conclude, without_strays
 from estimation.session.network import fit_to_network
@@ -21,6 +22,7 @@ from estimation.session.settings import Settings
 from estimation.session.tuning import SETTLED, light_settings, retuned
 
 _MOST_PASSES = 25
+_MOST_FRESH_STARTS = 3
 _LAST_TAKING_BACK = 14
 """After this pass nothing is undone, which ends any cycle."""
 _REACH = 4.0
@@ -31,7 +33,7 @@ _CALM_SHARE = 0.002
 _SHARED_SETTINGS = ("outlier_limit", "cable", "coordinate_psd_by_station", "coordinate_psd_cm2_per_day")
 
 
-def edit(analysis: Analysis) -> Analysis:
+def edit(analysis: Analysis, fresh_starts: int = _MOST_FRESH_STARTS) -> Analysis:
     analysis = without_strays(analysis)
     working, doubts = _working_copy(analysis), Doubts.at_first_sight(analysis)
     for count in range(_MOST_PASSES):
@@ -39,6 +41,8 @@ def edit(analysis: Analysis) -> Analysis:
         working, doubts, settled = _act(trial, doubts, take_back=count < _LAST_TAKING_BACK)
         if settled:
             break
+    if fresh_starts and (rest := without_spoiler(analysis, trial)):
+        return edit(rest, fresh_starts - 1)
     working = ambiguities.conclude(working, trial, analysis.value_m)
     return conclude(
         replace(working, settings=analysis.settings, notices=analysis.notices), trial, doubts.suspect

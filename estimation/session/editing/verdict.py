@@ -18,15 +18,13 @@ from estimation.units import PS_PER_M
 _FEWEST_SCANS = 5
 _FEWEST_TO_JUDGE = 4
 _USELESS_SHARE = 0.5
-_USELESS_NOISE_M = 0.3
-_USELESS_NOISE_RATIO = 10.0
 _GOOD_COVERAGE = 0.85
 _STEADIER = 3.0
 
 
 def conclude(analysis: Analysis, trial: Trial, suspect: Bools) -> Analysis:
     analysis = mend_cables(analysis, trial.model, trial.diagnosis)
-    analysis = _without_useless(analysis, trial, suspect)
+    analysis = _without_useless(analysis, suspect)
     outliers = suspect & analysis.used
     if outliers.any():
         reasons = analysis.reason.astype(object)
@@ -76,15 +74,9 @@ def _drop(analysis: Analysis, rows: Bools, kind: str, name: str, cause: str) -> 
     return rejected.deciding(name, f"The {kind} is left out: {cause}.")
 
 
-def _without_useless(analysis: Analysis, trial: Trial, suspect: Bools) -> Analysis:
+def _without_useless(analysis: Analysis, suspect: Bools) -> Analysis:
     """Where most observations are outliers, the rest fit by chance."""
-    source, stations = analysis.session.observations.source, analysis.stations
-    noise_m = np.sqrt(analysis.noise.added_variance / 2 + analysis.noise.shared_variance)
-    for station in stations[
-        noise_m[stations] > max(_USELESS_NOISE_M, _USELESS_NOISE_RATIO * np.median(noise_m[stations]))
-    ]:
-        cause = f"its delays scatter by {noise_m[station] * PS_PER_M / 1000:.1f} ns"
-        analysis = _drop(analysis, analysis.involving(station), "station", analysis.names[station], cause)
+    source = analysis.session.observations.source
     doubted = suspect & analysis.used
     groups = [
         *(("station", analysis.names[i], analysis.involving(i)) for i in np.unique(analysis.pairs[doubted])),

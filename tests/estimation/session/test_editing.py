@@ -132,6 +132,27 @@ def test_cable_data_is_judged(true_share, words):
     assert solution.wrms_ps == pytest.approx(clean().wrms_ps, rel=0.05)
 
 
+@pytest.mark.parametrize("size_ns", [1, 300])
+def test_a_station_of_pure_noise_leaves_a_good_solution_of_the_others(size_ns):
+    solution = solve(shifted(SESSION, size_ns * noise() * (side(SESSION, NAMES[2]) != 0)))
+    assert [station.name for station in solution.stations] == NAMES[:2] + NAMES[3:]
+    assert solution.n_used >= (side(SESSION, NAMES[2]) == 0).sum() - 2
+    assert not solution.poor_because
+    assert not solution.clock_breaks
+
+
+def test_a_station_loses_only_the_hours_in_which_it_is_noise():
+    epoch = SESSION.observations.epoch
+    bad = (
+        (side(SESSION, NAMES[2]) != 0) & (epoch > epoch_at(SESSION, 0.4)) & (epoch < epoch_at(SESSION, 0.65))
+    )
+    solution = solve(shifted(SESSION, 300 * noise() * bad))
+    assert "most of its delays then are noise" in said(solution, NAMES[2])
+    assert not solution.residuals.used[bad].any()
+    assert solution.residuals.used[~bad].mean() > 0.98
+    assert not solution.clock_breaks
+
+
 def test_a_session_that_cannot_be_saved_is_marked_poor():
     assert "scatter" in solve(shifted(SESSION, 30 * noise())).poor_because[0]
 
