@@ -52,10 +52,14 @@ def run() -> dict[str, float]:
         figures[f"Bias of {technique}: error of the network's mean (mm)"] = float(errors_mm.mean())
         figures[f"Bias of {technique}: RMS error at a station (mm)"] = float(np.sqrt(np.mean(errors_mm**2)))
         figures[f"Bias of {technique}: error at the worst station (mm)"] = float(np.abs(errors_mm).max())
-    figures["Height scatter, VLBI alone (mm)"] = _height_scatter_mm(alone, stations)
-    figures["Height scatter, with weighted GNSS (mm)"] = _height_scatter_mm(
-        _solved(campaign, "weighted"), stations
-    )
+    walking = list(simulate(_SCENARIO.model_copy(update={"troposphere": "random_walk"})))
+    for subject, solved in {
+        "turbulence, VLBI alone": alone,
+        "turbulence, with weighted GNSS": _solved(campaign, "weighted"),
+        "random walk, VLBI alone": _solved(walking, "off"),
+        "random walk, with weighted GNSS": _solved(walking, "weighted"),
+    }.items():
+        figures[f"Height scatter, {subject} (mm)"] = _height_scatter_mm(solved, stations)
     return figures
 
 
