@@ -33,7 +33,9 @@ def test_real_sessions_against_other_programs(
     real_data, project, analyst, api_of, run_jobs, session_file, table_file
 ):
     api, path = api_of(analyst), next(real_data.glob(session_file))
-    session, _ = import_session(project, path.read_bytes(), path.name)
+    session, _ = import_session(project, path.read_bytes(), path.name, solve=False)
+    for estimator in ("kf", "lsm"):
+        request_solution(session, Settings(estimator=estimator, editing="file", noise_tuning="off"))
     run_jobs()
     table = (real_data / "expected" / table_file).read_text()
     matched = [site["site"] for site in send(api, table)["series"] if site["match"] == "name"]
@@ -55,9 +57,8 @@ def test_real_sessions_against_other_programs(
                 np.sqrt(np.mean(differences**2)),
                 differences.std(),
             ]
-            found = statistics_by_name(api, session.comparison.pk, station=station)[
-                solution.estimator.upper()
-            ]
+            named = statistics_by_name(api, session.comparison.pk, station=station)
+            (found,) = (row for name, row in named.items() if name.startswith(solution.estimator.upper()))
             assert [found[key] for key in ("n", "bias_mm", "rms_mm", "std_mm")] == pytest.approx(
                 expected, abs=0.005
             )
