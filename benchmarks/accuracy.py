@@ -1,5 +1,7 @@
 """How good the session solutions are: on the first day of CONT14, and on 37 sessions of 2019."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from benchmarks.agreement import (
@@ -9,7 +11,7 @@ from benchmarks.agreement import (
     zwd_differences_mm,
 )
 from benchmarks.common import real_data, show
-from estimation import ReferenceLibrary, Settings, read_session, solve
+from estimation import ReferenceLibrary, Settings, Solution, read_session, solve
 from estimation.series.repeatability import repeatability
 from estimation.series.snapshots import Snapshot
 from estimation.session.solve import modelled, prepare
@@ -51,17 +53,18 @@ def other_vgosdb() -> dict[str, float]:
     }
 
 
-def year_2019() -> dict[str, float]:
-    library, solutions, kept, differences = (
-        ReferenceLibrary.from_folder(real_data() / "reference"),
-        [],
-        [],
-        [],
-    )
-    for session in map(read_session, sorted((real_data() / "ngs-2019").iterdir())):
-        solutions.append(solution := solve(session, library=library))
-        kept.append(solution.n_used / (session.observations.rejection == "").sum())
-        table = real_data() / "expected" / "occam-zwd" / f"{session.name}.csv"
+def solved_2019() -> list[Solution]:
+    library = ReferenceLibrary.from_folder(real_data() / "reference")
+    solutions = (solve(read_session(path), library=library) for path in (real_data() / "ngs-2019").iterdir())
+    return sorted(solutions, key=lambda solution: solution.epoch)
+
+
+def year_2019(solutions: Sequence[Solution]) -> dict[str, float]:
+    sessions = {s.name: s for s in map(read_session, (real_data() / "ngs-2019").iterdir())}
+    kept, differences = [], []
+    for solution in solutions:
+        kept.append(solution.n_used / (sessions[solution.session].observations.rejection == "").sum())
+        table = real_data() / "expected" / "occam-zwd" / f"{solution.session}.csv"
         differences += zwd_differences_mm(solution, table) if table.exists() else []
     baselines = repeatability(map(Snapshot.of, solutions), fewest_sessions=10).baselines
     figures = {
@@ -78,7 +81,7 @@ def year_2019() -> dict[str, float]:
 
 
 def run() -> dict[str, float]:
-    return cont14() | other_vgosdb() | year_2019()
+    return cont14() | other_vgosdb() | year_2019(solved_2019())
 
 
 if __name__ == "__main__":

@@ -34,7 +34,10 @@ class Epoch(NamedTuple):
 
 
 class Recursion:
-    """r and N, from the last epoch to the first: `absorb` each epoch, then `step_back` from it."""
+    """r and N, from the last epoch to the first: `absorb` each epoch, then `step_back` from it.
+
+    `root` · `root`ᵀ is the constants' covariance, and `root` must be upper triangular.
+    """
 
     def __init__(self, forward: ForwardPass, constant: Floats, root: Floats) -> None:
         self._forward, self.dynamics = forward, forward.dynamics

@@ -80,7 +80,8 @@ class EarthOrientation:
     rate_per_day: Floats
     rate_sigma_per_day: Floats
     series: Mapping[str, Series]
-    """Corrections to the a priori values, for the stochastic ones: `xp_mas`, `ut1_ms` and so on."""
+    """Corrections to the a priori values, for the stochastic ones: `xp_mas`, `ut1_ms` and so on. Their sigmas
+    join those of the constant and of the walk as if independent, and so grow too large towards the ends."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""`python -m tests.support.settings_page` writes docs/settings.md from the settings model."""
+"""`python -m tests.support.settings_page` writes the tables of docs/settings.md from the settings model."""
 
 from itertools import groupby
 from pathlib import Path
@@ -6,25 +6,11 @@ from pathlib import Path
 from estimation.session.settings import PRESETS, Settings
 
 PAGE = Path(__file__).parents[2] / "docs" / "settings.md"
-INTRODUCTION = """\
-# Settings
-
-The same keys serve `vlbihub solve --set KEY=VALUE`, the site's form, the API and `Settings.build`. A solution starts
-from a preset:
-
-- `default` is the best that we know, [judged by prediction and repeatability](validation.md).
-- `published` is Table 1 of Soja et al. (2015), with 5 mm added to each observation's sigma. Its column below gives
-  the values that differ.
-
-A group of parameters is `fixed` at its a priori values, `constant` over the session, or `stochastic`. Lists are
-separated by commas. [Methods](methods.md) explains the terms.
-
-<!-- Written by `python -m tests.support.settings_page`. -->
-"""
+MARK = "<!-- Written by `python -m tests.support.settings_page`. -->\n"
 
 
 def page():
-    lines = [INTRODUCTION]
+    lines = [PAGE.read_text(encoding="utf-8").partition(MARK)[0] + MARK]
     fields = Settings.model_json_schema()["properties"]
     for group, keys in groupby(fields, lambda key: fields[key]["group"]):
         lines += [f"## {group}\n", "| Key | Default | `published` | Meaning |", "| --- | --- | --- | --- |"]

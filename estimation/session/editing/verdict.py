@@ -31,7 +31,7 @@ def conclude(analysis: Analysis, trial: Trial, suspect: Bools) -> Analysis:
         reasons[outliers] = [f"outlier of {test:.1f} σ" for test in trial.row_test[outliers]]
         analysis = replace(analysis, reason=reasons.astype(str)).deciding(
             "Outliers",
-            f"{outliers.sum()} of {analysis.used.sum()} observations were rejected: alone, or with their "
+            f"{outliers.sum():,} of {analysis.used.sum():,} observations were rejected: alone, or with their "
             "station's others in the scan, they do not fit the rest.",
         )
     check_solvable(analysis)

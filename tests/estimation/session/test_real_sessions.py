@@ -6,7 +6,6 @@ from functools import cache
 import numpy as np
 import pytest
 
-from benchmarks import accuracy
 from benchmarks.agreement import baseline_differences_mm, withheld_scan_error_ps, zwd_differences_mm
 from estimation import ReferenceLibrary, Settings, read_session, solve
 from estimation.session.solve import modelled, prepare
@@ -116,16 +115,3 @@ def test_four_decades_of_ngs_files_solve(real_data):
     solutions = [solve(read_session(path), library=library) for path in paths]
     assert len(solutions) >= 7
     assert all(solution.wrms_ps < 60 and not solution.poor_because for solution in solutions)
-
-
-@pytest.mark.usefixtures("real_data")
-def test_2019_unattended_is_as_good_as_the_analysts():
-    figures = {name.removeprefix("2019: "): value for name, value in accuracy.year_2019().items()}
-    assert (figures["sessions"], figures["sessions marked poor"]) == (37, 0)
-    assert figures["largest WRMS, ps"] <= 45
-    assert figures["least share of observations kept"] >= 0.85
-    for pair, analysts_mm in accuracy.ANALYSTS_MM.items():
-        assert figures[f"{'-'.join(pair)} repeatability, mm"] <= 1.2 * analysts_mm
-    assert figures["median repeatability, mm"] <= 10
-    assert figures["ZWD less OCCAM, median |bias|, mm"] <= 2.5
-    assert figures["ZWD less OCCAM, median robust scatter, mm"] <= 5.5

@@ -1,0 +1,29 @@
+"""The 37 real sessions of 2019, solved once with the default settings."""
+
+import pytest
+
+from benchmarks import accuracy, campaign
+
+
+@pytest.fixture(scope="module")
+def solutions(real_data):
+    return accuracy.solved_2019()
+
+
+def test_unattended_is_as_good_as_the_analysts(solutions):
+    figures = {name.removeprefix("2019: "): value for name, value in accuracy.year_2019(solutions).items()}
+    assert (figures["sessions"], figures["sessions marked poor"]) == (37, 0)
+    assert figures["largest WRMS, ps"] <= 45
+    assert figures["least share of observations kept"] >= 0.85
+    for pair, analysts_mm in accuracy.ANALYSTS_MM.items():
+        assert figures[f"{'-'.join(pair)} repeatability, mm"] <= 1.2 * analysts_mm
+    assert figures["median repeatability, mm"] <= 10
+    assert figures["ZWD less OCCAM, median |bias|, mm"] <= 2.5
+    assert figures["ZWD less OCCAM, median robust scatter, mm"] <= 5.5
+
+
+def test_the_global_solution_agrees_with_itrf2020(solutions):
+    assert all("itrf2020" in solution.models["station_frame"].lower() for solution in solutions)
+    figures = campaign.against_apriori(campaign.global_solution(solutions))
+    assert figures["stations compared"] >= 12
+    assert max(figures[f"RMS, mm, {component}"] for component in ("up", "east", "north")) < 10
