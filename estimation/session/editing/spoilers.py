@@ -5,7 +5,7 @@ them, and spoil the other stations too. So these delays are left out whole, and 
 """
 
 import numpy as np
-from scipy.ndimage import binary_dilation, median_filter
+from numpy.lib.stride_tricks import sliding_window_view
 
 from estimation.arrays import Bools, Floats
 from estimation.epochs import iso_text
@@ -82,5 +82,6 @@ def _bad_hours(analysis: Analysis, own: Bools, gross: Bools) -> Bools:
     rows = np.flatnonzero(own & analysis.used)
     _, scan, counts = np.unique(analysis.time[rows], return_inverse=True, return_counts=True)
     bad_scans = np.bincount(scan, gross[rows]) > counts / 2
-    inside = binary_dilation(median_filter(bad_scans, _WINDOW_SCANS))
+    windows = sliding_window_view(np.pad(bad_scans, _WINDOW_SCANS // 2, "symmetric"), _WINDOW_SCANS)
+    inside = np.convolve(windows.mean(axis=1) > 0.5, np.ones(3))[1:-1] > 0
     return np.isin(np.arange(len(gross)), rows[inside[scan]])
