@@ -1,6 +1,7 @@
 """Two workers against one on the real sessions. This is wall-clock time, so the machine must be idle.
 
-The sessions are uploaded first, and each run has a new site. A number as argument takes only so many.
+Each run has a new site with the reference library, and the sessions are uploaded before the workers start.
+A number as argument takes only so many.
 """
 
 import sys
@@ -34,6 +35,7 @@ def _work_off(files: list[Path], workers: int) -> tuple[float, float]:
     """Seconds from the start of the first job to the end of the last, and the database's growth in MB."""
     size = "SELECT pg_database_size(current_database())"
     with tempfile.TemporaryDirectory() as scratch, TeamSite(scratch, services=("web", "scheduler")) as site:
+        site.run("web", ["vlbihub", "reference", "import", real_data() / "reference"]).check_returncode()
         [(empty_bytes,)] = query(site, size)
         for file in files:
             upload(site.url, site.token, file.read_bytes(), file.name)

@@ -36,7 +36,7 @@ services:
     command: [vlbihub, web]
     # Only the proxy on this machine, which ends TLS, is to reach it.
     ports: ["127.0.0.1:8000:8000"]
-    volumes: ["backups:/backups"]
+    volumes: ["backups:/backups", "incoming:/incoming:ro"]
     healthcheck:
       <<: *health
       test: [CMD, vlbihub, health, --web]
@@ -44,7 +44,7 @@ services:
   worker:
     <<: *site
     command: [vlbihub, worker]
-    volumes: ["incoming:/incoming"]
+    volumes: ["incoming:/incoming:ro"]
 
   scheduler:
     <<: *site

@@ -18,11 +18,12 @@ from threadpoolctl import threadpool_limits
 
 from vlbihub.accounts.first_account import setup_link
 from vlbihub.celery import app
-from vlbihub.jobs.queueing import BATCH_QUEUE
+from vlbihub.jobs.queueing import BATCH_QUEUE, INTERACTIVE_QUEUE
 from vlbihub.server.bootstrap import loading_for_good
 from vlbihub.server.supervisor import Service
 
-_BATCH_NICENESS = 10
+# Pages come before jobs, and an analyst's jobs before the batch.
+_NICENESS = {INTERACTIVE_QUEUE: 5, BATCH_QUEUE: 12}
 
 
 class _WebServer(BaseApplication):  # type: ignore[misc]
@@ -75,8 +76,7 @@ def _run_worker(queue: str, concurrency: int) -> None:
     threadpool_limits(1)
     with suppress(ValueError):  # The system's own limit is lower, or it knows none of this kind.
         resource.setrlimit(resource.RLIMIT_DATA, (settings.JOB_LIMIT_BYTES, settings.JOB_LIMIT_BYTES))
-    if queue == BATCH_QUEUE:
-        os.nice(_BATCH_NICENESS)
+    os.nice(_NICENESS[queue])
     # Celery objects to root because of pickled messages, which this worker refuses.
     warnings.simplefilter("ignore", SecurityWarning)
     options = [f"--queues={queue}", f"--concurrency={concurrency}", f"--hostname={queue}-{os.getpid()}@%h"]

@@ -59,7 +59,8 @@ def _start(service: Service) -> BaseProcess:
 
 
 def _run(service: Service, supervisor_pid: int) -> None:
-    os.setsid()
+    # Not a session of its own: Linux would then share the cores out by session, and ignore niceness.
+    os.setpgid(0, 0)
     for number in _STOP_SIGNALS:
         signal.signal(number, signal.SIG_DFL)
     threading.Thread(target=_die_with, args=(supervisor_pid,), daemon=True).start()

@@ -1,5 +1,6 @@
 """The compose file's commands, with Redis and PostgreSQL, and the faults that they must survive."""
 
+import os
 import resource
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import pytest
 from tests.support.faults import TEAM_FAULTS, audit
 from tests.support.simulated import small_ngs
 from tests.support.team_site import COMPOSE, TeamSite
-from tests.support.web_client import fetch, upload
+from tests.support.web_client import fetch, upload, wait_until
 
 SITE_SERVICES = ("web", "worker", "scheduler")
 
@@ -42,6 +43,14 @@ def test_the_health_checks_tell_a_sound_site_from_one_without_a_broker(site):
 def test_a_job_s_process_has_limited_memory(site):
     worker = psutil.Process(site.processes["worker"].pid).children()[0]
     assert worker.children()[0].rlimit(resource.RLIMIT_DATA)[0] == 8 * 2**30
+
+
+def test_the_batch_gives_way_to_an_analyst_s_jobs(site):
+    """Linux heeds niceness only within one session."""
+    first, second = psutil.Process(site.processes["worker"].pid).children()
+    wait_until(lambda: first.children() and second.children())
+    assert os.getsid(first.pid) == os.getsid(second.pid)
+    assert first.nice() != second.nice()
 
 
 @pytest.mark.parametrize("fault", TEAM_FAULTS)

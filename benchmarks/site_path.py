@@ -1,0 +1,61 @@
+"""What the site adds to a solution: starting, taking an upload, queueing, and storing the result."""
+
+import json
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+
+from benchmarks.common import real_data, show
+from tests.support.live_site import Site
+from tests.support.team_site import query
+from tests.support.web_client import fetch, upload
+
+_UPLOADS = 3
+_TIMES = """
+SELECT solution.id, job.started_at - job.created_at, job.finished_at - job.started_at
+FROM solutions_solution solution JOIN jobs_job job ON job.id = solution.job_id AND job.status = 'done'
+WHERE solution.session_id = %s ORDER BY solution.id"""
+
+
+def run() -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as scratch:
+        figures = {"serve, first start (s)": _start_s(scratch), "serve, later start (s)": _start_s(scratch)}
+        with Site(scratch, "--workers", "2") as site:
+            importing = ["reference", "import", real_data() / "reference", "--data-dir", scratch]
+            subprocess.run([sys.executable, "-m", "vlbihub", *importing], capture_output=True, check=True)
+            token, content = site.add_account().token, (real_data() / "vgosdb" / "14MAY06XA.tgz").read_bytes()
+            # Zeros at the end make it another file.
+            rounds = [_one_upload(site, token, content + bytes(number)) for number in range(_UPLOADS)]
+    return figures | {name: statistics.median(each[name] for each in rounds) for name in rounds[0]}
+
+
+def _start_s(data_dir: str) -> float:
+    started = time.perf_counter()
+    with Site(data_dir) as site:
+        fetch(f"{site.url}/healthz")
+        return time.perf_counter() - started
+
+
+def _one_upload(site: Site, token: str, content: bytes) -> dict[str, float]:
+    started = time.perf_counter()
+    session = upload(site.url, token, content, "14MAY06XA.tgz")
+    upload_s = time.perf_counter() - started
+    while len(done := query(site, _TIMES, session)) < 2:
+        if failures := query(site, "SELECT error FROM jobs_job WHERE status = 'failed'"):
+            raise RuntimeError(f"Jobs failed: {failures}")
+        time.sleep(0.5)
+    solution, queued, running = done[0]
+    summary = fetch(f"{site.url}/api/solutions/{solution}/summary.json", {"Authorization": f"Token {token}"})
+    solving_s = sum(json.loads(summary)["timing_s"].values())
+    return {
+        "14MAY06XA, upload answered (s)": upload_s,
+        "14MAY06XA, from queued to running (s)": queued.total_seconds(),
+        "14MAY06XA, reading and solving by KF (s)": solving_s,
+        "14MAY06XA, the rest of its job (s)": running.total_seconds() - solving_s,
+    }
+
+
+if __name__ == "__main__":
+    show(run())
