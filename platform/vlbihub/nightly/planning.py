@@ -1,14 +1,18 @@
 """Which solutions are new or stale. A dry run shows this plan, and a run carries it out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+
+from django.db.models import Prefetch
 
 from estimation.session.settings import Settings
 from vlbihub.jobs.models import Status
 from vlbihub.nightly.models import Schedule
 from vlbihub.sessions.models import Session
 from vlbihub.solutions.models import Solution
-from vlbihub.solutions.requesting import current_solution, stale_because
+from vlbihub.solutions.requesting import current_inputs, solution_key, stale_because
 
+_SESSIONS_AT_ONCE = 200
 _CAUSES = {
     "algorithm": "new algorithm version",
     "edits": "edits changed",
@@ -38,22 +42,31 @@ def plan_for(schedule: Schedule) -> Plan:
     """The newest sessions come first."""
     plan = Plan()
     wanted = schedule.settings_by_estimator()
-    for session in schedule.project.sessions.all():
+    solutions = Solution.objects.select_related("job").defer("job__log").order_by("-requested_at")
+    sessions = schedule.project.sessions.defer("network", "notices").prefetch_related(
+        Prefetch("solutions", solutions)
+    )
+    for session in sessions.iterator(_SESSIONS_AT_ONCE) if wanted else ():
+        # These settings differ only in the estimator, which has no bearing on the inputs.
+        known, inputs = list(session.solutions.all()), current_inputs(session, wanted[0])
         for settings in wanted:
-            current = current_solution(session, settings)
+            key = solution_key(session, settings, inputs)
+            current = next((solution for solution in known if solution.key == key), None)
             if current and current.status == Status.DONE:
                 plan.n_up_to_date += 1
             elif current and current.job.bad_input:
                 plan.hopeless.append(current)
             else:
-                previous = _previous(session, settings)
+                previous = _previous(known, settings)
                 plan.due.append(Due(session, settings, _reason(settings, previous, current), previous))
     return plan
 
 
-def _previous(session: Session, settings: Settings) -> Solution | None:
-    earlier = Solution.objects.done().filter(session=session, estimator=settings.estimator)
-    return earlier.filter(settings=settings.model_dump(mode="json")).first() or earlier.first()
+def _previous(known: Sequence[Solution], settings: Settings) -> Solution | None:
+    """`known` begins with the one that was last asked for."""
+    earlier = [each for each in known if each.status == Status.DONE and each.estimator == settings.estimator]
+    alike = [each for each in earlier if each.settings == settings.model_dump(mode="json")]
+    return next(iter(alike or earlier), None)
 
 
 def _reason(settings: Settings, previous: Solution | None, current: Solution | None) -> str:

@@ -64,12 +64,6 @@ def request_with_counterpart(
     return [request_solution(session, chosen, user=user, batch=batch)[0] for chosen in (settings, twin)]
 
 
-def current_solution(session: Session, settings: Settings) -> Solution | None:
-    """What `request_solution` would return, if it exists; in any status."""
-    key = solution_key(session, settings, current_inputs(session, settings))
-    return session.solutions.filter(key=key).select_related("job").first()
-
-
 def stale_because(solution: Solution) -> list[str]:
     """What has changed since: "algorithm", "edits", "library" or "external_zwd". Empty if nothing has."""
     now = current_inputs(solution.session, solution.parsed_settings())

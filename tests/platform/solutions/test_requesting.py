@@ -2,7 +2,7 @@ from estimation.session.settings import Settings
 from vlbihub.core import extensions
 from vlbihub.jobs import queueing
 from vlbihub.solutions import requesting
-from vlbihub.solutions.requesting import current_solution, request_solution, settings_label, stale_because
+from vlbihub.solutions.requesting import request_solution, settings_label, stale_because
 
 
 def test_the_same_request_gives_the_same_solution(session):
@@ -18,7 +18,6 @@ def test_a_new_algorithm_or_input_makes_a_solution_stale(session, monkeypatch):
     changed = extensions.SolveInput("library", lambda *_: ["checksum"], lambda *_: None)
     monkeypatch.setattr(requesting, "SOLVE_INPUTS", [changed])
     assert stale_because(solution) == ["library"]
-    assert current_solution(session, Settings()) is None
     monkeypatch.setattr(requesting, "ALGORITHM_VERSION", 10**6)
     assert stale_because(solution) == ["library", "algorithm"]
 
