@@ -196,7 +196,8 @@ def _smoothed(model: Model, problem: Problem, posterior: Posterior) -> Estimate:
     factor = square_root(posterior.covariance, np.zeros(len(root)))[:, :-1]
     root[:, : len(factor)] = factor.T
     forward = ForwardPass(problem)
-    backward = BackwardPass(forward, constant, rq(root, mode="r"))  # It needs an upper triangular root.
+    upper_root = np.asarray(rq(root, mode="r"), dtype=float)
+    backward = BackwardPass(forward, constant, upper_root)
     levels, own = slice(len(problem.processes)), slice(len(model.constants))
     return Estimate(
         state=backward.state[:, levels],

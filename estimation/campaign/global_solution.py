@@ -1,6 +1,7 @@
 """Station positions and velocities, and source positions, from many sessions at once."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -105,12 +106,22 @@ def solve_global(stack: Stack, solutions: Iterable[Solution]) -> GlobalSolution:
         sources=_sources(stack, posterior, datum_sources),
         sessions=tuple(sessions),
         left_out=tuple(left_out),
-        notices=tuple(
-            f"The break {entry} has no effect: no session of that station follows it."
-            for entry in stack.options.breaks
-            if entry.replace(":", " from ") not in stack.tracks
-        ),
+        notices=tuple(_notices(stack)),
     )
+
+
+def _notices(stack: Stack) -> Iterator[str]:
+    for entry in stack.options.breaks:
+        if entry.replace(":", " from ") not in stack.tracks:
+            yield f"The break {entry} has no effect: no session of that station follows it."
+    n_sessions: Counter[str] = Counter()
+    for track in stack.tracks.values():
+        n_sessions[track.station] += track.n_sessions
+    if once := sorted(name for name, count in n_sessions.items() if count == 1):
+        yield (
+            f"One session gives no velocity for {', '.join(once)}."
+            " Each one's position is that of its session's day, and not of the solution's epoch."
+        )
 
 
 def _station(

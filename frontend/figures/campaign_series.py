@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from estimation.delay.records import EOP_NAMES
 from estimation.series.repeatability import trend
@@ -32,7 +33,7 @@ def stacked_panels(traces: Iterable[Trace], titles: Sequence[str]) -> Figure:
     count = len(titles)
     height = (1 - (count - 1) * _PANEL_GAP) / count
     bottoms = [(count - 1 - index) * (height + _PANEL_GAP) for index in range(count)]
-    axes = {
+    axes: dict[str, Any] = {
         f"yaxis{index + 1 if index else ''}": {
             "title": {"text": title},
             "domain": [bottom, min(bottom + height, 1)],

@@ -72,8 +72,17 @@ def source_figure(solution: GlobalSolution) -> Figure:
             )
     if not traces:
         return message_figure("No source's position is known to 1 mas.")
+    # A few sources with much structure lie ten times as far out, and would squeeze the rest into a dot.
+    shifts_mas = np.concatenate([trace[axis] for trace in traces for axis in "xy"])
+    reach_mas = 1.5 * max(np.percentile(np.abs(shifts_mas), 98), 0.01)
+    axis = {"range": [-reach_mas, reach_mas]}
     return figure(
-        traces, x_title="Δα cos δ (mas)", y_title="Δδ (mas)", yaxis={"scaleanchor": "x"}, showlegend=True
+        traces,
+        x_title="Δα cos δ (mas)",
+        y_title="Δδ (mas)",
+        xaxis=axis,
+        yaxis=axis | {"scaleanchor": "x"},
+        showlegend=True,
     )
 
 

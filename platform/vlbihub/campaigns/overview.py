@@ -20,6 +20,7 @@ class Column:
 
     variant: Variant
     place: int
+    """In the palette."""
     solutions: dict[int, Solution]
 
     @property
@@ -60,7 +61,9 @@ class Overview:
         self.fewest_sessions = fewest_sessions or (10 if len(self.sessions) >= 30 else FEWEST_SESSIONS)
         if not fewest_sessions and len(self.sessions) < FEWEST_SESSIONS:
             self.fewest_sessions = 3
-        self.columns = [self._column(place, variant) for place, variant in enumerate(campaign.variants.all())]
+        variants = list(campaign.variants.all())
+        by_colour = _in_order_of_colour(variants)
+        self.columns = [self._column(by_colour.index(variant), variant) for variant in variants]
 
     def _column(self, place: int, variant: Variant) -> Column:
         rows = variant.solutions.select_related("job").defer("settings", "inputs", "job__log")
@@ -122,6 +125,16 @@ class Overview:
         """The most often seen first."""
         counts = Counter(name for session in self.sessions for name in session.stations)
         return sorted(counts, key=lambda name: (-counts[name], name))
+
+
+def _in_order_of_colour(variants: Sequence[Variant]) -> list[Variant]:
+    """A Kalman filter takes the first colour and least squares the second, as on a solution's pages."""
+    leading = [
+        variant
+        for estimator in ("kf", "lsm")
+        for variant in [each for each in variants if each.settings.get("estimator") == estimator][:1]
+    ]
+    return list(dict.fromkeys([*leading, *variants]))
 
 
 def unsolved_because(solution: Solution) -> str:

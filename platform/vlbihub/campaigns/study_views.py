@@ -65,7 +65,7 @@ def _facts(outcome: Outcome | None) -> dict[str, object]:
             present = {name for station, named in outcome.series.items() if station for name in named}
             return {
                 "step_rms_mm": [np.sqrt(np.mean(mm**2)) if len(mm) else None for mm in steps_mm],
-                "station_names": [name for name in outcome.series if name],
+                "station_names": _longest_seen_first(outcome),
                 "quantities": {name: title for name, title in QUANTITIES.items() if name in present},
                 "rotations": {name: QUANTITIES[name] for name in outcome.series.get("", {})},
                 "n_used": sum(part.n_used for part in outcome.parts),
@@ -76,6 +76,17 @@ def _facts(outcome: Outcome | None) -> dict[str, object]:
                 "stations": [(each, share_recovered([each])) for each in outcome.stations],
             }
     return {}
+
+
+def _longest_seen_first(solution: ContinuousSolution) -> list[str]:
+    """So that the page opens on a station that crosses the boundaries."""
+    starts = np.array([part.start for part in solution.parts])
+    n_sessions = {
+        name: len(np.unique(np.searchsorted(starts, named["zwd_mm"].epoch, side="right").clip(1)))
+        for name, named in solution.series.items()
+        if name
+    }
+    return sorted(n_sessions, key=lambda name: -n_sessions[name])
 
 
 def plot(request: Request, pk: int) -> HttpResponse:

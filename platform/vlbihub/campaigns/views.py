@@ -1,4 +1,5 @@
 from django.contrib import messages
+from django.core.paginator import Paginator
 from django.db import transaction
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
@@ -22,6 +23,7 @@ from vlbihub.core.pages import Request, figure_response, paginate, redirect_back
 from vlbihub.projects.models import Project, Role
 from vlbihub.solutions.requesting import settings_label
 
+_SESSIONS_PER_PAGE = 200
 TABS = {
     "repeatability": "Repeatability",
     "series": "Time series",
@@ -81,6 +83,7 @@ def detail(request: Request, pk: int, tab: str = "repeatability") -> HttpRespons
         )
         context["kinds"] = [(kind, METHODS[kind].purpose) for kind in Kind]
     elif tab == "sessions":
+        context["page"] = Paginator(overview.rows(), _SESSIONS_PER_PAGE).get_page(request.GET.get("page"))
         context["labels"] = [
             (column, settings_label(column.variant.parsed_settings())) for column in overview.columns
         ]

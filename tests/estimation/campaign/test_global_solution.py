@@ -150,6 +150,13 @@ def test_a_poor_session_is_left_out_and_named():
         global_solution([poor])
 
 
+def test_a_station_with_one_session_is_named():
+    assert global_solution(solutions()).notices == ()
+    (notice,) = global_solution(solutions()[:1]).notices
+    assert "no velocity for" in notice
+    assert all(station.name in notice for station in solutions()[0].stations)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [({"datum_stations": "NOWHERE"}, "NOWHERE"), ({"breaks": "KOKEE 2011"}, "STATION:2011-03-11")],
