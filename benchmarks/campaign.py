@@ -1,4 +1,4 @@
-"""The 37 sessions of 2019 as a campaign: four variants side by side, and a global solution."""
+"""The 37 sessions of 2019 as a campaign: its variants side by side, and a global solution."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
@@ -15,6 +15,7 @@ from estimation.frames.helmert import PARAMETERS, fit_helmert
 from estimation.geodesy import up_east_north
 from estimation.series.repeatability import gain, side_by_side
 from estimation.series.snapshots import Snapshot
+from estimation.series.station_noise import STARTING_SETTINGS, characterise_stations
 from estimation.session.solution import Solution
 
 _FEWEST_SESSIONS = 10
@@ -33,6 +34,8 @@ def repeatabilities(snapshots: Mapping[str, Sequence[Snapshot]]) -> dict[str, fl
     for name, result in results.items():
         figures[f"{name}: WRMS at 10,000 km, mm"] = result.at_10000_km_mm
         figures |= _named(f"{name}: station WRMS, mm,", _COMPONENTS, result.mean_station_wrms_mm)
+        worst = max(result.stations, key=lambda station: result.stations[station].wrms_mm[3])
+        figures[f"{name}: the worst station, {worst}, up, mm"] = result.stations[worst].wrms_mm[0]
         if result is not reference:
             figures |= {f"{name}: gain, %, {what}": v for what, v in asdict(gain(result, reference)).items()}
             sigmas = _sigmas_of_gain(snapshots[name], snapshots[_REFERENCE])
@@ -57,9 +60,9 @@ def global_solution(solutions: Sequence[Solution]) -> GlobalSolution:
     return solve_global(stack, solutions)
 
 
-def against_apriori(result: GlobalSolution, fewest_sessions: int = _FEWEST_SESSIONS) -> dict[str, float]:
+def against_apriori(result: GlobalSolution) -> dict[str, float]:
     """With the real reference data, the a priori frame is ITRF2020 with its post-seismic model."""
-    often = [station for station in result.stations if station.n_sessions >= fewest_sessions]
+    often = [station for station in result.stations if station.n_sessions >= _FEWEST_SESSIONS]
     position_m = np.array([station.position_m for station in often])
     helmert = fit_helmert(position_m, position_m - [each.apriori_position_m for each in often], scale=True)
     local_mm = 1000 * np.einsum("sij,sj->si", up_east_north(position_m), helmert.residual)
@@ -83,8 +86,13 @@ def run() -> dict[str, float]:
     library = ReferenceLibrary.from_folder(real_data() / "reference")
     sessions = map(read_session, (real_data() / "ngs-2019").iterdir())
     in_order = sorted(sessions, key=lambda session: session.observations.epoch[0])
+    noise = characterise_stations(solve(session, STARTING_SETTINGS, library=library) for session in in_order)
+    learned = {"zwd_psd_by_station": noise.as_settings()["zwd_psd_by_station"]}
+    variants = STANDARD_VARIANTS | {
+        "KF, learned noise": STANDARD_VARIANTS[_REFERENCE].model_copy(update=learned)
+    }
     snapshots, figures = {}, {}
-    for name, settings in STANDARD_VARIANTS.items():
+    for name, settings in variants.items():
         solutions = [solve(session, settings, library=library) for session in in_order]
         snapshots[name] = [Snapshot.of(solution) for solution in solutions]
         if name == DEFAULT_VARIANT:
