@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from functools import cache
 from importlib.resources import files
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ _SMALLEST_ISLAND_KM2 = 3000
 _LAND_LEVELS = ("1", "5")
 _NAME_HALF_SIZE_DEG = np.array([15.0, 2.8])
 _MARKER_HALF_SIZE_DEG = np.array([2.5, 2.5])
+_NO_LINES = np.empty((0, 2))
 _SIDES = {
     **{"top center": (0, 1), "bottom center": (0, -1), "middle right": (1, 0), "middle left": (-1, 0)},
     **{"top right": (1, 1), "bottom right": (1, -1), "top left": (-1, 1), "bottom left": (-1, -1)},
@@ -52,13 +54,17 @@ def longitude_latitude_deg(position_m: Floats) -> tuple[Floats, Floats]:
     return np.degrees(longitude_rad), np.degrees(latitude_rad)
 
 
-def name_labels(names: Iterable[str], places_deg: Floats) -> Trace:
-    """Options that write each marker's name on a side where it covers nothing, or else leave it out."""
+def name_labels(names: Iterable[str], places_deg: Floats, lines_deg: Floats = _NO_LINES) -> Trace:
+    """Options that write each marker's name on a side where it covers no other, or else leave it out.
+
+    `lines_deg` are points along lines, such as arrows. The side with the fewest of them is preferred.
+    """
     boxes = [(place, _MARKER_HALF_SIZE_DEG) for place in places_deg]
     labels = []
     for name, place in zip(names, places_deg, strict=True):
-        for side, direction in _SIDES.items():
-            centre = place + np.multiply(direction, _NAME_HALF_SIZE_DEG + _MARKER_HALF_SIZE_DEG + 0.1)
+        centres = place + np.array([*_SIDES.values()]) * (_NAME_HALF_SIZE_DEG + _MARKER_HALF_SIZE_DEG + 0.1)
+        crossings = (np.abs(centres[:, None] - lines_deg) < _NAME_HALF_SIZE_DEG).all(axis=2).sum(axis=1)
+        for _, side, centre in sorted(zip(crossings, _SIDES, centres, strict=True), key=itemgetter(0)):
             covers = any((np.abs(centre - at) < _NAME_HALF_SIZE_DEG + half).all() for at, half in boxes)
             if not covers and (np.abs(centre) + _NAME_HALF_SIZE_DEG < (180, 90)).all():
                 boxes.append((centre, _NAME_HALF_SIZE_DEG))

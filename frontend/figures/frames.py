@@ -68,7 +68,8 @@ def _arrow_map(names: Sequence[str], position_m: Floats, velocity: Floats) -> Fi
         "marker": head | {"opacity": 1},
     }
     limit = max(float(np.percentile(np.abs(velocity[:, 0]), 85)), 0.01)
-    dots = points(place[:, 0], place[:, 1], "", MUTED, **name_labels(names, place)) | {
+    along_arrows = np.linspace(tail, tip, 20).reshape(-1, 2)
+    dots = points(place[:, 0], place[:, 1], "", MUTED, **name_labels(names, place, along_arrows)) | {
         "hovertext": [label(name) for name in names],
         "customdata": velocity.round(2),
         "hovertemplate": "<b>%{hovertext}</b><br>up %{customdata[0]}, east %{customdata[1]}, "
