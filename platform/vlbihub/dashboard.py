@@ -6,7 +6,8 @@ from django.shortcuts import render
 
 from vlbihub.core.extensions import DASHBOARD_PANELS, rendered_panels
 from vlbihub.core.pages import Request
-from vlbihub.jobs.models import Job
+from vlbihub.demo.building import DEMO_JOB
+from vlbihub.jobs.models import Job, Status
 from vlbihub.projects.models import Project, Role
 from vlbihub.sessions.models import Session
 from vlbihub.solutions.models import Solution, with_latest_solution
@@ -22,6 +23,7 @@ def dashboard(request: Request) -> HttpResponse:
         session=OuterRef("session"), requested_at__gt=OuterRef("requested_at")
     )
     poor = solutions.exclude(poor_because=[]).exclude(Exists(newer))
+    running = list(jobs.filter(status=Status.RUNNING)[:_ROWS])
     counts = sessions.aggregate(all=Count("pk"), real=Count("pk", filter=Q(project__is_demo=False)))
     context = {
         "n_sessions": counts["all"],
@@ -33,7 +35,8 @@ def dashboard(request: Request) -> HttpResponse:
         .select_related("project")
         .order_by("project__is_demo", "-pk")[:_ROWS],
         "poor": poor.select_related("session").order_by("-pk")[:_ROWS],
-        "jobs": jobs[:_ROWS],
+        "jobs": [*running, *jobs.exclude(status=Status.RUNNING)[: _ROWS - len(running)]],
+        "demo_build": next((job for job in running if job.kind == DEMO_JOB), None),
         "may_upload": Project.objects.visible_to(request.user, Role.ANALYST).exists(),
         "panels": rendered_panels(DASHBOARD_PANELS, request, request.user),
     }

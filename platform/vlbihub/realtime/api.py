@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.http import HttpResponse
 from django.urls import path
 from drf_spectacular.types import OpenApiTypes
@@ -62,9 +64,10 @@ class Streams(
     @action(["get"], detail=True)
     def scans(self, request: Request, pk: str) -> Response:
         """What the filter knew after each scan, oldest first."""
-        scans = self.get_object().scans
+        # The paginator takes any rows, though DRF's stubs allow only the view's own.
+        scans: Any = self.get_object().scans
         after = serializers.IntegerField().run_validation(request.query_params.get("after", 0))
-        page = self.paginate_queryset(scans.filter(number__gt=after))
+        page: Any = self.paginate_queryset(scans.filter(number__gt=after))
         return self.get_paginated_response(FilteredScanSerializer(page, many=True).data)
 
     @extend_schema(

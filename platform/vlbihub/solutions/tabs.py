@@ -53,8 +53,9 @@ def _series(
     quantity = request.GET["quantity"] if request.GET.get("quantity") in quantities else quantities[0]
     overlay = overlay_of(request, solution)
     shown = [(station, each) for each in quantities] if station else [(name, quantity) for name in names]
+    is_estimated = any(own.series[quantity].sigma.any() for own in result.stations if quantity in own.series)
     return {
-        "note": note,
+        "note": note if is_estimated else f"Not estimated, but held at the a priori values. {note}",
         "stations": names,
         "station": station,
         "quantities": {each: QUANTITIES[each] for each in quantities},

@@ -81,8 +81,12 @@ def refresh(request: Request, pk: int) -> HttpResponse:
     new, _ = request_solution(old.session, old.parsed_settings(), user=request.user)
     if old.counterpart():
         request_with_counterpart(old.session, old.parsed_settings(), user=request.user)
-    tab = request.POST.get("tab", "")
-    return redirect("solutions:tab", new.pk, tab) if tab in TABS else redirect(new)
+    tab, station = request.POST.get("tab", ""), request.POST.get("station", "")
+    if tab not in TABS:
+        return redirect(new)
+    return redirect(
+        reverse("solutions:tab", args=[new.pk, tab], query={"station": station} if station else None)
+    )
 
 
 def series(request: Request, pk: int) -> HttpResponse:

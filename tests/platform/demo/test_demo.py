@@ -31,7 +31,7 @@ def test_the_demonstration_fills_every_page_and_is_marked_as_simulated(
     pages = {entry.label: client.get(reverse(entry.url_name)).text for entry in NAVIGATION}
     assert [label for label, page in pages.items() if 'class="empty"' in page] == []
     unmarked = {label for label, page in pages.items() if ">simulated<" not in page}
-    assert unmarked <= {"Jobs", "Notifications", "Nightly runs", "Campaigns"}
+    assert unmarked <= {"Jobs", "Notifications"}
     assert "Everything here is simulated" in client.get("/").text
     assert pages["Sessions"].count(">simulated<") == sum(scenario.sessions for scenario in thinner)
     assert client_of(outsider).get("/api/sessions/").json()["count"] == 0

@@ -30,8 +30,10 @@ def test_every_kind_of_edit_reaches_the_solution(client_of, analyst, solution, r
     marked = client.get(f"/solutions/{solution.pk}/residuals.json").json()["data"][-1]
     assert (marked["name"], marked["customdata"]) == ("Edited since (3)", [3, 4, 5])
 
-    client.post(f"/solutions/{solution.pk}/refresh/")
+    view = {"tab": "residuals", "station": stations[0]}
+    address = client.post(f"/solutions/{solution.pk}/refresh/", view)["Location"]
     run_jobs()
+    assert f"/clocks/?station={stations[0]}" in client.get(address).text
     result = Solution.objects.first().result()
     residuals = result.residuals
     assert not residuals.used[3:6].any()
