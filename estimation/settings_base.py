@@ -49,4 +49,5 @@ class BaseSettings(BaseModel):
             return cls.model_validate({**cls.presets()[preset], **(overrides or {})})
         except ValidationError as error:
             first = error.errors()[0]
-            raise InputError(f"Setting {first['loc'][0]}={first['input']!r}: {first['msg']}.") from None
+            cause = first["msg"].removeprefix("Value error, ").rstrip(".")
+            raise InputError(f"Setting {first['loc'][0]}={first['input']!r}: {cause}.") from None

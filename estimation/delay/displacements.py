@@ -11,21 +11,12 @@ from estimation.delay.interpolation import CoarseGrid
 from estimation.delay.nontidal_loading import nontidal_loading_m
 from estimation.delay.ocean_loading import main_tide_phasors, ocean_loading_m
 from estimation.delay.ocean_pole_tide import ocean_pole_tide_m
-from estimation.delay.options import ModelOptions
+from estimation.delay.options import DISPLACEMENT_MODELS, ModelOptions
 from estimation.delay.pole_tide import pole_tide_m, wobble_mas
 from estimation.delay.solid_tide import solid_tide_m
 from estimation.delay.time_scales import doodson_arguments_rad
 from estimation.delay.vectors import turned_back
 from estimation.formats.blq import OceanLoading
-
-DISPLACEMENT_MODELS = (
-    "solid_tide",
-    "pole_tide",
-    "ocean_pole_tide",
-    "ocean_loading",
-    "harmonic_loading",
-    "nontidal_loading",
-)
 
 
 def displacements_m(

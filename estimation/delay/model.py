@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from estimation.arrays import Epochs, Floats
-from estimation.delay.displacements import DISPLACEMENT_MODELS, displacements_m
+from estimation.delay.displacements import displacements_m
 from estimation.delay.inputs import Footprint, ModelInputs, gather
-from estimation.delay.options import ModelOptions
+from estimation.delay.options import DISPLACEMENT_MODELS, ModelOptions
 from estimation.delay.own import own_delays
 from estimation.delay.records import ModelledDelays
 from estimation.delay.report import listed

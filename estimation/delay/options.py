@@ -9,16 +9,19 @@ import numpy as np
 from estimation.arrays import Bools
 from estimation.errors import InputError
 
-STATION_MODELS = (
-    "plate_motion",
-    "post_seismic",
-    "eccentricity",
+DISPLACEMENT_MODELS = (
     "solid_tide",
     "pole_tide",
     "ocean_pole_tide",
     "ocean_loading",
     "harmonic_loading",
     "nontidal_loading",
+)
+STATION_MODELS = (
+    "plate_motion",
+    "post_seismic",
+    "eccentricity",
+    *DISPLACEMENT_MODELS,
     "axis_offset",
     "thermal_deformation",
     "gravitational_deformation",

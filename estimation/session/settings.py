@@ -2,21 +2,16 @@
 
 import json
 from collections.abc import Mapping
-from difflib import get_close_matches
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal
 
 from pydantic import (
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
-    ValidationError,
     field_validator,
 )
 
 from estimation.delay.options import ModelOptions
-from estimation.errors import InputError
-from estimation.settings_base import Names, StationName, StationNames
+from estimation.settings_base import BaseSettings, Names, StationName, StationNames, setting
 
 Mode = Literal["fixed", "constant", "stochastic"]
 
@@ -36,164 +31,158 @@ Minutes = Annotated[float, Field(ge=5, le=14_400)]
 ByStation = Annotated[dict[StationName, Positive], BeforeValidator(_split_pairs)]
 
 
-def _setting(group: str, default: object, title: str, description: str, **limits: Any) -> Any:
-    return Field(default, title=title, description=description, json_schema_extra={"group": group}, **limits)
-
-
-class Settings(BaseModel):
+class Settings(BaseSettings):
     """How to solve a session. `Settings()` is the `default` preset; `Settings.build` applies any other."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True)
-
-    estimator: Literal["kf", "lsm", "srif"] = _setting(
+    estimator: Literal["kf", "lsm", "srif"] = setting(
         "Method", "kf", "Estimator", "Kalman smoother, least squares or square-root information filter."
     )
-    editing: Literal["auto", "file"] = _setting(
+    editing: Literal["auto", "file"] = setting(
         "Method",
         "auto",
         "Editing",
         "`auto` finds outliers, clock breaks and ambiguities. `file` uses what the file's flags accept.",
     )
-    outlier_limit: float = _setting(
+    outlier_limit: float = setting(
         "Method", 4.0, "Outlier limit", "The largest normalised residual that is kept.", ge=2.5, le=100
     )
-    elevation_cutoff_deg: float = _setting(
+    elevation_cutoff_deg: float = setting(
         "Method", 5.0, "Elevation cut-off (°)", "Lower observations are left out.", ge=0, le=60
     )
-    reference_clock: StationName = _setting(
+    reference_clock: StationName = setting(
         "Method", "", "Reference clock", "A station. Empty leaves the choice to the editing or the file."
     )
 
-    delay_model: Literal["auto", "file", "own"] = _setting(
+    delay_model: Literal["auto", "file", "own"] = setting(
         "Delay model",
         "auto",
         "Theoretical delay",
         "A vgosDB's stored delay, or ours. `auto` takes ours when there is a reference library.",
     )
-    mapping_function: Literal["auto", "vmf3", "vmf1", "gpt3", "niell"] = _setting(
+    mapping_function: Literal["auto", "vmf3", "vmf1", "gpt3", "niell"] = setting(
         "Delay model", "auto", "Mapping function", "`auto` takes the first of these that has data."
     )
-    models_off: Names = _setting(
+    models_off: Names = setting(
         "Delay model",
         (),
         "Models switched off",
         "Such as `solid_tide`, or `solid_tide:KOKEE` for one station.",
     )
-    cable: Literal["auto", "on", "off"] = _setting(
+    cable: Literal["auto", "on", "off"] = setting(
         "Delay model", "auto", "Cable calibration", "`auto` lets the editing drop cable data that does harm."
     )
 
-    noise_tuning: Literal["off", "session", "station"] = _setting(
+    noise_tuning: Literal["off", "session", "station"] = setting(
         "Observation noise",
         "station",
         "Noise tuning",
         "By restricted likelihood. A noise setting that you change from its default is held, not tuned.",
     )
-    added_noise_mm: Noise = _setting(
+    added_noise_mm: Noise = setting(
         "Observation noise", 3.0, "Added noise (mm)", "Added to each observation's sigma in quadrature."
     )
-    shared_noise_mm: Noise = _setting(
+    shared_noise_mm: Noise = setting(
         "Observation noise", 3.0, "Shared noise (mm)", "At a station, shared by all its baselines in a scan."
     )
-    shared_slant_noise_mm: Noise = _setting(
+    shared_slant_noise_mm: Noise = setting(
         "Observation noise", 1.5, "Shared slant noise (mm)", "Likewise, and multiplied by the air mass."
     )
-    adaptive_factor: bool = _setting(
+    adaptive_factor: bool = setting(
         "Observation noise",
         False,
         "Adaptive factor",
         "Loosen the filter's prediction at epochs whose innovations are larger than expected.",
     )
 
-    clocks: Mode = _setting("Clocks", "stochastic", "Clocks", "`constant` is a quadratic with breaks.")
-    clock_psd_cm2_per_day: Positive = _setting("Clocks", 52.0, "Clock PSD (cm²/day)", "Of the random walk.")
-    clock_psd_by_station: ByStation = _setting(
+    clocks: Mode = setting("Clocks", "stochastic", "Clocks", "`constant` is a quadratic with breaks.")
+    clock_psd_cm2_per_day: Positive = setting("Clocks", 52.0, "Clock PSD (cm²/day)", "Of the random walk.")
+    clock_psd_by_station: ByStation = setting(
         "Clocks", {}, "Clock PSD by station", "Such as `KOKEE:30,ONSALA60:10`, in cm²/day."
     )
-    baseline_clocks: Mode = _setting(
+    baseline_clocks: Mode = setting(
         "Clocks", "constant", "Baseline clock offsets", "Loosely constrained offsets, one for each baseline."
     )
-    baseline_clock_psd_cm2_per_day: Positive = _setting(
+    baseline_clock_psd_cm2_per_day: Positive = setting(
         "Clocks", 0.1, "Baseline clock PSD (cm²/day)", "For stochastic baseline clock offsets."
     )
 
-    zwd: Mode = _setting("Troposphere", "stochastic", "Zenith wet delays", "`fixed` holds them at zero.")
-    zwd_noise: Literal["global", "station"] = _setting(
+    zwd: Mode = setting("Troposphere", "stochastic", "Zenith wet delays", "`fixed` holds them at zero.")
+    zwd_noise: Literal["global", "station"] = setting(
         "Troposphere",
         "global",
         "ZWD noise model",
         "`station` takes Table 5 of Soja et al. (2015) where it has the station, and else the global PSD.",
     )
-    zwd_psd_cm2_per_day: Positive = _setting("Troposphere", 19.0, "ZWD PSD (cm²/day)", "The global value.")
-    zwd_psd_by_station: ByStation = _setting(
+    zwd_psd_cm2_per_day: Positive = setting("Troposphere", 19.0, "ZWD PSD (cm²/day)", "The global value.")
+    zwd_psd_by_station: ByStation = setting(
         "Troposphere",
         {},
         "ZWD PSD by station",
         "Your own values, such as `KOKEE:15`. They overrule the model.",
     )
-    gradients: Mode = _setting("Troposphere", "stochastic", "Gradients", "North and east.")
-    gradient_psd_cm2_per_day: Positive = _setting(
+    gradients: Mode = setting("Troposphere", "stochastic", "Gradients", "North and east.")
+    gradient_psd_cm2_per_day: Positive = setting(
         "Troposphere", 0.02, "Gradient PSD (cm²/day)", "Of the noise that drives them."
     )
-    gradient_correlation_h: Noise = _setting(
+    gradient_correlation_h: Noise = setting(
         "Troposphere", 0.0, "Gradient correlation time (h)", "Of a Gauss-Markov process; 0 is a random walk."
     )
-    external_zwd: Literal["off", "fixed", "weighted"] = _setting(
+    external_zwd: Literal["off", "fixed", "weighted"] = setting(
         "Troposphere",
         "off",
         "External ZWD",
         "Hold wet delays at external series, or add those as observations with a bias per instrument.",
     )
-    external_noise_mm: Annotated[float, Field(ge=0.01, le=1e4)] = _setting(
+    external_noise_mm: Annotated[float, Field(ge=0.01, le=1e4)] = setting(
         "Troposphere",
         2.0,
         "External ZWD noise (mm)",
         "Added to weighted external series' sigmas in quadrature.",
     )
 
-    coordinates: Mode = _setting("Stations", "constant", "Station coordinates", "At mid-session.")
-    coordinate_psd_cm2_per_day: Positive = _setting(
+    coordinates: Mode = setting("Stations", "constant", "Station coordinates", "At mid-session.")
+    coordinate_psd_cm2_per_day: Positive = setting(
         "Stations", 0.1, "Coordinate PSD (cm²/day)", "For stochastic coordinates."
     )
-    coordinate_psd_by_station: ByStation = _setting(
+    coordinate_psd_by_station: ByStation = setting(
         "Stations", {}, "Coordinate PSD by station", "These stations move, and stay out of the datum."
     )
-    datum_stations: StationNames = _setting(
+    datum_stations: StationNames = setting(
         "Stations", (), "Datum stations", "For no net translation and rotation. Empty takes all that fit."
     )
 
-    sources: Mode = _setting("Sources", "constant", "Source coordinates", "Of sources with enough scans.")
-    source_psd_mas2_per_day: Positive = _setting(
+    sources: Mode = setting("Sources", "constant", "Source coordinates", "Of sources with enough scans.")
+    source_psd_mas2_per_day: Positive = setting(
         "Sources", 0.01, "Source PSD (mas²/day)", "For stochastic sources."
     )
-    datum_sources: Names = _setting(
+    datum_sources: Names = setting(
         "Sources", (), "Datum sources", "For no net rotation. Empty takes the catalogue's defining sources."
     )
-    source_sigma_mas: Noise = _setting(
+    source_sigma_mas: Noise = setting(
         "Sources", 0.1, "Source constraint (mas)", "Holds catalogued sources to the catalogue; 0 frees them."
     )
 
-    pole: Mode = _setting("Earth orientation", "constant", "Pole coordinates", "Offsets and rates.")
-    ut1: Mode = _setting("Earth orientation", "constant", "UT1", "Offset and rate.")
-    nutation: Mode = _setting("Earth orientation", "constant", "Celestial pole offsets", "dX and dY.")
-    erp_psd_mas2_per_day: Positive = _setting(
+    pole: Mode = setting("Earth orientation", "constant", "Pole coordinates", "Offsets and rates.")
+    ut1: Mode = setting("Earth orientation", "constant", "UT1", "Offset and rate.")
+    nutation: Mode = setting("Earth orientation", "constant", "Celestial pole offsets", "dX and dY.")
+    erp_psd_mas2_per_day: Positive = setting(
         "Earth orientation", 0.1, "Pole and UT1 PSD (mas²/day)", "When they are stochastic."
     )
-    nutation_psd_mas2_per_day: Positive = _setting(
+    nutation_psd_mas2_per_day: Positive = setting(
         "Earth orientation", 0.01, "Celestial pole PSD (mas²/day)", "When it is stochastic."
     )
 
-    clock_interval_min: Minutes = _setting("Least squares", 60.0, "Clock interval (min)", "Between nodes.")
-    clock_constraint_cm: Positive = _setting("Least squares", 1.3, "Clock constraint (cm)", "Node to node.")
-    zwd_interval_min: Minutes = _setting("Least squares", 20.0, "ZWD interval (min)", "Between nodes.")
-    zwd_constraint_cm: Positive = _setting("Least squares", 1.5, "ZWD constraint (cm)", "Node to node.")
-    gradient_interval_min: Minutes = _setting(
+    clock_interval_min: Minutes = setting("Least squares", 60.0, "Clock interval (min)", "Between nodes.")
+    clock_constraint_cm: Positive = setting("Least squares", 1.3, "Clock constraint (cm)", "Node to node.")
+    zwd_interval_min: Minutes = setting("Least squares", 20.0, "ZWD interval (min)", "Between nodes.")
+    zwd_constraint_cm: Positive = setting("Least squares", 1.5, "ZWD constraint (cm)", "Node to node.")
+    gradient_interval_min: Minutes = setting(
         "Least squares", 360.0, "Gradient interval (min)", "Between nodes."
     )
-    gradient_constraint_cm: Positive = _setting(
+    gradient_constraint_cm: Positive = setting(
         "Least squares", 0.05, "Gradient constraint (cm)", "Node to node."
     )
-    lsm_constraints: Literal["stated", "noise"] = _setting(
+    lsm_constraints: Literal["stated", "noise"] = setting(
         "Least squares",
         "noise",
         "Constraints",
@@ -207,20 +196,8 @@ class Settings(BaseModel):
         return entries
 
     @classmethod
-    def build(cls, preset: str = "default", overrides: Mapping[str, object] | None = None) -> Self:
-        """A preset with some values changed. Values may be text, as on the command line."""
-        if preset not in PRESETS:
-            raise InputError(f"There is no preset {preset!r}; choose one of {', '.join(PRESETS)}.")
-        for key in overrides or {}:
-            if key not in cls.model_fields:
-                hints = "".join(f" Did you mean {k}?" for k in get_close_matches(key, cls.model_fields, n=1))
-                raise InputError(f"There is no setting {key!r}.{hints}")
-        try:
-            return cls.model_validate({**PRESETS[preset], **(overrides or {})})
-        except ValidationError as error:
-            first = error.errors()[0]
-            cause = first["msg"].removeprefix("Value error, ").rstrip(".")
-            raise InputError(f"Setting {first['loc'][0]}={first['input']!r}: {cause}.") from None
+    def presets(cls) -> Mapping[str, Mapping[str, object]]:
+        return PRESETS
 
 
 PRESETS: Mapping[str, Mapping[str, object]] = {
