@@ -19,7 +19,7 @@ from vlbihub.server.bootstrap import open_site
 BACKUPS = Path(__file__).parents[1] / "platform" / "server" / "backups"
 PRESENT_BACKUP = BACKUPS / f"{version('vlbihub')}.backup"
 PROJECT_NAME = "Sample project"
-_THINNER = {"stations": 5, "scan_interval_s": 1200, "sources": 16}
+_THINNER = {"stations": 5, "scan_interval_s": 1200, "sources": 12, "hours": 8, "sessions": 3}
 
 
 def fill_site():
@@ -33,11 +33,15 @@ def _small_demonstration():
     from vlbihub.demo import building
     from vlbihub.frames import demonstration
 
-    scenarios = [
-        scenario.model_copy(update=_THINNER | {"sessions": min(scenario.sessions, 5)})
-        for scenario in building.SCENARIOS
-    ]
-    record = replace(demonstration._LONG_RECORD, n_sessions=60, years=3, earthquake_year=2)
+    scenarios = [scenario.model_copy(update=_THINNER) for scenario in building.SCENARIOS]
+    record = replace(
+        demonstration._LONG_RECORD,
+        n_stations=6,
+        per_session=(5, 6),
+        n_sessions=24,
+        years=1,
+        earthquake_year=0.5,
+    )
     with (
         patch.object(building, "SCENARIOS", scenarios),
         patch.object(building, "session_files", _fewer_files),
@@ -51,8 +55,8 @@ def _small_demonstration():
 
 
 def _fewer_files(simulated):
-    """External series are large, so only the first two days keep theirs."""
-    is_early = simulated.session.observations.epoch.min() < np.datetime64("2020-01-08")
+    """External series are large, so only the first day keeps its own."""
+    is_early = simulated.session.observations.epoch.min() < np.datetime64("2020-01-07")
     files = session_files(simulated)
     return {name: text for name, text in files.items() if is_early or name.endswith(".ngs")}
 
