@@ -11,7 +11,7 @@ from estimation.session.geodetic_results import Frame, earth_orientation, realis
 from estimation.session.parameters.clocks import break_label, estimable_breaks
 from estimation.session.parameters.group import Label
 from estimation.session.parameters.model import Model
-from estimation.session.quality import clock_warnings, reasons_for_doubt, weighted_rms
+from estimation.session.quality import clock_warnings, noise_warnings, reasons_for_doubt, weighted_rms
 from estimation.session.solution import EstimatedBreak, Residuals, Solution, StationResult
 from estimation.timeseries import Series
 from estimation.units import PS_PER_M
@@ -54,6 +54,7 @@ def assemble(analysis: Analysis, model: Model, estimate: Estimate, timing_s: Map
             *analysis.notices,
             *frame.notices,
             *clock_warnings(analysis),
+            *noise_warnings(analysis),
             *_external_notices(analysis, model),
         ),
         models=analysis.delays.models,

@@ -164,6 +164,13 @@ def test_an_unedited_break_does_not_pass_in_silence():
     assert any(f"clock of {NAMES[1]} wanders" in notice for notice in tuned.notices)
 
 
+def test_a_noisy_station_is_kept_and_named():
+    solution = solve(shifted(SESSION, 0.1 * noise()[SESSION.observations.scan] * side(SESSION, NAMES[1])))
+    (notice,) = [notice for notice in solution.notices if "noisy" in notice]
+    assert NAMES[1] in notice
+    assert solution.n_used > 0.99 * COUNT
+
+
 def test_every_estimator_and_preset_gets_the_same_observations():
     session, _ = with_outliers(SESSION, 0.03, 0.05, 1)
     used = solve(session).residuals.used
