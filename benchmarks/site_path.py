@@ -1,6 +1,5 @@
-"""What the site adds to a solution: starting, taking an upload, queueing, and storing the result."""
+"""What the site adds to a solution: starting, taking an upload, and queueing its jobs."""
 
-import json
 import statistics
 import subprocess
 import sys
@@ -14,7 +13,7 @@ from tests.support.web_client import fetch, upload
 
 _UPLOADS = 3
 _TIMES = """
-SELECT solution.id, job.started_at - job.created_at, job.finished_at - job.started_at
+SELECT job.started_at - job.created_at
 FROM solutions_solution solution JOIN jobs_job job ON job.id = solution.job_id AND job.status = 'done'
 WHERE solution.session_id = %s ORDER BY solution.id"""
 
@@ -46,14 +45,9 @@ def _one_upload(site: Site, token: str, content: bytes) -> dict[str, float]:
         if failures := query(site, "SELECT error FROM jobs_job WHERE status = 'failed'"):
             raise RuntimeError(f"Jobs failed: {failures}")
         time.sleep(0.5)
-    solution, queued, running = done[0]
-    summary = fetch(f"{site.url}/api/solutions/{solution}/summary.json", {"Authorization": f"Token {token}"})
-    solving_s = sum(json.loads(summary)["timing_s"].values())
     return {
         "14MAY06XA, upload answered (s)": upload_s,
-        "14MAY06XA, from queued to running (s)": queued.total_seconds(),
-        "14MAY06XA, reading and solving by KF (s)": solving_s,
-        "14MAY06XA, the rest of its job (s)": running.total_seconds() - solving_s,
+        "14MAY06XA, from queued to running (s)": done[0][0].total_seconds(),
     }
 
 

@@ -135,6 +135,12 @@ def test_a_damaged_name_in_a_zip_does_not_drop_that_file(scrap):
         read_session_bytes(whole[:place] + scrap + whole[place + 1 :], "session.zip")
 
 
+def test_an_impossible_row_number_in_a_workbook():
+    parts = {name: part.replace(b'<row r="3"', b'<row r="3e99"') for name, part in workbook_parts().items()}
+    with pytest.raises(InputError, match="a row lies beyond"):
+        read_troposphere(zip_bytes(parts), {})
+
+
 def test_the_samples_are_sound():
     assert read_troposphere(zip_bytes(workbook_parts()), {}).sites[0].name == "KOKEE"
     assert len(read_orography(b"123.45\n" * 36 * 72)) == 36 * 72

@@ -19,6 +19,7 @@ BLANKS = " "
 SEPARATORS = (",", ";", "\t", "|", BLANKS)
 MAX_TABLE_BYTES = 256 * 2**20
 _MAX_SHEET_CELLS = 20_000_000
+_EXCEL_ROWS = 2**20
 _CODE_PAGES = {
     "cp1252": "Western European",
     "cp1250": "Central European",
@@ -108,6 +109,8 @@ def workbook_sheets(data: bytes) -> dict[str, list[Row]]:
 def _sheet_rows(rows: Iterator[tuple[object, ...]]) -> Iterator[Row]:
     n_cells = 0
     for number, values in enumerate(rows, start=1):
+        if number > _EXCEL_ROWS:
+            raise InputError("The workbook is damaged: a row lies beyond the last that a sheet can have.")
         n_cells += len(values) + 1
         if n_cells > _MAX_SHEET_CELLS:
             raise InputError(f"A sheet has more than {_MAX_SHEET_CELLS:,} cells.")
