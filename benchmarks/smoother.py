@@ -1,4 +1,7 @@
-"""Our smoother beside filterpy's and statsmodels', on the first day of CONT14 with the sources fixed."""
+"""Our smoother beside filterpy's and statsmodels', on the first day of CONT14 with the sources fixed.
+
+Each gives the smoothed states and their variances. They run in turn, and each one's best time counts.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -6,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.common import best_seconds, real_data, show
-from benchmarks.textbook import run_filterpy, run_statsmodels, state_space, statsmodels_smoother
+from benchmarks.textbook import StateSpace, run_filterpy, run_statsmodels, state_space, statsmodels_smoother
 from estimation import Settings, read_session
 from estimation.filters.kalman import smooth
 from estimation.filters.problem import Problem
@@ -14,8 +17,50 @@ from estimation.session.parameters.model import build_model
 from estimation.session.solve import modelled, prepare
 
 _CONSTANT = dict.fromkeys(["coordinates", "pole", "ut1", "nutation"], "constant")
-_FIXED = dict.fromkeys(["sources", "baseline_clocks"], "fixed")
-"""More constants would favour us further, but with baseline clocks statsmodels needs over 20 GB."""
+_CASES = {"with baseline clocks": {}, "without them": {"baseline_clocks": "fixed"}}
+_ROUNDS = 3
+_STATSMODELS_EPOCHS = 200
+"""On the whole day it needs over 20 GB, so it is timed on a part and scaled up."""
+
+
+def run() -> dict[str, float]:
+    square = np.ones((1500, 1500))
+    peak = 2 * len(square) ** 3 / best_seconds(partial(np.matmul, square, square.copy()), 9)
+    figures = {"matrix multiplication, GFLOP/s": peak / 1e9}
+    for case, overrides in _CASES.items():
+        figures |= {f"{case}: {name}": value for name, value in _compared(_problem(overrides), peak).items()}
+    return figures
+
+
+def _problem(overrides: dict[str, str]) -> Problem:
+    session = read_session(real_data() / "vgosdb" / "14MAY06XA.tgz")
+    settings = Settings.build("published", {"editing": "file", "sources": "fixed", **_CONSTANT, **overrides})
+    model = build_model(prepare(session, modelled(session, settings, None), settings))
+    # The others need a priori sigmas that a covariance filter can bear.
+    return replace(model.problem, constraints=np.diag(np.minimum(model.constant_sigma, 1.0) ** -2))
+
+
+def _compared(problem: Problem, peak: float) -> dict[str, float]:
+    whole = state_space(problem)
+    part = statsmodels_smoother(StateSpace(*(each[:_STATSMODELS_EPOCHS] for each in vars(whole).values())))
+    rounds = [
+        (
+            best_seconds(partial(smooth, problem), 5),
+            best_seconds(partial(smooth, problem, residual_variances=True), 5),
+            best_seconds(partial(run_filterpy, whole), 1),
+            best_seconds(partial(run_statsmodels, part), 1) * len(problem.epochs) / _STATSMODELS_EPOCHS,
+        )
+        for _ in range(_ROUNDS)
+    ]
+    ours_s, with_residuals_s, filterpy_s, statsmodels_s = np.min(rounds, axis=0).tolist()
+    return {
+        "parameters": len(problem.processes) + len(problem.constraints),
+        "our smoother, s": ours_s,
+        "ours with the residuals' variances, s": with_residuals_s,
+        "filterpy / ours": filterpy_s / ours_s,
+        "statsmodels / ours": statsmodels_s / ours_s,
+        "our share of the multiplication rate": _operations(problem) / ours_s / peak,
+    }
 
 
 def _operations(problem: Problem) -> float:
@@ -23,33 +68,8 @@ def _operations(problem: Problem) -> float:
     n, c = len(problem.processes), len(problem.constraints) + 1
     m = np.diff(problem.used_rows_by_epoch()[1]).astype(float)
     forward = 4 * m * n * (n + c) + 2 * m**2 * (2 * n + c) + m * c**2
-    backward = m * c**2 + 4 * m * n * c + 8 * m * n**2 + 2 * m**2 * (3 * n + c)
+    backward = m * c**2 + 4 * m * n * c + 8 * m * n**2 + 6 * m**2 * n
     return float((forward + backward).sum())
-
-
-def run() -> dict[str, float]:
-    session, square = read_session(real_data() / "vgosdb" / "14MAY06XA.tgz"), np.ones((1500, 1500))
-    settings = Settings.build("published", {"editing": "file", **_FIXED, **_CONSTANT})
-    model = build_model(prepare(session, modelled(session, settings, None), settings))
-    # The others need a priori sigmas that a covariance filter can bear.
-    problem = replace(model.problem, constraints=np.diag(np.minimum(model.constant_sigma, 1.0) ** -2))
-    textbook, zwd = state_space(problem), model.processes_of("zwd")
-    theirs, states = statsmodels_smoother(textbook), []
-
-    peak = 2 * len(square) ** 3 / best_seconds(partial(np.matmul, square, square.copy()))
-    ours_s = best_seconds(partial(smooth, problem), 7)
-    statsmodels_s = best_seconds(lambda: states.append(run_statsmodels(theirs)[0].copy()), 1)
-    filterpy_s = best_seconds(partial(run_filterpy, textbook), 1)
-    difference_m = smooth(problem).state[:, zwd] - states[0][:, zwd]
-    return {
-        "parameters": len(model.processes) + len(model.constants),
-        "our smoother, s": ours_s,
-        "statsmodels / ours": statsmodels_s / ours_s,
-        "filterpy / ours": filterpy_s / ours_s,
-        "matrix multiplication, GFLOP/s": peak / 1e9,
-        "our share of that rate": _operations(problem) / ours_s / peak,
-        "largest ZWD less statsmodels', mm": 1000 * np.abs(difference_m).max(),
-    }
 
 
 if __name__ == "__main__":

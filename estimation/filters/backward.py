@@ -13,11 +13,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.blas import dtrmm
+from scipy.linalg.blas import daxpy, dtrmm
 
 from estimation.arrays import Floats, Ints
 from estimation.filters.blas import add_inner, add_outer, add_product
 from estimation.filters.forward import ForwardPass
+
+_NO_NOISE = 1e-60
+"""The PSD of a state that has none."""
 
 
 class Epoch(NamedTuple):
@@ -65,7 +68,7 @@ class Recursion:
                 )
 
     def absorb(self, epoch: Epoch) -> Floats:
-        """Take in an epoch with observations. Returns the covariance of its errors' last column."""
+        """Take in an epoch with observations. Returns its errors' covariance, given the constants."""
         gain, errors, white_design = epoch.gain, epoch.errors, np.dot(epoch.whitener, epoch.design)
         add_product(errors, gain, self.adjoint, -1.0)
         add_inner(self.adjoint, white_design, errors)
@@ -75,10 +78,15 @@ class Recursion:
         add_product(cross, covariance, white_design, -0.5)
         add_inner(self.information, white_design, cross, -1.0)
         add_inner(self.information, cross, white_design, -1.0)
+        return covariance
+
+    def precision(self, epoch: Epoch) -> Floats:
+        """As `absorb`, but returns the covariance of the rows' scores, with the constants estimated."""
+        covariance, errors = self.absorb(epoch), epoch.errors
         # Faster than leaving the last column out of the product.
         add_outer(covariance, errors, errors, -1.0)
         add_outer(covariance, errors[:, -1:], errors[:, -1:])
-        return covariance
+        return np.asarray(epoch.whitener.T @ covariance @ epoch.whitener)
 
     def step_back(self, number: int) -> None:
         if len(self.dynamics.moved):
@@ -87,61 +95,80 @@ class Recursion:
 
 
 class BackwardPass:
-    """The smoothed states, their variances, and the residuals' variances.
+    """The smoothed states and their variances, and on request the residuals' variances.
 
     A random walk's state and variance follow from the next epoch's by taking off the smoothed process noise.
-    That costs n² where P N P would cost n³, and P is rebuilt on the way back rather than stored.
+    That costs n² where P N P would cost n³, and P is rebuilt on the way back rather than stored. The smoothed
+    columns are held divided by each walk's PSD, which makes a step back a single addition of arrays.
     """
 
-    def __init__(self, forward: ForwardPass, constant: Floats, root: Floats) -> None:
-        self._recursion = recursion = Recursion(forward, constant, root)
-        self._problem, size = forward.problem, forward.dynamics.size
-        self.state, self.state_variance = np.empty((2, *forward.dynamics.decay.shape))
+    def __init__(
+        self, forward: ForwardPass, constant: Floats, root: Floats, *, residual_variances: bool = False
+    ) -> None:
+        self._recursion = Recursion(forward, constant, root)
+        self._problem, dynamics, noise = forward.problem, forward.dynamics, forward.dynamics.variance
+        covariance, means = np.hsplit(forward.moments, [dynamics.size])
+        self._psd = np.maximum(noise[1:].sum(axis=0) / (dynamics.step.sum() or 1), _NO_NOISE)
+        self._smoothed = means @ self._recursion.mixing / self._psd[:, None]
+        self._covariance = covariance.copy()
+        self._jumped = np.zeros_like(noise)
+        self._moved_variance = np.empty((len(noise), len(dynamics.moved)))
         self.residual_variance = np.zeros(len(self._problem.value))
-        self._smoothed = forward.moments[:, size:] @ recursion.mixing
-        self._scratch = np.empty_like(self._smoothed)
-        self._covariance = forward.moments[:, :size].copy()
-        self._variance_given_constants = self._covariance.diagonal().copy()
+
+        state, spread, overlap, information = self._run(residual_variances)
+        change = self._jumped + noise * (2 * overlap - 1 - noise * information)
+        given_constants = np.cumsum(np.vstack([covariance.diagonal(), change[:0:-1]]), axis=0)[::-1]
+        given_constants[:, dynamics.moved] = self._moved_variance
+        self.state, self.state_variance = state * self._psd, given_constants + spread * self._psd**2
+
+    def _run(self, residual_variances: bool) -> Floats:
+        """(4, epochs, states): the state, the constants' columns squared, and the diagonals of P N and N."""
+        recursion, dynamics, jumps = self._recursion, self._recursion.dynamics, self._problem.jumps
+        state, spread, overlap, information = results = np.zeros((4, *dynamics.decay.shape))
+        # Views, made once: at these sizes the loop's overhead counts as much as its arithmetic.
+        smoothed, adjoint = self._smoothed.reshape(-1), recursion.adjoint.reshape(-1)
+        columns, last_column = self._smoothed[:, :-1], self._smoothed[:, -1]
+        variances = self._covariance.reshape(-1)[:: dynamics.size + 1]
+        informations, steps = recursion.information.diagonal(), dynamics.step.tolist()
         for epoch in recursion.epochs():
+            number = epoch.number
             if epoch.moved_moments is not None:
-                self._restore_moved(epoch.moved_moments)
-            spread = self._smoothed[:, :-1]
-            self.state[epoch.number] = self._smoothed[:, -1]
-            self.state_variance[epoch.number] = self._variance_given_constants + np.vecdot(spread, spread)
+                self._restore_moved(number, epoch.moved_moments)
+            state[number] = last_column
+            np.vecdot(columns, columns, out=spread[number])
             if len(epoch.rows):
-                self._absorb(epoch)
-            if epoch.number:
-                self._step_back(epoch.number)
+                self._absorb(epoch, residual_variances)
+            daxpy(adjoint, smoothed, len(smoothed), -steps[number])
+            np.vecdot(self._covariance, recursion.information, out=overlap[number])
+            information[number] = informations
+            variances -= dynamics.variance[number]
+            if number in jumps:
+                self._jump_back(number)
+            recursion.step_back(number)
+        return results
 
-    def _absorb(self, epoch: Epoch) -> None:
-        covariance = self._recursion.absorb(epoch)
+    def _absorb(self, epoch: Epoch, residual_variances: bool) -> None:
         add_inner(self._covariance, epoch.gain, epoch.gain)
-        white_noise = epoch.whitener * self._problem.variance[epoch.rows]
-        if epoch.shared.size:
-            white_noise += epoch.whitener @ epoch.shared @ epoch.shared.T
-        self.residual_variance[epoch.rows] = np.vecdot(np.dot(white_noise.T, covariance), white_noise.T)
+        if not residual_variances:
+            self._recursion.absorb(epoch)
+            return
+        noise = np.diag(self._problem.variance[epoch.rows]) + epoch.shared @ epoch.shared.T
+        self.residual_variance[epoch.rows] = np.vecdot(noise @ self._recursion.precision(epoch), noise)
 
-    def _step_back(self, number: int) -> None:
-        adjoint, information = self._recursion.adjoint, self._recursion.information
-        noise = self._recursion.dynamics.variance[number]
-        self._smoothed -= np.einsum("i,ij->ij", noise, adjoint, out=self._scratch)
-        overlap = np.vecdot(self._covariance, information)
-        self._variance_given_constants += noise * (2 * overlap - 1 - noise * information.diagonal())
-        self._covariance.reshape(-1)[:: len(noise) + 1] -= noise
-        if number in self._problem.jumps:
-            jump = self._problem.jumps[number] @ self._problem.jumps[number].T
-            self._smoothed -= jump @ adjoint
-            overlap = np.vecdot(jump @ information, 2 * self._covariance - jump)
-            self._variance_given_constants += overlap - jump.diagonal()
-            self._covariance -= jump
-        self._recursion.step_back(number)
+    def _jump_back(self, number: int) -> None:
+        jump = self._problem.jumps[number] @ self._problem.jumps[number].T
+        self._smoothed -= jump @ self._recursion.adjoint / self._psd[:, None]
+        overlap = np.vecdot(jump @ self._recursion.information, 2 * self._covariance - jump)
+        self._jumped[number] = overlap - jump.diagonal()
+        self._covariance -= jump
 
-    def _restore_moved(self, moments: Floats) -> None:
+    def _restore_moved(self, number: int, moments: Floats) -> None:
         """Smooth the states that are not random walks directly, from their filtered moments."""
         recursion = self._recursion
         moved, (covariance, means) = recursion.dynamics.moved, np.hsplit(moments, [recursion.dynamics.size])
-        self._smoothed[moved] = means @ recursion.mixing + covariance @ recursion.adjoint
+        smoothed = means @ recursion.mixing + covariance @ recursion.adjoint
+        self._smoothed[moved] = smoothed / self._psd[moved, None]
         self._covariance[moved] = covariance
         self._covariance[:, moved] = covariance.T
         explained = np.vecdot(covariance @ recursion.information, covariance)
-        self._variance_given_constants[moved] = self._covariance[moved, moved] - explained
+        self._moved_variance[number] = self._covariance[moved, moved] - explained

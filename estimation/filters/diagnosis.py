@@ -61,7 +61,7 @@ def diagnose(problem: Problem) -> Diagnosis:
     rows, shared, steps = Scores.zeros(n_rows), Scores.zeros(n_epochs, n_shared), Scores.zeros(n_epochs, size)
     for epoch in recursion.epochs():
         if len(epoch.rows):
-            precision = epoch.whitener.T @ recursion.absorb(epoch) @ epoch.whitener
+            precision = recursion.precision(epoch)
             rows.score[epoch.rows] = score = epoch.errors[:, -1] @ epoch.whitener
             rows.information[epoch.rows] = precision.diagonal()
             shared.score[epoch.number] = score @ epoch.shared

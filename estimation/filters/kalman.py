@@ -13,13 +13,13 @@ from estimation.filters.problem import Estimate, Problem
 @dataclass(frozen=True)
 class Smoothed(Estimate):
     residual_variance: Floats
-    """Zero for a row that is not used."""
+    """Zero unless they were asked for, and for a row that is not used."""
 
 
-def smooth(problem: Problem) -> Smoothed:
+def smooth(problem: Problem, *, residual_variances: bool = False) -> Smoothed:
     forward = ForwardPass(problem)
     constant, root = forward.normal.solve(problem.constraints)
-    backward = BackwardPass(forward, constant, root)
+    backward = BackwardPass(forward, constant, root, residual_variances=residual_variances)
     levels = slice(len(problem.processes))
     return Smoothed(
         state=backward.state[:, levels],

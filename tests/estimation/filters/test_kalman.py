@@ -14,8 +14,9 @@ from tests.support.problems import PROCESSES, assert_same_estimate, dense_soluti
 @pytest.mark.parametrize("kind", PROCESSES)
 def test_equals_a_dense_batch_solution(kind, seed):
     problem = random_problem(seed, PROCESSES[kind], n_shared=seed)
-    smoothed, dense = smooth(problem), dense_solution(problem)
+    smoothed, dense = smooth(problem, residual_variances=True), dense_solution(problem)
     assert_same_estimate(smoothed, dense)
+    assert_same_estimate(smooth(problem), dense)
     expected = (dense.noise @ dense.precision @ dense.noise).diagonal()
     np.testing.assert_allclose(smoothed.residual_variance[problem.used], expected, atol=1e-9)
 
