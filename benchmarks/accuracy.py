@@ -6,12 +6,12 @@ import numpy as np
 
 from benchmarks.agreement import (
     baseline_differences_mm,
-    robust_scatter,
     withheld_scan_error_ps,
     zwd_differences_mm,
 )
 from benchmarks.common import real_data, show
 from estimation import ReferenceLibrary, Settings, Solution, read_session, solve
+from estimation.robust import robust_sigma
 from estimation.series.repeatability import repeatability
 from estimation.series.snapshots import Snapshot
 from estimation.session.solve import modelled, prepare
@@ -75,7 +75,9 @@ def year_2019(solutions: Sequence[Solution]) -> dict[str, float]:
         **{f"{'-'.join(pair)} repeatability, mm": baselines[pair].wrms_mm for pair in ANALYSTS_MM},
         "median repeatability, mm": np.median([baseline.wrms_mm for baseline in baselines.values()]),
         "ZWD less OCCAM, median |bias|, mm": np.median([abs(np.median(d)) for d in differences]),
-        "ZWD less OCCAM, median robust scatter, mm": np.median([robust_scatter(d) for d in differences]),
+        "ZWD less OCCAM, median robust scatter, mm": np.median(
+            [robust_sigma(d - np.median(d)) for d in differences]
+        ),
     }
     return {f"2019: {name}": float(value) for name, value in figures.items()}
 

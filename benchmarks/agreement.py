@@ -11,6 +11,7 @@ from estimation.epochs import to_mjd
 from estimation.products.outputs import baseline_lengths
 from estimation.session.analysis import Analysis
 from estimation.session.parameters.model import build_model
+from estimation.session.quality import weighted_rms
 from estimation.session.solution import Solution
 from estimation.session.solve import run_estimator
 from estimation.session.tuning import tune
@@ -26,8 +27,7 @@ def withheld_scan_error_ps(analysis: Analysis) -> float:
         withheld = analysis.session.observations.scan % _FOLDS == fold
         rest = tune(analysis.rejecting(withheld, "withheld"))
         error_m[withheld] = run_estimator(rest, build_model(rest)).residual[: len(withheld)][withheld]
-    weight = 1 / (analysis.sigma_m[analysis.used] ** 2 + 0.005**2)
-    return float(np.sqrt(np.average(error_m[analysis.used] ** 2, weights=weight))) * PS_PER_M
+    return weighted_rms(error_m[analysis.used], np.hypot(analysis.sigma_m[analysis.used], 0.005)) * PS_PER_M
 
 
 def zwd_differences_mm(solution: Solution, table: Path) -> Iterator[Floats]:
@@ -42,10 +42,6 @@ def zwd_differences_mm(solution: Solution, table: Path) -> Iterator[Floats]:
         difference = interpolated - [float(row["zwd_mm"]) for row in theirs]
         if np.isfinite(difference).sum() >= 10:
             yield difference[np.isfinite(difference)]
-
-
-def robust_scatter(values: Floats) -> float:
-    return 1.4826 * float(np.median(np.abs(values - np.median(values))))
 
 
 def baseline_differences_mm(solution: Solution, folder: Path) -> dict[str, float]:

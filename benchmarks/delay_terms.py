@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from benchmarks.common import real_data, show
 from estimation.arrays import Floats
-from estimation.filters.kalman import smooth
+from estimation.filters.forward import ForwardPass
 from estimation.formats.sessions import read_session
 from estimation.geodesy import up_east_north
 from estimation.reference.library import ReferenceLibrary
@@ -40,23 +40,20 @@ def _session(path: Path, library: ReferenceLibrary) -> tuple[dict[Label, float],
     terms_s = [delays.delay_s - modelled(session, other, library).delay_s for other in _WITHOUT.values()]
     partials = csr_array(np.nan_to_num(np.column_stack(terms_s)) * SPEED_OF_LIGHT_M_PER_S)
     model = build_model(analysis, probes=[ConstantGroup(_TERMS, partials, 100.0)])
-    normal = smooth(model.problem).normal
 
     sigmas = dict.fromkeys(_TERMS, 100.0) | {
         Label(axis, analysis.names[station]): _OFFSET_M[bool(delays.apriori.station_trusted[station])]
         for station in analysis.stations
         for axis in "xyz"
     }
-    kept = [model.constant_index[label] for label in sigmas]
-    others = np.setdiff1d(np.arange(len(model.constants)), kept)
-    held = normal.matrix[np.ix_(others, others)] + np.diag(model.constant_sigma[others] ** -2)
-    share = np.linalg.solve(held, normal.matrix[np.ix_(others, kept)]).T
-    matrix = normal.matrix[np.ix_(kept, kept)] - share @ normal.matrix[np.ix_(others, kept)]
-    vector = normal.vector[kept] - share @ normal.vector[others]
+    kept = np.array([label in sigmas for label in model.constants])
+    normal = ForwardPass(model.problem, keep=False).normal.reduced(kept, model.constant_sigma)
+    order = np.searchsorted(np.flatnonzero(kept), [model.constant_index[label] for label in sigmas])
+    matrix, vector = normal.matrix[np.ix_(order, order)], normal.vector[order]
 
     axes = up_east_north(delays.apriori.station_position_m[analysis.stations])
     scatter = block_diag(np.zeros((len(_TERMS),) * 2), *(axes.mT * _SCATTER_M**2 @ axes))
-    loosened = np.linalg.inv(np.eye(len(kept)) + matrix @ scatter)
+    loosened = np.linalg.inv(np.eye(len(order)) + matrix @ scatter)
     return sigmas, loosened @ matrix, loosened @ vector
 
 

@@ -75,6 +75,16 @@ class NormalEquations:
         root = inverse_root(self.matrix + constraints)
         return root @ (self.vector @ root), root
 
+    def reduced(self, kept: Bools, sigma: Floats) -> "NormalEquations":
+        """With the other constants eliminated, each under its a priori sigma."""
+        root = inverse_root(self.matrix[np.ix_(~kept, ~kept)] + np.diag(sigma[~kept] ** -2))
+        matrix, vector = root.T @ self.matrix[np.ix_(~kept, kept)], root.T @ self.vector[~kept]
+        return NormalEquations(
+            self.matrix[np.ix_(kept, kept)] - matrix.T @ matrix,
+            self.vector[kept] - matrix.T @ vector,
+            float(self.square_sum - vector @ vector),
+        )
+
 
 @dataclass(frozen=True)
 class Estimate:

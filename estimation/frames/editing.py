@@ -13,9 +13,10 @@ from estimation.frames.independent import smooth_independent
 from estimation.frames.joint import smooth_jointly
 from estimation.frames.model import POSITION, Model
 from estimation.frames.observations import Observations, geocentric_covariance, local_variance, times
-from estimation.frames.screening import SIGMA_PER_MEDIAN, Screening
+from estimation.frames.screening import Screening
 from estimation.frames.settings import FrameSettings
 from estimation.frames.smoothing import Measurements, Smoothed
+from estimation.robust import SIGMA_PER_MEDIAN
 
 REJECTED_MM2 = 1e7
 _LEAST_FLOOR_MM2 = 1e-6

@@ -15,8 +15,8 @@ from estimation.arrays import Bools, Floats, Ints
 from estimation.frames.model import breaks_before
 from estimation.frames.observations import Observations, times
 from estimation.frames.records import Break
+from estimation.robust import robust_sigma
 
-SIGMA_PER_MEDIAN = 1.4826
 _MEDIAN_WIDTH = 7
 _SHIFT_MEDIAN_WIDTH = 41
 """A narrow median would follow the shifts of a few sessions in a row, and hide them."""
@@ -100,7 +100,7 @@ def _typical_mm(
 
 
 def _variance_mm2(observations: Observations, residual_mm: Floats) -> Floats:
-    scatter_mm = SIGMA_PER_MEDIAN * np.median(np.abs(residual_mm))
+    scatter_mm = robust_sigma(residual_mm.ravel())
     return np.asarray(np.diagonal(observations.covariance_mm2, axis1=1, axis2=2) + scatter_mm**2 + 1e-4)
 
 

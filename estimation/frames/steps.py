@@ -9,7 +9,8 @@ from estimation.epochs import from_mjd, to_mjd
 from estimation.frames.loading_noise import MEAN_NOISE
 from estimation.frames.model import breaks_before
 from estimation.frames.records import Break
-from estimation.frames.screening import SIGMA_PER_MEDIAN, robust_trend, running_median
+from estimation.frames.screening import robust_trend, running_median
+from estimation.robust import robust_sigma
 from estimation.units import DAYS_PER_YEAR
 
 _WINDOW = 10
@@ -74,7 +75,7 @@ def _changes_velocity(mjd: Floats, local_mm: Floats, first_after: int) -> bool:
         days = mjd[side] - mjd[side].mean()
         trend_mm = robust_trend(mjd[side], local_mm[side])
         rest_mm = local_mm[side] - trend_mm
-        scatter_mm = SIGMA_PER_MEDIAN * np.median(np.abs(rest_mm - np.median(rest_mm, axis=0)), axis=0)
+        scatter_mm = robust_sigma(rest_mm - np.median(rest_mm, axis=0))
         slopes.append(days @ trend_mm / (days @ days))
         variance += scatter_mm**2 / (days @ days)
     least = np.maximum(_LEAST_SIGMAS * np.sqrt(variance), _TREND_SIGMA_MM_PER_DAY)
@@ -85,7 +86,7 @@ def _step_tests(mjd: Floats, local_mm: Floats, sigma_mm: Floats) -> tuple[Ints, 
     """For each gap: the row after it, the step between the means on its two sides, and that in sigmas."""
     values_mm = local_mm - robust_trend(mjd, local_mm)
     typical_mm = running_median(values_mm)
-    scatter_mm = SIGMA_PER_MEDIAN * np.median(np.abs(np.diff(values_mm, axis=0)), axis=0) / np.sqrt(2)
+    scatter_mm = robust_sigma(np.diff(values_mm, axis=0)) / np.sqrt(2)
     # A long series began far noisier than it is on the whole.
     scatter_mm = np.maximum(sigma_mm, np.maximum(scatter_mm, _LEAST_SCATTER_MM))
     values_mm = np.clip(values_mm, typical_mm - 3 * scatter_mm, typical_mm + 3 * scatter_mm)

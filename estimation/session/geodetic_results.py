@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.arrays import Bools, Floats, Ints
+from estimation.arrays import Floats, Ints
 from estimation.delay.records import EOP_NAMES
 from estimation.epochs import after_days
-from estimation.filters.problem import Estimate, NormalEquations, inverse_root
+from estimation.filters.problem import Estimate
 from estimation.session.analysis import Analysis
 from estimation.session.datum import datum_candidates, datum_constraints, misfit_station
 from estimation.session.parameters.geometry import AXES, GEODETIC_KINDS, SOURCE_AXES
@@ -32,7 +32,7 @@ def realise_frame(analysis: Analysis, model: Model, estimate: Estimate) -> Frame
     """Apply the datum, less the stations that do not fit it. Processes and residuals do not depend on it."""
     kept = np.array([label.kind in GEODETIC_KINDS for label in model.constants], dtype=bool)
     labels = [label for label, keep in zip(model.constants, kept, strict=True) if keep]
-    normal = _reduced(estimate.normal, kept, model.constant_sigma)
+    normal = estimate.normal.reduced(kept, model.constant_sigma)
     coordinates = [Label(axis, analysis.names[station]) for station in analysis.stations for axis in AXES]
     selector = np.array([[label == wanted for label in labels] for wanted in coordinates], dtype=float)
     datum, notices = datum_candidates(analysis), []
@@ -80,17 +80,6 @@ def earth_orientation(
     }
     apriori = analysis.delays.apriori
     return EarthOrientation(apriori.eop + offset, sigma, apriori.eop_rate_per_day + rate, rate_sigma, series)
-
-
-def _reduced(normal: NormalEquations, kept: Bools, sigma: Floats) -> NormalEquations:
-    """Eliminate the other constants, with their own constraints."""
-    root = inverse_root(normal.matrix[np.ix_(~kept, ~kept)] + np.diag(sigma[~kept] ** -2))
-    matrix, vector = root.T @ normal.matrix[np.ix_(~kept, kept)], root.T @ normal.vector[~kept]
-    return NormalEquations(
-        normal.matrix[np.ix_(kept, kept)] - matrix.T @ matrix,
-        normal.vector[kept] - matrix.T @ vector,
-        float(normal.square_sum - vector @ vector),
-    )
 
 
 def _apriori_values(analysis: Analysis) -> dict[Label, float]:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pytest
 
+from benchmarks.agreement import baseline_differences_mm
 from estimation.delay import displacements
 from estimation.delay.inputs import Footprint, gather
 from estimation.delay.options import ModelOptions
@@ -114,11 +115,6 @@ def cont14_against_solve(real_data, library):
     days = float(mjd_tai) - TAI_MINUS_UTC_IN_2014_S / 86_400 - to_mjd(own.epoch)
     theirs = 1000 * np.array([float(xp), float(yp), float(ut1_tai_s) + TAI_MINUS_UTC_IN_2014_S])
 
-    lengths_mm = []
-    for path in sorted((real_data / "expected" / "solve-baselines").iterdir()):
-        for line in path.read_text().splitlines():
-            if "14MAY06XA" in line:
-                first, second = (own.station(name).position_m for name in path.stem.split("-"))
-                lengths_mm.append(1000 * np.linalg.norm(first - second) - float(line.split()[-6]))
+    lengths_mm = list(baseline_differences_mm(own, real_data / "expected" / "solve-baselines").values())
     eop = own.eop.value + own.eop.rate_per_day * days
     return own.wrms_ps / stored.wrms_ps, eop[:3] - theirs, lengths_mm

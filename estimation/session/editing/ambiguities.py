@@ -44,11 +44,9 @@ def repair(trial: Trial) -> tuple[Analysis, Bools]:
         if n_scans and (known or (n_scans >= _FEWEST_SCANS and pdtrc(n_scans - 1, by_chance) < _CHANCE)):
             shift_m[rows[fits]] = multiple[fits] * spacing_m
             found_m.add(spacing_m)
-    if not shift_m.any():
-        return analysis, shift_m != 0
-    return replace(
-        analysis, value_m=analysis.value_m - shift_m, ambiguities_m=frozenset(found_m)
-    ), shift_m != 0
+    if shift_m.any():
+        analysis = replace(analysis, value_m=analysis.value_m - shift_m, ambiguities_m=frozenset(found_m))
+    return analysis, shift_m != 0
 
 
 def conclude(analysis: Analysis, trial: Trial, original_m: Floats) -> Analysis:

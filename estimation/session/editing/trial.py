@@ -11,16 +11,15 @@ import numpy as np
 
 from estimation.arrays import Bools, Floats, Ints
 from estimation.filters.diagnosis import Diagnosis, diagnose
+from estimation.robust import robust_sigma
 from estimation.session.analysis import Analysis
 from estimation.session.editing.cable import cable_probes
 from estimation.session.parameters.model import Model, build_model
 
-_SIGMA_PER_MEDIAN = 1.4826
-
 
 def robust_scale(normalised: Floats) -> float:
     """At least 1. It is more while gross faults or too small a noise inflate all tests."""
-    return max(1.0, _SIGMA_PER_MEDIAN * float(np.median(np.abs(normalised)))) if len(normalised) else 1.0
+    return max(1.0, float(robust_sigma(normalised))) if len(normalised) else 1.0
 
 
 @dataclass(frozen=True)
