@@ -1,23 +1,17 @@
 """How good the session solutions are: on the first day of CONT14, and on 37 sessions of 2019."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from benchmarks.agreement import (
+from benchmarks.common import show
+from estimation import Settings, read_session, solve
+from estimation.session.solve import modelled, prepare
+from harness.agreement import (
     baseline_differences_mm,
     withheld_scan_error_ps,
     zwd_differences_mm,
 )
-from benchmarks.common import real_data, show
-from estimation import ReferenceLibrary, Settings, Solution, read_session, solve
-from estimation.robust import robust_sigma
-from estimation.series.repeatability import repeatability
-from estimation.series.snapshots import Snapshot
-from estimation.session.solve import modelled, prepare
-
-ANALYSTS_MM = {("NYALES20", "WETTZELL"): 2.9, ("KOKEE", "NYALES20"): 7.2, ("KOKEE", "WETTZELL"): 10.1}
-"""Calc/Solve's baseline length repeatabilities over the 2019 sessions."""
+from harness.data import real_data
+from harness.year_2019 import solved_2019, year_2019
 
 
 def cont14() -> dict[str, float]:
@@ -51,35 +45,6 @@ def other_vgosdb() -> dict[str, float]:
             ("default", Settings()),
         ]
     }
-
-
-def solved_2019() -> list[Solution]:
-    library = ReferenceLibrary.from_folder(real_data() / "reference")
-    solutions = (solve(read_session(path), library=library) for path in (real_data() / "ngs-2019").iterdir())
-    return sorted(solutions, key=lambda solution: solution.epoch)
-
-
-def year_2019(solutions: Sequence[Solution]) -> dict[str, float]:
-    sessions = {s.name: s for s in map(read_session, (real_data() / "ngs-2019").iterdir())}
-    kept, differences = [], []
-    for solution in solutions:
-        kept.append(solution.n_used / (sessions[solution.session].observations.rejection == "").sum())
-        table = real_data() / "expected" / "occam-zwd" / f"{solution.session}.csv"
-        differences += zwd_differences_mm(solution, table) if table.exists() else []
-    baselines = repeatability(map(Snapshot.of, solutions), fewest_sessions=10).baselines
-    figures = {
-        "sessions": len(solutions),
-        "sessions marked poor": sum(bool(solution.poor_because) for solution in solutions),
-        "largest WRMS, ps": max(solution.wrms_ps for solution in solutions),
-        "least share of observations kept": min(kept),
-        **{f"{'-'.join(pair)} repeatability, mm": baselines[pair].wrms_mm for pair in ANALYSTS_MM},
-        "median repeatability, mm": np.median([baseline.wrms_mm for baseline in baselines.values()]),
-        "ZWD less OCCAM, median |bias|, mm": np.median([abs(np.median(d)) for d in differences]),
-        "ZWD less OCCAM, median robust scatter, mm": np.median(
-            [robust_sigma(d - np.median(d)) for d in differences]
-        ),
-    }
-    return {f"2019: {name}": float(value) for name, value in figures.items()}
 
 
 def run() -> dict[str, float]:

@@ -1,8 +1,9 @@
 """Our delay model against Calc 11's, and a solution with it against Calc/Solve's."""
 
-from benchmarks.common import real_data, show
+from benchmarks.common import show
 from estimation.reference.library import ReferenceLibrary
-from tests.support.calc import SESSIONS, Calc, cont14_against_solve, rms_ps
+from harness.calc import SESSIONS, Calc, cont14_against_solve, rms_ps
+from harness.data import real_data
 
 
 def run() -> dict[str, float]:

@@ -13,10 +13,11 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import real_data, show
-from tests.support.live_site import Site
-from tests.support.team_site import query
-from tests.support.web_client import fetch, upload, wait_until
+from benchmarks.common import show
+from harness.data import real_data
+from harness.live_site import Site
+from harness.team_site import query
+from harness.web_client import fetch, upload, wait_until
 
 _USERS = 20
 _CLICKS = 30
@@ -61,13 +62,13 @@ def run() -> dict[str, float]:
 
 def _prepare(data_dir: Path) -> tuple[list[str], str]:
     """Each user's cookie, and the token of the uploader. In a process of its own, as it loads Django."""
-    from tests.support.archive import grow_to_an_archive
-    from tests.support.sample_site import PRESENT_BACKUP
+    from harness.archive import grow_to_an_archive
+    from harness.sample_site import PRESENT_BACKUP
     from vlbihub.server.backup import restore_backup
     from vlbihub.server.bootstrap import open_site
 
     with open_site(data_dir):
-        from tests.support.routes import client_for
+        from harness.routes import client_for
         from vlbihub.accounts.models import ApiToken, User
 
         restore_backup(PRESENT_BACKUP)

@@ -5,26 +5,21 @@ from dataclasses import asdict
 
 import numpy as np
 
-from benchmarks.common import real_data, show
+from benchmarks.common import show
 from estimation import ReferenceLibrary, read_session, solve
 from estimation.arrays import Floats
-from estimation.campaign.global_solution import GlobalSolution, solve_global
-from estimation.campaign.stack import Stack
 from estimation.campaign.variants import DEFAULT_VARIANT, STANDARD_VARIANTS
-from estimation.frames.helmert import PARAMETERS, fit_helmert
-from estimation.geodesy import up_east_north
 from estimation.series.repeatability import gain, side_by_side
 from estimation.series.snapshots import Snapshot
 from estimation.series.station_noise import STARTING_SETTINGS, characterise_stations
-from estimation.session.solution import Solution
+from harness.data import real_data
+from harness.global_frame import COMPONENTS, FEWEST_SESSIONS, against_apriori, global_solution, named
 
-_FEWEST_SESSIONS = 10
 _REFERENCE = "KF, global noise"
-_COMPONENTS = ("up", "east", "north", "3D")
 
 
 def repeatabilities(snapshots: Mapping[str, Sequence[Snapshot]]) -> dict[str, float]:
-    results = dict(zip(snapshots, side_by_side(list(snapshots.values()), _FEWEST_SESSIONS), strict=True))
+    results = dict(zip(snapshots, side_by_side(list(snapshots.values()), FEWEST_SESSIONS), strict=True))
     reference = results[_REFERENCE]
     figures: dict[str, float] = {
         "Sessions compared": len(reference.sessions),
@@ -33,13 +28,13 @@ def repeatabilities(snapshots: Mapping[str, Sequence[Snapshot]]) -> dict[str, fl
     }
     for name, result in results.items():
         figures[f"{name}: WRMS at 10,000 km, mm"] = result.at_10000_km_mm
-        figures |= _named(f"{name}: station WRMS, mm,", _COMPONENTS, result.mean_station_wrms_mm)
+        figures |= named(f"{name}: station WRMS, mm,", COMPONENTS, result.mean_station_wrms_mm)
         worst = max(result.stations, key=lambda station: result.stations[station].wrms_mm[3])
         figures[f"{name}: the worst station, {worst}, up, mm"] = result.stations[worst].wrms_mm[0]
         if result is not reference:
             figures |= {f"{name}: gain, %, {what}": v for what, v in asdict(gain(result, reference)).items()}
             sigmas = _sigmas_of_gain(snapshots[name], snapshots[_REFERENCE])
-            figures |= _named(f"{name}: sigma of the gain, %,", ("at_10000_km", "stations_3d"), sigmas)
+            figures |= named(f"{name}: sigma of the gain, %,", ("at_10000_km", "stations_3d"), sigmas)
     return figures
 
 
@@ -48,38 +43,9 @@ def _sigmas_of_gain(solution: Sequence[Snapshot], reference: Sequence[Snapshot])
     gains = []
     for i in range(len(solution)):
         others = [[*each[:i], *each[i + 1 :]] for each in (solution, reference)]
-        found = gain(*side_by_side(others, _FEWEST_SESSIONS))
+        found = gain(*side_by_side(others, FEWEST_SESSIONS))
         gains.append((found.at_10000_km, found.stations_3d))
     return np.asarray(np.std(gains, axis=0) * np.sqrt(len(gains) - 1))
-
-
-def global_solution(solutions: Sequence[Solution]) -> GlobalSolution:
-    stack = Stack()
-    for solution in solutions:
-        stack.add(solution)
-    return solve_global(stack, solutions)
-
-
-def against_apriori(result: GlobalSolution) -> dict[str, float]:
-    """With the real reference data, the a priori frame is ITRF2020 with its post-seismic model."""
-    often = [station for station in result.stations if station.n_sessions >= _FEWEST_SESSIONS]
-    position_m = np.array([station.position_m for station in often])
-    helmert = fit_helmert(position_m, position_m - [each.apriori_position_m for each in often], scale=True)
-    local_mm = 1000 * np.einsum("sij,sj->si", up_east_north(position_m), helmert.residual)
-    return {
-        "sessions": len(result.sessions),
-        "sources": len(result.sources),
-        "stations": len(result.stations),
-        "stations compared": len(often),
-        **_named("RMS, mm,", _COMPONENTS[:3], np.sqrt(np.mean(local_mm**2, axis=0))),
-        "largest residual, mm": np.abs(local_mm).max(),
-        **_named("Helmert, mm,", PARAMETERS, 1000 * helmert.value),
-        "median misfit": float(np.median([fit.misfit for fit in result.sessions])),
-    }
-
-
-def _named(prefix: str, names: Sequence[str], values: Floats) -> dict[str, float]:
-    return {f"{prefix} {name}": value for name, value in zip(names, values.tolist(), strict=True)}
 
 
 def run() -> dict[str, float]:

@@ -1,18 +1,9 @@
-"""What the benchmarks share: the real data, and a stopwatch."""
+"""What the benchmarks share: a stopwatch, and the form of their output."""
 
-import os
 import time
 from collections.abc import Callable, Mapping
-from pathlib import Path
 
 from threadpoolctl import threadpool_limits
-
-
-def real_data() -> Path:
-    folder = Path(os.environ.get("VLBIHUB_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
-    if not folder.is_dir():
-        raise SystemExit(f"No real data at {folder}; set VLBIHUB_TEST_DATA.")
-    return folder
 
 
 def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:

@@ -10,8 +10,8 @@ from benchmarks.common import show
 from estimation.simulation.files import session_files
 from estimation.simulation.scenario import Scenario
 from estimation.simulation.simulator import simulate
-from tests.support.live_site import Site, launch_chromium
-from tests.support.troposphere_files import delay_table
+from harness.live_site import Site, launch_chromium
+from harness.troposphere_files import delay_table
 
 _SCENARIO = Scenario(sessions=15, interval_days=1, stations=5, scan_interval_s=240)
 _N_POINTS = 216_000

@@ -8,7 +8,7 @@ from benchmarks.common import best_seconds, show
 from estimation.campaign.continuous import continuous_settings, solve_continuous
 from estimation.campaign.stack import Stack
 from estimation.codec import from_bytes, to_bytes
-from estimation.formats.session_records import Session
+from estimation.formats.sessions.records import Session
 from estimation.session.settings import Settings
 from estimation.session.solution import Solution
 from estimation.session.solve import modelled, prepare, solve

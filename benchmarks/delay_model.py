@@ -1,15 +1,16 @@
 """Our delay model beside the Kalman smoother, on the first day of CONT14."""
 
-from benchmarks.common import best_seconds, real_data, show
+from benchmarks.common import best_seconds, show
 from estimation.delay.inputs import Footprint
 from estimation.delay.model import model_delays, references_used
 from estimation.delay.options import ModelOptions
-from estimation.filters.kalman import smooth
-from estimation.formats.sessions import read_session
+from estimation.filters.kalman.smoother import smooth
+from estimation.formats.sessions.reading import read_session
 from estimation.reference.library import ReferenceLibrary
 from estimation.session.parameters.model import build_model
 from estimation.session.settings import Settings
 from estimation.session.solve import prepare
+from harness.data import real_data
 
 
 def run() -> dict[str, float]:

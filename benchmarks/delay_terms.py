@@ -7,17 +7,18 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.sparse import csr_array
 
-from benchmarks.common import real_data, show
+from benchmarks.common import show
 from estimation.arrays import Floats
-from estimation.filters.forward import ForwardPass
-from estimation.formats.sessions import read_session
-from estimation.geodesy import up_east_north
+from estimation.filters.kalman.forward import ForwardPass
+from estimation.formats.sessions.reading import read_session
+from estimation.geodesy.ellipsoid import up_east_north
 from estimation.reference.library import ReferenceLibrary
 from estimation.session.parameters.group import ConstantGroup, Label
 from estimation.session.parameters.model import build_model
 from estimation.session.settings import Settings
 from estimation.session.solve import modelled, prepare
 from estimation.units import SPEED_OF_LIGHT_M_PER_S
+from harness.data import real_data
 
 _MODELS = (
     *("ocean_loading", "subdaily_eop", "libration", "apriori_gradients", "harmonic_loading"),

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.common import show
-from tests.support.faults import TEAM_FAULTS, audit, serve_killed
-from tests.support.live_site import Site
-from tests.support.team_site import TeamSite
+from harness.faults import TEAM_FAULTS, audit, serve_killed
+from harness.live_site import Site
+from harness.team_site import TeamSite
 
 _MOMENTS = ("solving", "storing") * 3
 

@@ -13,13 +13,13 @@ from typing import Any
 
 from benchmarks.common import show
 from estimation.reference.kinds import KINDS
+from harness import reference_files
+from harness.vgosdb import tar_bytes, zip_bytes
 from tests.estimation import test_damaged_input as others
 from tests.estimation.formats import test_bad_sessions as sessions
 from tests.estimation.formats import test_troposphere as troposphere
 from tests.estimation.frames import test_files as frames
 from tests.estimation.reference import test_files as reference
-from tests.support import reference_files
-from tests.support.vgosdb import tar_bytes, zip_bytes
 
 _HANG_S = 10
 _SCRAPS = (

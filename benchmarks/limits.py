@@ -7,10 +7,10 @@ from collections.abc import Callable
 
 from benchmarks.common import show
 from estimation import InputError, Settings, solve
-from estimation.formats.sessions import read_session_bytes
+from estimation.formats.sessions.reading import read_session_bytes
 from estimation.series.reading import read_troposphere
-from tests.support.simulated import small_ngs, small_session
-from tests.support.vgosdb import tar_bytes, zip_bytes
+from harness.simulated import small_ngs, small_session
+from harness.vgosdb import tar_bytes, zip_bytes
 
 _MEGABYTE_OF_BLANKS = gzip.compress(b" " * 2**20)
 

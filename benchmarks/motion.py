@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from benchmarks.common import real_data, show
+from benchmarks.common import show
 from estimation import ReferenceLibrary, Settings, read_session
 from estimation.campaign.motion import recover_motion, share_recovered
 from estimation.campaign.options import MotionOptions
+from harness.data import real_data
 
 _NOT_IN_ITRF2008 = ("HART15M", "HOBART12", "KATH12M", "TSUKUB32", "WARK12M", "YARRA12M", "YEBES40M")
 

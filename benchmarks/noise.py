@@ -5,10 +5,10 @@ from statistics import fmean
 
 import numpy as np
 
-from benchmarks.common import best_seconds, real_data, show
+from benchmarks.common import best_seconds, show
 from estimation.arrays import Floats
 from estimation.epochs import after_days
-from estimation.formats.sessions import read_session
+from estimation.formats.sessions.reading import read_session
 from estimation.reference.library import ReferenceLibrary
 from estimation.series.allan import allan_deviation
 from estimation.series.noise import characterise_unknown
@@ -18,7 +18,8 @@ from estimation.simulation.scenario import Scenario
 from estimation.simulation.simulator import simulate
 from estimation.simulation.walks import random_walk
 from estimation.timeseries import Series
-from tests.support.simulated import with_true_series
+from harness.data import real_data
+from harness.simulated import with_true_series
 
 _PSD_CM2_PER_DAY = 19.0
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.common import show
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
 from estimation.series.comparison import difference
 from estimation.series.sampling import joined
 from estimation.session.edits import ExternalZwd

@@ -3,8 +3,9 @@
 import gzip
 from functools import partial
 
-from benchmarks.common import best_seconds, real_data, show
-from estimation.formats.sessions import read_session
+from benchmarks.common import best_seconds, show
+from estimation.formats.sessions.reading import read_session
+from harness.data import real_data
 
 _FILES = {"14MAY06XA (vgosDB)": "vgosdb/14MAY06XA.tgz", "19JAN24XE (NGS)": "ngs-2019/19JAN24XE.ngs.gz"}
 

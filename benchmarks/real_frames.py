@@ -4,16 +4,17 @@ from collections import Counter
 
 import numpy as np
 
-from benchmarks.accuracy import solved_2019
-from benchmarks.common import real_data, show
+from benchmarks.common import show
 from estimation.arrays import Floats
 from estimation.frames.build import Background, build_frame
 from estimation.frames.catalogue import Catalogue, own_catalogue, published_catalogue
 from estimation.frames.comparison import compare_frames
 from estimation.frames.inputs import read_coordinates, solution_coordinates
 from estimation.frames.settings import FrameSettings
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
 from estimation.reference.library import ReferenceFile, ReferenceLibrary
+from harness.data import real_data
+from harness.year_2019 import solved_2019
 
 _OTHER_FRAMES = ("ITRF2008_VLBI.SSC.txt", "IVS_TRF2019d.SSC.txt", "ITRF2020-IVS-TRF.SSC.txt")
 _PARAMETERS = ("Tx", "Ty", "Tz", "Rx", "Ry", "Rz", "D")

@@ -6,10 +6,11 @@ import sys
 import tempfile
 import time
 
-from benchmarks.common import real_data, show
-from tests.support.live_site import Site
-from tests.support.team_site import query
-from tests.support.web_client import fetch, upload
+from benchmarks.common import show
+from harness.data import real_data
+from harness.live_site import Site
+from harness.team_site import query
+from harness.web_client import fetch, upload
 
 _UPLOADS = 3
 _TIMES = """

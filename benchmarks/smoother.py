@@ -8,13 +8,14 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.common import best_seconds, real_data, show
-from benchmarks.textbook import StateSpace, run_filterpy, run_statsmodels, state_space, statsmodels_smoother
+from benchmarks.common import best_seconds, show
 from estimation import Settings, read_session
-from estimation.filters.kalman import smooth
+from estimation.filters.kalman.smoother import smooth
 from estimation.filters.problem import Problem
 from estimation.session.parameters.model import build_model
 from estimation.session.solve import modelled, prepare
+from harness.data import real_data
+from harness.textbook import StateSpace, run_filterpy, run_statsmodels, state_space, statsmodels_smoother
 
 _CONSTANT = dict.fromkeys(["coordinates", "pole", "ut1", "nutation"], "constant")
 _CASES = {"with baseline clocks": {}, "without them": {"baseline_clocks": "fixed"}}

@@ -6,11 +6,12 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.common import best_seconds, real_data, show
+from benchmarks.common import best_seconds, show
 from estimation import RealTimeFilter, ReferenceLibrary, Settings, read_session, solve
 from estimation.simulation.files import ngs_file
 from estimation.simulation.scenario import Scenario
 from estimation.simulation.simulator import simulate
+from harness.data import real_data
 
 _PLAIN = Settings(editing="file", noise_tuning="off")
 _PUBLISHED = ("--preset", "published", "--set", "editing=file")

@@ -4,13 +4,14 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.common import best_seconds, real_data, show
+from benchmarks.common import best_seconds, show
 from estimation import Settings, read_session
-from estimation.filters.kalman import smooth
+from estimation.filters.kalman.smoother import smooth
 from estimation.filters.srif import smooth_square_root
 from estimation.session.parameters.model import build_model
 from estimation.session.results import assemble
 from estimation.session.solve import modelled, prepare
+from harness.data import real_data
 
 
 def run() -> dict[str, float]:

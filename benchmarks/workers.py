@@ -9,9 +9,10 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.common import real_data, show
-from tests.support.team_site import TeamSite, query
-from tests.support.web_client import upload
+from benchmarks.common import show
+from harness.data import real_data
+from harness.team_site import TeamSite, query
+from harness.web_client import upload
 
 _ARCHIVE_SESSIONS = 6000
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from estimation.errors import InputError
-    from estimation.formats.sessions import read_session
+    from estimation.formats.sessions.reading import read_session
     from estimation.reference.library import ReferenceLibrary
     from estimation.session.realtime.filter import RealTimeFilter
     from estimation.session.settings import Settings
@@ -32,7 +32,7 @@ _HOMES = {
     "Settings": "session.settings",
     "Solution": "session.solution",
     "ReferenceLibrary": "reference.library",
-    "read_session": "formats.sessions",
+    "read_session": "formats.sessions.reading",
     "solve": "session.solve",
 }
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from estimation.arrays import Floats
-from estimation.geodesy import geodetic
+from estimation.geodesy.ellipsoid import geodetic
 from frontend.plots import Figure, Trace, figure, label
 
 _SMALLEST_ISLAND_KM2 = 3000

@@ -1,7 +1,8 @@
 import os
-from pathlib import Path
 
 import pytest
+
+from harness import data
 
 # Tests run side by side, and small matrices gain nothing from BLAS threads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -10,10 +11,6 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of real sessions and catalogues, which is not part of the project."""
-    folder = Path(os.environ.get("VLBIHUB_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
-    if not folder.is_dir():
-        reason = f"no real data at {folder}; set VLBIHUB_TEST_DATA"
-        if os.environ.get("CI"):
-            pytest.fail(reason)
-        pytest.skip(reason)
-    return folder
+    if not data.FOLDER.is_dir():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(data.ABSENT)
+    return data.FOLDER

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import settings_page
+from harness import settings_page
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

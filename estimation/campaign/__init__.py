@@ -1,1 +1,1 @@
-"""Private. Solutions that span several sessions."""
+"""Solutions that span several sessions: global, continuous, and of sub-daily motion."""

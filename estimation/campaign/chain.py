@@ -18,9 +18,9 @@ from estimation.campaign.equations import Equations, Key, Posterior
 from estimation.campaign.stack import angle_mas
 from estimation.delay.records import EOP_NAMES
 from estimation.epochs import after_days, days_since
-from estimation.filters.backward import BackwardPass
-from estimation.filters.forward import ForwardPass
 from estimation.filters.householder import square_root
+from estimation.filters.kalman.backward import BackwardPass
+from estimation.filters.kalman.forward import ForwardPass
 from estimation.filters.problem import Estimate, Problem
 from estimation.filters.processes import GaussMarkov, Process, RandomWalk, dynamics_of
 from estimation.session.analysis import Analysis

@@ -13,8 +13,8 @@ from estimation.campaign.chain import Chain
 from estimation.delay.records import EOP_NAMES
 from estimation.epochs import after_days, days_since
 from estimation.errors import InputError
-from estimation.filters.adaptive import adapted
-from estimation.filters.kalman import smooth
+from estimation.filters.kalman.adaptive import adapted
+from estimation.filters.kalman.smoother import smooth
 from estimation.filters.problem import Estimate
 from estimation.filters.processes import RandomWalk
 from estimation.session.analysis import Analysis

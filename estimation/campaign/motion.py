@@ -9,8 +9,8 @@ from estimation.arrays import Epochs, Floats
 from estimation.campaign.options import MotionOptions
 from estimation.delay.model import displacement_series_m
 from estimation.errors import InputError
-from estimation.formats.session_records import Session, Station
-from estimation.geodesy import up_east_north
+from estimation.formats.sessions.records import Session, Station
+from estimation.geodesy.ellipsoid import up_east_north
 from estimation.reference.library import ReferenceLibrary
 from estimation.session.edits import Edits, ExternalZwd
 from estimation.session.parameters.geometry import LOCAL_AXES

@@ -1,1 +1,1 @@
-"""Private. One file per physical model, and the consensus delay that sums them."""
+"""The theoretical delay: one file per physical model, and the consensus delay that sums them."""

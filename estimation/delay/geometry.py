@@ -7,8 +7,9 @@ import numpy as np
 
 from estimation.arrays import Epochs, Floats
 from estimation.delay.consensus import aberrated, vacuum_delay
-from estimation.delay.displacements import displacements_m
-from estimation.delay.earth_orientation import interpolated_eop, orientation
+from estimation.delay.displacement.total import displacements_m
+from estimation.delay.earth_rotation.earth_orientation import interpolated_eop, orientation
+from estimation.delay.earth_rotation.subdaily_eop import LIBRATION, tidal_eop
 from estimation.delay.ephemerides import GM_SUN_M3_PER_S2, SUN, SolarSystem, solar_system
 from estimation.delay.galactic_aberration import direction_partials
 from estimation.delay.gravitational_delay import gravitational_delay_s
@@ -16,9 +17,8 @@ from estimation.delay.inputs import ModelInputs
 from estimation.delay.interpolation import CoarseGrid
 from estimation.delay.options import ModelOptions
 from estimation.delay.pointings import Pointings
-from estimation.delay.subdaily_eop import LIBRATION, tidal_eop
 from estimation.delay.vectors import dot, length, turned, turned_back
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
 from estimation.units import SPEED_OF_LIGHT_M_PER_S
 
 

@@ -8,17 +8,17 @@ import numpy as np
 
 from estimation.arrays import Bools, Floats
 from estimation.delay.galactic_aberration import drifted_rad
-from estimation.delay.gpt3 import Climate, climate
 from estimation.delay.options import ModelOptions
-from estimation.formats.antenna_info import Antenna
-from estimation.formats.blq import OceanLoading
-from estimation.formats.gravitational_deformation import SagTable
-from estimation.formats.harpos import HarmonicLoading
-from estimation.formats.loading import LoadingSeries
-from estimation.formats.session_records import Session, Source, Station
-from estimation.formats.station_frame import FramePoint
-from estimation.formats.subdaily_eop import EopTides
-from estimation.geodesy import geodetic, up_east_north
+from estimation.delay.troposphere.gpt3 import Climate, climate
+from estimation.formats.catalogues.antenna_info import Antenna
+from estimation.formats.catalogues.blq import OceanLoading
+from estimation.formats.catalogues.gravitational_deformation import SagTable
+from estimation.formats.catalogues.harpos import HarmonicLoading
+from estimation.formats.catalogues.loading import LoadingSeries
+from estimation.formats.catalogues.station_frame import FramePoint
+from estimation.formats.catalogues.subdaily_eop import EopTides
+from estimation.formats.sessions.records import Session, Source, Station
+from estimation.geodesy.ellipsoid import geodetic, up_east_north
 from estimation.reference import atmosphere, kinds, loads, sources, station_motion, stations
 from estimation.reference.eop import EopTable, eop_table
 from estimation.reference.library import ReferenceFile, ReferenceLibrary

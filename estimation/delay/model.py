@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from estimation.arrays import Epochs, Floats
-from estimation.delay.displacements import displacements_m
+from estimation.delay.displacement.total import displacements_m
 from estimation.delay.inputs import Footprint, ModelInputs, gather
 from estimation.delay.options import DISPLACEMENT_MODELS, ModelOptions
 from estimation.delay.own import own_delays
@@ -14,7 +14,7 @@ from estimation.delay.records import ModelledDelays
 from estimation.delay.report import listed
 from estimation.delay.stored import stored_delays, unswitchable
 from estimation.errors import InputError
-from estimation.formats.session_records import Session, Station
+from estimation.formats.sessions.records import Session, Station
 from estimation.reference.library import ReferenceLibrary
 
 

@@ -3,22 +3,22 @@
 import numpy as np
 
 from estimation.arrays import Floats
-from estimation.delay.axis_offset import axis_offset_factor, fixed_axis
-from estimation.delay.earth_orientation import eop_rate_per_day, interpolated_eop
+from estimation.delay.antenna.axis_offset import axis_offset_factor, fixed_axis
+from estimation.delay.antenna.gravitational_deformation import sag_delay_s
+from estimation.delay.antenna.thermal_deformation import thermal_path_m
+from estimation.delay.earth_rotation.earth_orientation import eop_rate_per_day, interpolated_eop
 from estimation.delay.geometry import geometry
-from estimation.delay.gravitational_deformation import sag_delay_s
-from estimation.delay.hydrostatic import zenith_hydrostatic_delay_m
 from estimation.delay.inputs import ModelInputs, StationInputs
-from estimation.delay.mapping import gradient_mapping
 from estimation.delay.options import ModelOptions
 from estimation.delay.pointings import Pointings
 from estimation.delay.records import Apriori, ModelledDelays
 from estimation.delay.report import model_notices, model_origins
-from estimation.delay.thermal_deformation import thermal_path_m
-from estimation.delay.troposphere import mapping_functions, model_weather
-from estimation.delay.weather import judge_weather
-from estimation.formats.session_records import Session
-from estimation.geodesy import geodetic
+from estimation.delay.troposphere.hydrostatic import zenith_hydrostatic_delay_m
+from estimation.delay.troposphere.mapping import gradient_mapping
+from estimation.delay.troposphere.stations import mapping_functions, model_weather
+from estimation.delay.troposphere.weather import judge_weather
+from estimation.formats.sessions.records import Session
+from estimation.geodesy.ellipsoid import geodetic
 from estimation.units import SPEED_OF_LIGHT_M_PER_S
 
 

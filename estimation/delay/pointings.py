@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from estimation.arrays import Epochs, Ints
-from estimation.formats.session_records import Observations
+from estimation.formats.sessions.records import Observations
 
 
 @dataclass(frozen=True)

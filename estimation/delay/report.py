@@ -6,7 +6,7 @@ from dataclasses import replace
 from estimation.delay.inputs import ModelInputs, StationInputs
 from estimation.delay.options import GLOBAL_MODELS, STATION_MODELS, ModelOptions
 from estimation.epochs import from_mjd
-from estimation.formats.session_records import Session
+from estimation.formats.sessions.records import Session
 
 _BUILT_IN = {
     "solid_tide": "IERS 2010",

@@ -3,16 +3,16 @@
 import numpy as np
 
 from estimation.arrays import Floats
-from estimation.delay.hydrostatic import zenith_hydrostatic_delay_m
-from estimation.delay.mapping import gradient_mapping
 from estimation.delay.options import ModelOptions
 from estimation.delay.records import Apriori, ModelledDelays
-from estimation.delay.weather import ModelWeather, judge_weather
+from estimation.delay.troposphere.hydrostatic import zenith_hydrostatic_delay_m
+from estimation.delay.troposphere.mapping import gradient_mapping
+from estimation.delay.troposphere.weather import ModelWeather, judge_weather
 from estimation.epochs import days_since
 from estimation.errors import InputError
-from estimation.formats.session_records import Session, StoredModel
+from estimation.formats.sessions.records import Session, StoredModel
 from estimation.formats.time_scales import tai_minus_utc_s
-from estimation.geodesy import geodetic
+from estimation.geodesy.ellipsoid import geodetic
 from estimation.units import RAD_PER_MAS, SPEED_OF_LIGHT_M_PER_S
 
 _BUILT_IN = ("solid_tide", "pole_tide", "axis_offset", "gravitational_delay")

@@ -1,1 +1,1 @@
-"""Private. Linear estimation with stochastic parameters. Knows no geodesy."""
+"""Linear estimation with stochastic parameters: every recursion and solver. It knows no geodesy."""

@@ -1,1 +1,1 @@
-"""Private. One file per format: bytes in, plain records out, and back."""
+"""File formats: bytes in, plain records out, and back."""

@@ -1,1 +1,1 @@
-"""Private. Kalman-filter reference frames and Helmert transformations."""
+"""Terrestrial reference frames, filtered from the coordinates of many sessions."""

@@ -9,10 +9,10 @@ import numpy as np
 
 from estimation.arrays import Floats, Ints
 from estimation.errors import InputError
-from estimation.formats.name_tables import StationCode
-from estimation.formats.psd import Relaxation
-from estimation.formats.sinex import parse_sinex
-from estimation.formats.station_frame import FramePoint
+from estimation.formats.catalogues.name_tables import StationCode
+from estimation.formats.catalogues.psd import Relaxation
+from estimation.formats.catalogues.station_frame import FramePoint
+from estimation.formats.sinex.reader import parse_sinex
 from estimation.formats.text import read_text
 from estimation.frames.model import breaks_before
 from estimation.frames.records import Break, BreakKind

@@ -8,8 +8,8 @@ import numpy as np
 from estimation.arrays import Floats, Ints
 from estimation.epochs import from_mjd, iso_text
 from estimation.errors import InputError
-from estimation.formats.loading import LoadingSeries, merged
-from estimation.formats.name_tables import StationCode
+from estimation.formats.catalogues.loading import LoadingSeries, merged
+from estimation.formats.catalogues.name_tables import StationCode
 from estimation.frames import results
 from estimation.frames.breaks import breaks_by_station, is_same_event, published_breaks, with_jumps
 from estimation.frames.catalogue import Catalogue

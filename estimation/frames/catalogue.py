@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from estimation.arrays import Epochs, Floats
-from estimation.formats.name_tables import StationCode
-from estimation.formats.psd import Relaxation
-from estimation.formats.station_frame import FramePoint, Segment
+from estimation.formats.catalogues.name_tables import StationCode
+from estimation.formats.catalogues.psd import Relaxation
+from estimation.formats.catalogues.station_frame import FramePoint, Segment
 from estimation.frames.records import Frame
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
 from estimation.reference import kinds
 from estimation.reference.library import ReferenceFile, ReferenceLibrary
 from estimation.reference.station_motion import linear_position_m, post_seismic_m, segment_at

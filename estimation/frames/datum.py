@@ -8,8 +8,8 @@ from estimation.arrays import Epochs, Floats
 from estimation.errors import InputError
 from estimation.frames.catalogue import Catalogue, own_catalogue
 from estimation.frames.comparison import compare_frames
-from estimation.frames.helmert import helmert_design
 from estimation.frames.records import Datum, Frame, FrameStation
+from estimation.geodesy.helmert import helmert_design
 from estimation.reference.station_motion import years_since
 
 

@@ -9,12 +9,12 @@ from scipy.linalg import LinAlgError, cho_factor, cho_solve
 from estimation.arrays import Epochs, Floats, Ints, Texts
 from estimation.errors import InputError
 from estimation.formats.questions import Answers
-from estimation.formats.sinex import Sinex, is_sinex, parse_sinex
+from estimation.formats.sinex.reader import Sinex, is_sinex, parse_sinex
 from estimation.formats.table import Table, read_table
 from estimation.formats.table.cells import is_workbook, table_text
 from estimation.formats.table.headings import SIGMA_WORDS
-from estimation.frames.helmert import EARTH_RADIUS_M, helmert_design
 from estimation.frames.records import SessionCoordinates
+from estimation.geodesy.helmert import EARTH_RADIUS_M, helmert_design
 from estimation.session.solution import Solution
 
 _AXES = "xyz"

@@ -8,7 +8,7 @@ from scipy.ndimage import uniform_filter1d
 
 from estimation.arrays import Epochs, Floats
 from estimation.epochs import to_mjd
-from estimation.formats.loading import LoadingSeries
+from estimation.formats.catalogues.loading import LoadingSeries
 from estimation.frames.records import StationNoise
 from estimation.series.allan import allan_deviation
 from estimation.timeseries import Series

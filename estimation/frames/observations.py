@@ -10,9 +10,9 @@ import numpy as np
 
 from estimation.arrays import Epochs, Floats, Ints
 from estimation.epochs import to_mjd
-from estimation.frames.helmert import helmert_design
 from estimation.frames.records import SessionCoordinates
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
+from estimation.geodesy.helmert import helmert_design
 
 
 def diagonal_blocks(matrix: Floats) -> Floats:

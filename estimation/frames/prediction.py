@@ -9,7 +9,7 @@ from estimation.frames.model import breaks_before
 from estimation.frames.observations import geocentric_covariance
 from estimation.frames.process import accumulated_noise, is_integrated, step_noise
 from estimation.frames.records import Frame, FrameStation
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
 from estimation.units import DAYS_PER_YEAR
 
 UNKNOWN_JUMP_MM = 1000.0

@@ -7,13 +7,13 @@ import numpy as np
 
 from estimation.arrays import Epochs, Floats
 from estimation.epochs import from_mjd, iso_text
-from estimation.formats.csv_writer import csv_text
-from estimation.formats.loading import LoadingSeries
-from estimation.frames.helmert import helmert_design
+from estimation.formats.catalogues.loading import LoadingSeries
+from estimation.formats.table.writer import csv_text
 from estimation.frames.loading_noise import MEAN_NOISE, seasonal_terms
 from estimation.frames.observations import block_diagonal, geocentric_covariance
 from estimation.frames.records import Break, Frame, SessionCoordinates
-from estimation.geodesy import cartesian_m, up_east_north
+from estimation.geodesy.ellipsoid import cartesian_m, up_east_north
+from estimation.geodesy.helmert import helmert_design
 from estimation.units import DAYS_PER_YEAR
 
 _FIRST_MJD = 44_239.0

@@ -13,7 +13,6 @@ from estimation.arrays import Bools, Floats
 from estimation.epochs import to_mjd
 from estimation.errors import InputError
 from estimation.frames.datum import datum_shift_mm
-from estimation.frames.helmert import helmert_design
 from estimation.frames.loading_noise import seasonal_terms
 from estimation.frames.observations import diagonal_blocks, geocentric_covariance, local_variance, times
 from estimation.frames.prediction import noise_since
@@ -22,7 +21,8 @@ from estimation.frames.records import Frame, LatestState, SessionCoordinates, St
 from estimation.frames.selection import measured, network_volume_m3, only
 from estimation.frames.settings import FrameSettings
 from estimation.frames.smoothing import session_covariance
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
+from estimation.geodesy.helmert import helmert_design
 
 
 class NeedsFullRunError(InputError):

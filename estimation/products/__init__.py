@@ -1,1 +1,1 @@
-"""Private. Results as the files that other programs read."""
+"""Results as the files that other programs read."""

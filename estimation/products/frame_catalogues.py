@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.formats import sinex_writer as writer
-from estimation.formats.sinex import Estimate, Site, Span
-from estimation.formats.sinex_blocks import epoch_text
+from estimation.formats.sinex import writer
+from estimation.formats.sinex.blocks import epoch_text
+from estimation.formats.sinex.reader import Estimate, Site, Span
 from estimation.frames.records import Frame, FrameStation, MeanSegment
 from estimation.products.provenance import software
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from estimation.arrays import Epochs, Floats
 from estimation.epochs import iso_text, iso_texts
-from estimation.formats.csv_writer import csv_text, decimal_cells
-from estimation.frames.helmert import PARAMETERS
+from estimation.formats.table.writer import csv_text, decimal_cells
 from estimation.frames.prediction import predict
 from estimation.frames.records import Frame, FrameStation
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
+from estimation.geodesy.helmert import PARAMETERS
 from estimation.products.frame_catalogues import frame_sinex, frame_ssc
 
 POSITION_COLUMNS = ("station", "epoch", "x_m", "y_m", "z_m", "sx_mm", "sy_mm", "sz_mm")

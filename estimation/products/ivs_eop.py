@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from estimation.epochs import days_since, to_mjd
-from estimation.formats.sinex_blocks import block_lines
-from estimation.formats.sinex_writer import AGENCY, fixed_text
+from estimation.formats.sinex.blocks import block_lines
+from estimation.formats.sinex.writer import AGENCY, fixed_text
 from estimation.products.provenance import software
 from estimation.session.solution import Solution
 

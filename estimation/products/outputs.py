@@ -10,7 +10,7 @@ from itertools import combinations, repeat
 import numpy as np
 
 from estimation.epochs import iso_text, iso_texts
-from estimation.formats.csv_writer import csv_text, decimal_cells
+from estimation.formats.table.writer import csv_text, decimal_cells
 from estimation.products.ivs_eop import ivs_eop_text
 from estimation.products.sinex import covariance_sinex, normal_equation_sinex
 from estimation.products.sinex_tro import troposphere_sinex

@@ -8,9 +8,9 @@ import erfa
 import numpy as np
 
 from estimation.arrays import Floats
-from estimation.formats import sinex_writer as writer
-from estimation.formats.sinex import Estimate, Site, Span
-from estimation.formats.sinex_blocks import block_lines, epoch_text
+from estimation.formats.sinex import writer
+from estimation.formats.sinex.blocks import block_lines, epoch_text
+from estimation.formats.sinex.reader import Estimate, Site, Span
 from estimation.products.provenance import file_reference, model_lines
 from estimation.session.solution import Parameter, Solution
 from estimation.units import RAD_PER_MAS

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from estimation.formats.sinex_tro_writer import TroposphereSite, sinex_tro_text
+from estimation.formats.sinex.tro_writer import TroposphereSite, sinex_tro_text
 from estimation.products.provenance import ESTIMATOR_NAMES, file_reference
 from estimation.session.solution import Solution, StationResult
 

@@ -1,1 +1,1 @@
-"""Private. The library of catalogues and model files that the delay model draws on."""
+"""The library of catalogues and model files that the delay model draws on."""

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.arrays import Epochs, Floats
-from estimation.formats.gpt3 import Gpt3Cells, gpt3_cells
-from estimation.formats.session_records import Station
-from estimation.formats.vmf import VmfGrid, VmfSite
-from estimation.geodesy import geodetic
+from estimation.formats.catalogues.gpt3 import Gpt3Cells, gpt3_cells
+from estimation.formats.sessions.records import Station
+from estimation.formats.troposphere.vmf import VmfGrid, VmfSite
+from estimation.geodesy.ellipsoid import geodetic
 from estimation.reference import kinds
 from estimation.reference.library import ReferenceFile, naming_errors
 from estimation.reference.lookup import Lookup

@@ -9,7 +9,7 @@ import numpy as np
 
 from estimation.epochs import to_mjd
 from estimation.errors import InputError
-from estimation.formats.eop_series import EopRows, EopSeries
+from estimation.formats.catalogues.eop_series import EopRows, EopSeries
 from estimation.reference import kinds
 from estimation.reference.library import ReferenceFile, naming_errors
 from estimation.reference.lookup import Lookup

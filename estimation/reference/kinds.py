@@ -10,7 +10,7 @@ import numpy as np
 from estimation.arrays import Epochs
 from estimation.epochs import from_mjd
 from estimation.errors import InputError
-from estimation.formats import (
+from estimation.formats.catalogues import (
     antenna_info,
     blq,
     eccentricities,
@@ -25,11 +25,11 @@ from estimation.formats import (
     psd,
     station_frame,
     subdaily_eop,
-    vmf,
 )
-from estimation.formats.catalogue_lines import calendar_epoch
-from estimation.formats.cell_grid import CellGrid
+from estimation.formats.catalogues.cell_grid import CellGrid
+from estimation.formats.catalogues.lines import calendar_epoch
 from estimation.formats.text import read_text
+from estimation.formats.troposphere import vmf
 
 Content = TypeVar("Content")
 Span = tuple[np.datetime64, np.datetime64]

@@ -5,11 +5,11 @@ from collections import defaultdict
 import numpy as np
 
 from estimation.arrays import Floats
-from estimation.formats.blq import OceanLoading
-from estimation.formats.harpos import HarmonicLoading
-from estimation.formats.loading import LoadingSeries, joined
-from estimation.formats.session_records import Station
-from estimation.geodesy import geodetic
+from estimation.formats.catalogues.blq import OceanLoading
+from estimation.formats.catalogues.harpos import HarmonicLoading
+from estimation.formats.catalogues.loading import LoadingSeries, joined
+from estimation.formats.sessions.records import Station
+from estimation.geodesy.ellipsoid import geodetic
 from estimation.reference import kinds
 from estimation.reference.library import ReferenceFile, naming_errors
 from estimation.reference.lookup import Lookup, at_or_near

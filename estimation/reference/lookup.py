@@ -7,7 +7,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from estimation.arrays import Floats
-from estimation.formats.session_records import Station
+from estimation.formats.sessions.records import Station
 from estimation.reference.kinds import Kind
 from estimation.reference.library import ReferenceFile, ReferenceLibrary
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import erfa
 
-from estimation.formats.icrf import SourceCatalogue
-from estimation.formats.session_records import Source
+from estimation.formats.catalogues.icrf import SourceCatalogue
+from estimation.formats.sessions.records import Source
 from estimation.reference import kinds
 from estimation.reference.library import ReferenceFile
 from estimation.reference.lookup import Lookup, nearest

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from estimation.arrays import Epochs, Floats
-from estimation.formats.psd import Relaxation
-from estimation.formats.station_frame import FramePoint, Segment
+from estimation.formats.catalogues.psd import Relaxation
+from estimation.formats.catalogues.station_frame import FramePoint, Segment
 from estimation.units import DAYS_PER_YEAR
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from estimation.formats.session_records import Session, Station
+from estimation.formats.sessions.records import Session, Station
 from estimation.reference.library import ReferenceLibrary
 from estimation.reference.stations import station_code
 

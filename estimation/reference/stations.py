@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from estimation.formats.eccentricities import Eccentricity
-from estimation.formats.gravitational_deformation import SagTable
-from estimation.formats.name_tables import StationCode
-from estimation.formats.psd import Relaxation
-from estimation.formats.session_records import Station
-from estimation.formats.station_frame import FramePoint, StationFrame
+from estimation.formats.catalogues.eccentricities import Eccentricity
+from estimation.formats.catalogues.gravitational_deformation import SagTable
+from estimation.formats.catalogues.name_tables import StationCode
+from estimation.formats.catalogues.psd import Relaxation
+from estimation.formats.catalogues.station_frame import FramePoint, StationFrame
+from estimation.formats.sessions.records import Station
 from estimation.reference import kinds
 from estimation.reference.library import ReferenceFile, ReferenceLibrary
 from estimation.reference.lookup import Lookup, nearest

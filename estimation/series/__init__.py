@@ -1,1 +1,1 @@
-"""Private. Allan deviation, comparisons and repeatability."""
+"""Time series of results: Allan deviations, comparisons and repeatabilities."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.epochs import iso_text
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
 from estimation.session.solution import EstimatedBreak, Solution, StationResult
 
 _SAME_BREAK = np.timedelta64(15, "m")

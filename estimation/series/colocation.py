@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from estimation.arrays import Epochs, Floats
-from estimation.delay.hydrostatic import zenith_hydrostatic_delay_m
+from estimation.delay.troposphere.hydrostatic import zenith_hydrostatic_delay_m
 from estimation.formats.troposphere.records import ZERO_CELSIUS_K, Site
-from estimation.geodesy import geodetic
+from estimation.geodesy.ellipsoid import geodetic
 from estimation.series import radiometer
 from estimation.series.sampling import EMPTY, interpolated, joined, known, rows_of, seconds
 from estimation.timeseries import Series

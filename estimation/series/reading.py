@@ -7,12 +7,11 @@ from pathlib import Path
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
-from estimation.formats import vmf
 from estimation.formats.questions import Ambiguity, Answers
 from estimation.formats.table import station_name
 from estimation.formats.table.cells import MAX_TABLE_BYTES, is_workbook, table_text
 from estimation.formats.text import decompress
-from estimation.formats.troposphere import cost716, radiometrics, rpg, sinex_tro
+from estimation.formats.troposphere import cost716, radiometrics, rpg, sinex_tro, vmf
 from estimation.formats.troposphere.delay_table import read_delay_table
 from estimation.formats.troposphere.records import Site, TroposphereFile
 from estimation.series.colocation import Weather, site_code, wet_delay

@@ -9,7 +9,7 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.delay.records import EOP_NAMES
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
 from estimation.session.solution import Solution
 from estimation.timeseries import Series
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from estimation.arrays import Floats
-from estimation.delay.hydrostatic import zenith_hydrostatic_delay_m
+from estimation.delay.troposphere.hydrostatic import zenith_hydrostatic_delay_m
 from estimation.errors import InputError
 from estimation.formats.troposphere.records import Site, TroposphereFile, tidy_series
-from estimation.formats.vmf import VmfGrid, VmfSite
-from estimation.geodesy import geodetic
+from estimation.formats.troposphere.vmf import VmfGrid, VmfSite
+from estimation.geodesy.ellipsoid import geodetic
 
 _WET_SCALE_HEIGHT_M = 2000.0
 

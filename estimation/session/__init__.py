@@ -1,1 +1,1 @@
-"""Private. Parameters, datum, editing and noise tuning: observations in, a solution out."""
+"""The analysis of one session: observations in; parameters, datum, editing and noise; a solution out."""

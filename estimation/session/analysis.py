@@ -9,7 +9,7 @@ import numpy as np
 from estimation.arrays import Bools, Epochs, Floats, Ints, Texts
 from estimation.delay.records import ModelledDelays
 from estimation.epochs import days_since
-from estimation.formats.session_records import Session
+from estimation.formats.sessions.records import Session
 from estimation.session.edits import Edits, ExternalZwd
 from estimation.session.noise import Noise
 from estimation.session.settings import Settings

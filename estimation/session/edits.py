@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from estimation.formats.session_records import ClockBreak
+from estimation.formats.sessions.records import ClockBreak
 from estimation.timeseries import Series
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from estimation.arrays import Bools, Floats
 from estimation.delay.records import ModelledDelays
 from estimation.errors import InputError
-from estimation.formats.session_records import ClockBreak, Session
+from estimation.formats.sessions.records import ClockBreak, Session
 from estimation.session.analysis import SIGNS, Analysis, Break
 from estimation.session.edits import Edits, ExternalZwd
 from estimation.session.noise import Noise

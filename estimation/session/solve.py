@@ -8,12 +8,12 @@ from estimation.delay.model import model_delays
 from estimation.delay.options import ModelOptions
 from estimation.delay.records import ModelledDelays
 from estimation.errors import InputError
-from estimation.filters.adaptive import adapted
-from estimation.filters.kalman import smooth
+from estimation.filters.kalman.adaptive import adapted
+from estimation.filters.kalman.smoother import smooth
 from estimation.filters.least_squares import adjust
 from estimation.filters.problem import Estimate
 from estimation.filters.srif import smooth_square_root
-from estimation.formats.session_records import Session
+from estimation.formats.sessions.records import Session
 from estimation.reference.library import ReferenceLibrary
 from estimation.reference.station_numbers import with_station_numbers
 from estimation.session.analysis import Analysis

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from estimation.arrays import Bools, Floats, Ints
-from estimation.filters.diagnosis import Diagnosis, diagnose
+from estimation.filters.kalman.diagnosis import Diagnosis, diagnose
 from estimation.filters.processes import Constant
 from estimation.session.analysis import Analysis
 from estimation.session.noise import M2_PER_CM2, Noise, held_by_settings

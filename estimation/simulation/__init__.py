@@ -1,1 +1,1 @@
-"""Private. Simulated sessions, their truth and matching external series."""
+"""Simulated sessions, their truth and matching external series."""

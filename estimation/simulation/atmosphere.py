@@ -3,9 +3,9 @@
 import numpy as np
 
 from estimation.arrays import Floats
-from estimation.delay.hydrostatic import zenith_hydrostatic_delay_m
-from estimation.delay.weather import standard_atmosphere
-from estimation.geodesy import geodetic
+from estimation.delay.troposphere.hydrostatic import zenith_hydrostatic_delay_m
+from estimation.delay.troposphere.weather import standard_atmosphere
+from estimation.geodesy.ellipsoid import geodetic
 from estimation.simulation.scenario import Scenario
 from estimation.simulation.turbulence import Turbulence
 from estimation.simulation.walks import random_walk, reflected

@@ -5,10 +5,10 @@ import json
 import numpy as np
 
 from estimation.epochs import iso_text, iso_texts, to_mjd
-from estimation.formats.csv_writer import csv_text, decimal_cells
-from estimation.formats.ngs.writer import ngs_text
-from estimation.formats.sinex_tro_writer import TroposphereSite, sinex_tro_text
-from estimation.geodesy import up_east_north
+from estimation.formats.sessions.ngs.writer import ngs_text
+from estimation.formats.sinex.tro_writer import TroposphereSite, sinex_tro_text
+from estimation.formats.table.writer import csv_text, decimal_cells
+from estimation.geodesy.ellipsoid import up_east_north
 from estimation.simulation.records import SimulatedSession, StationTruth, Truth
 from estimation.timeseries import Series
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from estimation.formats.session_records import Source, Station
-from estimation.geodesy import cartesian_m
+from estimation.formats.sessions.records import Source, Station
+from estimation.geodesy.ellipsoid import cartesian_m
 
 # Latitude (°), longitude (°) and height (m), in an order in which the first few already make a fair network.
 _PLACES = {

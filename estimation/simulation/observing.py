@@ -7,8 +7,8 @@ import numpy as np
 from estimation.arrays import Bools, Epochs, Floats
 from estimation.delay.records import ModelledDelays
 from estimation.epochs import days_since, to_mjd
-from estimation.formats.session_records import Observations, Session
-from estimation.geodesy import geodetic
+from estimation.formats.sessions.records import Observations, Session
+from estimation.geodesy.ellipsoid import geodetic
 from estimation.simulation.records import TrueBreak
 from estimation.simulation.scenario import Scenario
 from estimation.simulation.walks import integrated_random_walk, random_walk

@@ -7,7 +7,7 @@ import numpy as np
 
 from estimation.arrays import Bools, Epochs, Floats
 from estimation.epochs import days_since
-from estimation.formats.session_records import Session
+from estimation.formats.sessions.records import Session
 from estimation.timeseries import Series
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from estimation.arrays import Bools, Epochs, Floats, Ints
 from estimation.epochs import to_mjd
 from estimation.errors import InputError
-from estimation.formats.session_records import Session, Source, Station
-from estimation.formats.session_rules import MAX_OBSERVATIONS, check_count
-from estimation.geodesy import up_east_north
+from estimation.formats.sessions.records import Session, Source, Station
+from estimation.formats.sessions.rules import MAX_OBSERVATIONS, check_count
+from estimation.geodesy.ellipsoid import up_east_north
 
 _LOWEST_ELEVATION_RAD = np.radians(7)
 _RING_BOUNDS_RAD = np.radians([20, 50])

@@ -11,9 +11,9 @@ from estimation.delay.options import ModelOptions
 from estimation.delay.records import ModelledDelays
 from estimation.epochs import after_days, days_since, to_mjd
 from estimation.errors import InputError
-from estimation.formats.session_records import Observations, Session, Station
-from estimation.formats.session_rules import number_scans
-from estimation.geodesy import up_east_north
+from estimation.formats.sessions.records import Observations, Session, Station
+from estimation.formats.sessions.rules import number_scans
+from estimation.geodesy.ellipsoid import up_east_north
 from estimation.reference.library import ReferenceLibrary
 from estimation.simulation import observing
 from estimation.simulation.atmosphere import Atmosphere

@@ -14,7 +14,7 @@ from estimation.frames.observations import local_variance
 from estimation.frames.prediction import predict
 from estimation.frames.process import applied_psd, is_integrated
 from estimation.frames.records import Frame, FrameStation, StationSeries
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
 from estimation.reference.station_motion import years_since
 from frontend.figures.local_panels import in_panel, local_panels
 from frontend.plots import ALERT, MUTED, Figure, Trace, band, colour, label, line, message_figure, points

@@ -6,7 +6,7 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.campaign.global_solution import GlobalSolution, GlobalStation
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
 from estimation.timeseries import Series
 from frontend.figures.campaign_series import EOP_TITLES, stacked_panels, with_error_bars
 from frontend.figures.local_panels import in_panel

@@ -6,7 +6,7 @@ import numpy as np
 
 from estimation.arrays import Epochs, Floats
 from estimation.epochs import from_mjd
-from estimation.formats.loading import LoadingSeries
+from estimation.formats.catalogues.loading import LoadingSeries
 from estimation.frames.loading_noise import psd_at, residual_load_mm, usable
 from estimation.frames.records import StationNoise
 from frontend.figures.local_panels import in_panel, local_panels

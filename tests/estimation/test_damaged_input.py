@@ -19,19 +19,19 @@ from hypothesis import strategies as st
 from estimation.campaign.options import GlobalOptions, MotionOptions
 from estimation.codec import from_bytes, to_bytes
 from estimation.errors import InputError
-from estimation.formats.sessions import read_session_bytes
+from estimation.formats.sessions.reading import read_session_bytes
 from estimation.formats.text import read_text
 from estimation.formats.troposphere.records import TroposphereFile
-from estimation.formats.vmf import read_orography
+from estimation.formats.troposphere.vmf import read_orography
 from estimation.frames.settings import FrameSettings
 from estimation.series.reading import read_troposphere
 from estimation.session import solve as solving
 from estimation.session.settings import Settings
 from estimation.simulation.scenario import Scenario
 from estimation.timeseries import Series
-from tests.support.damage import DAMAGE, damaged, read_or_refuse
-from tests.support.simulated import small_ngs, small_session
-from tests.support.vgosdb import vgosdb_of, zip_bytes
+from harness.damage import DAMAGE, damaged, read_or_refuse
+from harness.simulated import small_ngs, small_session
+from harness.vgosdb import vgosdb_of, zip_bytes
 
 SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=60)
 TEXT = "".join(f"Ny-Ålesund {number}\n" for number in range(200))

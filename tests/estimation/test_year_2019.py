@@ -2,20 +2,20 @@
 
 import pytest
 
-from benchmarks import accuracy, campaign
+from harness import global_frame, year_2019
 
 
 @pytest.fixture(scope="module")
 def solutions(real_data):
-    return accuracy.solved_2019()
+    return year_2019.solved_2019()
 
 
 def test_unattended_is_as_good_as_the_analysts(solutions):
-    figures = {name.removeprefix("2019: "): value for name, value in accuracy.year_2019(solutions).items()}
+    figures = {name.removeprefix("2019: "): value for name, value in year_2019.year_2019(solutions).items()}
     assert (figures["sessions"], figures["sessions marked poor"]) == (37, 0)
     assert figures["largest WRMS, ps"] <= 45
     assert figures["least share of observations kept"] >= 0.85
-    for pair, analysts_mm in accuracy.ANALYSTS_MM.items():
+    for pair, analysts_mm in year_2019.ANALYSTS_MM.items():
         assert figures[f"{'-'.join(pair)} repeatability, mm"] <= 1.2 * analysts_mm
     assert figures["median repeatability, mm"] <= 10
     assert figures["ZWD less OCCAM, median |bias|, mm"] <= 2.5
@@ -24,6 +24,6 @@ def test_unattended_is_as_good_as_the_analysts(solutions):
 
 def test_the_global_solution_agrees_with_itrf2020(solutions):
     assert all("itrf2020" in solution.models["station_frame"].lower() for solution in solutions)
-    figures = campaign.against_apriori(campaign.global_solution(solutions))
+    figures = global_frame.against_apriori(global_frame.global_solution(solutions))
     assert figures["stations compared"] >= 12
     assert max(figures[f"RMS, mm, {component}"] for component in ("up", "east", "north")) < 10

@@ -13,8 +13,8 @@ from django.conf import settings
 from django.db import transaction
 from django.test import Client, override_settings
 
-from tests.support.live_site import Site, launch_chromium
-from tests.support.sample_site import PRESENT_BACKUP
+from harness.live_site import Site, launch_chromium
+from harness.sample_site import PRESENT_BACKUP
 from vlbihub.server.backup import restore_backup
 from vlbihub.server.bootstrap import prepare_environment, private_folder
 from vlbihub.server.postgres import EmbeddedPostgres
@@ -184,7 +184,7 @@ def visit(live_site, browser):
 @pytest.fixture
 def session(project, owner):
     """A small simulated session in `project`, with nothing queued."""
-    from tests.support.simulated import small_ngs
+    from harness.simulated import small_ngs
     from vlbihub.sessions.importing import import_session
 
     return import_session(project, small_ngs(), "small.ngs", user=owner, solve=False)[0]

@@ -18,7 +18,7 @@ from estimation.formats.troposphere.records import (
     tidy_series,
     without_empty,
 )
-from estimation.geodesy import cartesian_m
+from estimation.geodesy.ellipsoid import cartesian_m
 
 _HEADER_LINES = 9
 _SAMPLE = re.compile(r" *(\d\d?) +(\d\d?) +(\d\d?) +[0-9A-Fa-f]{1,8}(?=[ -])(.*)")

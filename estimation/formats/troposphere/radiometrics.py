@@ -12,7 +12,7 @@ from estimation.arrays import Floats
 from estimation.errors import InputError
 from estimation.formats.time_scales import as_epochs, calendar_time
 from estimation.formats.troposphere.records import ZERO_CELSIUS_K, RadiometerRecord
-from estimation.geodesy import cartesian_m
+from estimation.geodesy.ellipsoid import cartesian_m
 
 _LOS_HEADING = re.compile(r"^ *date +time .*\bELact\b.*$", re.MULTILINE)
 _LOS_VALUE = re.compile(r"-?\d*\.\d+|-?\d+|\*+")

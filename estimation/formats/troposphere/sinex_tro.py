@@ -9,7 +9,7 @@ import numpy as np
 
 from estimation.arrays import Bools, Epochs, Floats
 from estimation.errors import InputError
-from estimation.formats.sinex_blocks import Block, parse_epoch, parse_number, split_blocks
+from estimation.formats.sinex.blocks import Block, parse_epoch, parse_number, split_blocks
 from estimation.formats.table import station_name
 from estimation.formats.time_scales import gps_to_utc
 from estimation.formats.troposphere.records import (
@@ -20,7 +20,7 @@ from estimation.formats.troposphere.records import (
     tidy_series,
     without_empty,
 )
-from estimation.geodesy import cartesian_m, up_east_north
+from estimation.geodesy.ellipsoid import cartesian_m, up_east_north
 from estimation.timeseries import Series
 
 

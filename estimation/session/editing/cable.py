@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from estimation.arrays import Floats
-from estimation.filters.diagnosis import Diagnosis
+from estimation.filters.kalman.diagnosis import Diagnosis
 from estimation.session.analysis import SIGNS, Analysis
 from estimation.session.parameters.group import ConstantGroup, station_columns, station_labels
 from estimation.session.parameters.model import Model

@@ -11,10 +11,10 @@ import numpy as np
 
 from estimation.session.analysis import Analysis
 from estimation.session.editing import ambiguities, breaks, sources
+from estimation.session.editing.conclusion import conclude, without_strays
+from estimation.session.editing.noisy_stations import without_spoiler
 from estimation.session.editing.outliers import Doubts
-from estimation.session.editing.spoilers import without_spoiler
 from estimation.session.editing.trial import Trial
-from estimation.session.editing.verdict import conclude, without_strays
 from estimation.session.network import fit_to_network
 from estimation.session.noise import Noise
 from estimation.session.screening import restored_rows

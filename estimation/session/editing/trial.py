@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from estimation.arrays import Bools, Floats, Ints
-from estimation.filters.diagnosis import Diagnosis, diagnose
+from estimation.filters.kalman.diagnosis import Diagnosis, diagnose
 from estimation.robust import robust_sigma
 from estimation.session.analysis import Analysis
 from estimation.session.editing.cable import cable_probes
@@ -25,36 +25,38 @@ def robust_scale(normalised: Floats) -> float:
 @dataclass(frozen=True)
 class Trial:
     analysis: Analysis
-    doubt_m2: Floats
+    downweight_m2: Floats
     """What was added to each observation's variance; zero for one that is trusted."""
     model: Model
     diagnosis: Diagnosis
 
     @classmethod
-    def run(cls, analysis: Analysis, doubt_m2: Floats) -> "Trial":
-        model = build_model(analysis, doubt_m2=doubt_m2, reference_walk=True, probes=cable_probes(analysis))
-        return cls(analysis, doubt_m2, model, diagnose(model.problem))
+    def run(cls, analysis: Analysis, downweight_m2: Floats) -> "Trial":
+        model = build_model(
+            analysis, downweight_m2=downweight_m2, reference_walk=True, probes=cable_probes(analysis)
+        )
+        return cls(analysis, downweight_m2, model, diagnose(model.problem))
 
     @cached_property
     def trusted(self) -> Bools:
-        return self.analysis.used & np.equal(self.doubt_m2, 0)
+        return self.analysis.used & np.equal(self.downweight_m2, 0)
 
     @cached_property
     def epoch(self) -> Ints:
-        return self.model.problem.epoch_index[: len(self.doubt_m2)]
+        return self.model.problem.epoch_index[: len(self.downweight_m2)]
 
     @cached_property
     def residual_m(self) -> Floats:
-        return self.diagnosis.residual[: len(self.doubt_m2)]
+        return self.diagnosis.residual[: len(self.downweight_m2)]
 
     @cached_property
     def error_m(self) -> Floats:
         """Each observation less what all the others predict for it."""
-        return self.diagnosis.rows.score[: len(self.doubt_m2)] / self._information
+        return self.diagnosis.rows.score[: len(self.downweight_m2)] / self._information
 
     @cached_property
     def error_sigma_m(self) -> Floats:
-        return np.sqrt(np.maximum(1 / self._information - self.doubt_m2, self.analysis.own_variance_m2))
+        return np.sqrt(np.maximum(1 / self._information - self.downweight_m2, self.analysis.own_variance_m2))
 
     @cached_property
     def row_test(self) -> Floats:
@@ -85,5 +87,5 @@ class Trial:
     @cached_property
     def _information(self) -> Floats:
         """Rounding leaves it near zero for an observation that alone determines some constant."""
-        information = self.diagnosis.rows.information[: len(self.doubt_m2)]
+        information = self.diagnosis.rows.information[: len(self.downweight_m2)]
         return np.maximum(information, 1e-6 / self.model.problem.variance[: len(information)])

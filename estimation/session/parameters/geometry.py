@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 
 from estimation.arrays import Bools, Ints
 from estimation.delay.records import EOP_NAMES
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
 from estimation.session.analysis import Analysis
 from estimation.session.network import is_short
 from estimation.session.noise import M2_PER_CM2

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, hstack, vstack
 
 from estimation.arrays import Floats, Ints
 from estimation.errors import InputError
-from estimation.filters.diagnosis import Diagnosis
+from estimation.filters.kalman.diagnosis import Diagnosis
 from estimation.filters.least_squares import PiecewiseLinear
 from estimation.filters.problem import Estimate, Problem
 from estimation.session.analysis import SIGNS, Analysis
@@ -64,18 +64,18 @@ class Model:
 def build_model(
     analysis: Analysis,
     *,
-    doubt_m2: Floats | float = 0.0,
+    downweight_m2: Floats | float = 0.0,
     reference_walk: bool = False,
     probes: Sequence[ConstantGroup] = (),
 ) -> Model:
     """The options are the editing's.
 
-    `doubt_m2` is added to the observations' variances, `reference_walk` lets the reference clock wander like
-    the others, and `probes` are further constants.
+    `downweight_m2` is added to the observations' variances, `reference_walk` lets the reference clock
+    wander like the others, and `probes` are further constants.
     """
     held_m, polynomials = external.held_wet_delays_m(analysis), clocks.polynomials(analysis)
     value_m = np.nan_to_num(analysis.value_m) - (np.nan_to_num(held_m) * analysis.delays.wet_mapping) @ SIGNS
-    variance = analysis.own_variance_m2 + doubt_m2
+    variance = analysis.own_variance_m2 + downweight_m2
     first = clocks.first_solution(polynomials, value_m, analysis.used / (variance + 1.0))
     groups = [
         *([polynomials] if analysis.settings.clocks != "fixed" else []),

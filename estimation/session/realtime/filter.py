@@ -10,9 +10,9 @@ from estimation import codec
 from estimation.arrays import Bools, Floats, Ints, Texts
 from estimation.epochs import days_since, iso_text
 from estimation.errors import InputError
-from estimation.filters.forward import update
+from estimation.filters.kalman.forward import update
 from estimation.filters.processes import dynamics_of
-from estimation.formats.session_records import Session
+from estimation.formats.sessions.records import Session
 from estimation.reference.library import ReferenceLibrary
 from estimation.session.analysis import SIGNS
 from estimation.session.realtime import model

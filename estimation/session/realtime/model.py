@@ -13,7 +13,7 @@ from estimation.arrays import Floats, Ints, Texts
 from estimation.delay.records import ModelledDelays
 from estimation.errors import InputError
 from estimation.filters.processes import Constant, IntegratedRandomWalk, Process, RandomWalk
-from estimation.formats.session_records import Session
+from estimation.formats.sessions.records import Session
 from estimation.session.analysis import SIGNS
 from estimation.session.noise import Noise
 from estimation.session.screening import observed_minus_computed_m

@@ -8,7 +8,7 @@ from django.http import Http404, HttpResponse
 
 from estimation.delay.records import EOP_NAMES
 from estimation.epochs import iso_text, iso_texts
-from estimation.formats.csv_writer import csv_text, decimal_cells
+from estimation.formats.table.writer import csv_text, decimal_cells
 from estimation.series.snapshots import Snapshot, baseline_series_mm
 from vlbihub.campaigns.overview import Overview
 from vlbihub.core.pages import download

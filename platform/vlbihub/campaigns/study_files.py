@@ -11,7 +11,7 @@ from estimation.campaign.continuous import ContinuousSolution
 from estimation.campaign.global_solution import GlobalSolution
 from estimation.campaign.motion import Motion
 from estimation.epochs import iso_text, iso_texts
-from estimation.formats.csv_writer import csv_text, decimal_cells
+from estimation.formats.table.writer import csv_text, decimal_cells
 from vlbihub.campaigns.files import EOP_COLUMNS
 from vlbihub.campaigns.models import Kind, Study
 from vlbihub.campaigns.studies import outcome_of

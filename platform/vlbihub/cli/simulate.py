@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from estimation.formats.sessions import read_session
+from estimation.formats.sessions.reading import read_session
 from estimation.reference.library import ReferenceLibrary
 from estimation.simulation.files import session_files
 from estimation.simulation.scenario import Scenario

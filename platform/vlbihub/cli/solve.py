@@ -12,7 +12,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from estimation.errors import InputError
-from estimation.formats.sessions import read_session
+from estimation.formats.sessions.reading import read_session
 from estimation.products.outputs import OUTPUT_FILES
 from estimation.reference.library import ReferenceLibrary
 from estimation.session.settings import PRESETS, Settings

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from estimation.errors import InputError
-from estimation.formats.loading import LoadingSeries, read_loading
+from estimation.formats.catalogues.loading import LoadingSeries, read_loading
 from estimation.formats.questions import Answers
 from estimation.formats.table import station_name
 from estimation.formats.table.dates import parse_dates

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, fields
 
 from estimation.epochs import iso_texts
-from estimation.formats.csv_writer import csv_text, decimal_cells
+from estimation.formats.table.writer import csv_text, decimal_cells
 from estimation.series.comparison import Statistics
 from vlbihub.comparisons.results import Result, StationSummary
 

@@ -11,7 +11,7 @@ from django.template.loader import render_to_string
 if TYPE_CHECKING:
     from datetime import datetime
 
-    from estimation.formats import session_records
+    from estimation.formats.sessions import records as session_records
     from estimation.session.settings import Settings
     from vlbihub.accounts.models import User
     from vlbihub.core.pages import Request

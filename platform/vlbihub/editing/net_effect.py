@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from estimation.formats.session_records import ClockBreak
+from estimation.formats.sessions.records import ClockBreak
 from estimation.session.edits import Edits
 from vlbihub.editing.models import Edit, Kind
 from vlbihub.sessions.models import Session

@@ -11,7 +11,7 @@ from estimation.errors import InputError
 from estimation.formats.questions import Ambiguity, Answers
 from estimation.formats.table import station_name
 from estimation.formats.troposphere.records import TroposphereFile
-from estimation.formats.vmf import VmfGrid
+from estimation.formats.troposphere.vmf import VmfGrid
 from estimation.series.reading import read_troposphere
 from estimation.series.weather_model import grid_product
 from vlbihub.accounts.models import User

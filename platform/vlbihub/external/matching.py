@@ -7,7 +7,7 @@ import numpy as np
 from django.db.models import QuerySet
 
 from estimation.arrays import Floats
-from estimation.formats.vmf import read_orography, read_vmf_grid
+from estimation.formats.troposphere.vmf import read_orography, read_vmf_grid
 from estimation.series.colocation import site_code, stations_near
 from estimation.series.receivers import STATIONS_BY_RECEIVER
 from estimation.series.weather_model import from_grid

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from estimation.delay.weather import judge_weather
+from estimation.delay.troposphere.weather import judge_weather
 from estimation.errors import InputError
 from estimation.formats.troposphere.records import tidy_series
 from estimation.series.colocation import Weather

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from estimation.formats.loading import loading_table
+from estimation.formats.catalogues.loading import loading_table
 from estimation.frames.settings import FrameSettings
 from estimation.frames.simulation import Network, coordinates_csv, simulate
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
 from vlbihub.demo.building import Demo
 from vlbihub.frames.computing import request_frame
 from vlbihub.frames.sources import import_coordinates

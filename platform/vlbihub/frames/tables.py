@@ -6,11 +6,11 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.frames.comparison import Comparison
-from estimation.frames.helmert import PARAMETERS
 from estimation.frames.observations import diagonal_blocks, local_variance
 from estimation.frames.prediction import predict
 from estimation.frames.records import Frame, FrameStation, MeanSegment
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
+from estimation.geodesy.helmert import PARAMETERS
 
 
 @dataclass(frozen=True)

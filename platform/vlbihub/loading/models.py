@@ -3,7 +3,7 @@ from django.db import models
 from django.urls import reverse
 
 from estimation.codec import from_bytes
-from estimation.formats.loading import LoadingSeries
+from estimation.formats.catalogues.loading import LoadingSeries
 from vlbihub.accounts.models import User
 from vlbihub.projects.models import InProject, Project
 from vlbihub.reference.models import StoredFile

@@ -11,8 +11,8 @@ from django.db import transaction
 
 from estimation.arrays import Floats
 from estimation.codec import to_bytes
-from estimation.formats import loading
-from estimation.formats.loading import LoadingSeries
+from estimation.formats.catalogues import loading
+from estimation.formats.catalogues.loading import LoadingSeries
 from estimation.formats.questions import Answers
 from estimation.frames.loading_noise import SAME_SITE_M
 from estimation.reference.kinds import NONTIDAL_LOADING

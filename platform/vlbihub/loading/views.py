@@ -8,7 +8,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from estimation.formats.loading import LoadingSeries
+from estimation.formats.catalogues.loading import LoadingSeries
 from estimation.frames.loading_noise import MEAN_NOISE, station_noise
 from estimation.frames.settings import FrameSettings
 from frontend.figures.loading import loading_figure, loading_noise_figure

@@ -2,7 +2,7 @@
 
 from dataclasses import astuple, dataclass, fields
 
-from estimation.formats.csv_writer import csv_text
+from estimation.formats.table.writer import csv_text
 from estimation.series.noise import Noise
 from estimation.series.station_noise import NetworkNoise, StationNoise
 from estimation.session.published_noise import ZWD_NOISE

@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
-from estimation.formats.session_rules import checked_station
+from estimation.formats.sessions.rules import checked_station
 from vlbihub.core.pages import download
 from vlbihub.core.rest import validated
 from vlbihub.projects.choosing import project_for

@@ -10,7 +10,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from estimation.epochs import iso_text
-from estimation.formats.session_records import Station
+from estimation.formats.sessions.records import Station
 from estimation.session.realtime.filter import RealTimeFilter, ScanResult
 from estimation.session.realtime.model import Scan
 from estimation.session.settings import Settings

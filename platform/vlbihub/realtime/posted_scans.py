@@ -8,8 +8,8 @@ import numpy as np
 from estimation.arrays import Floats
 from estimation.epochs import from_datetime
 from estimation.errors import InputError
-from estimation.formats.session_records import Observations, Session, Source, Station
-from estimation.formats.session_rules import plain_name
+from estimation.formats.sessions.records import Observations, Session, Source, Station
+from estimation.formats.sessions.rules import plain_name
 from vlbihub.realtime.feeding import feeding
 from vlbihub.realtime.models import FilteredScan, Stream
 

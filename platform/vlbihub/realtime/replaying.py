@@ -7,7 +7,7 @@ from django.core.exceptions import ObjectDoesNotExist
 from django.db import transaction
 
 from estimation.errors import InputError
-from estimation.formats.session_records import Station
+from estimation.formats.sessions.records import Station
 from estimation.session.settings import Settings
 from vlbihub.accounts.models import User
 from vlbihub.jobs.queueing import enqueue

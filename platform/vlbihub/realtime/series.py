@@ -7,7 +7,7 @@ from itertools import repeat
 import numpy as np
 
 from estimation.epochs import iso_texts
-from estimation.formats.csv_writer import csv_text
+from estimation.formats.table.writer import csv_text
 from estimation.timeseries import Series
 from vlbihub.realtime.models import Stream
 

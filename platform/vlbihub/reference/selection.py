@@ -7,7 +7,7 @@ from estimation.delay.inputs import Footprint
 from estimation.delay.model import references_used
 from estimation.delay.options import ModelOptions
 from estimation.errors import InputError
-from estimation.formats import session_records
+from estimation.formats.sessions import records as session_records
 from estimation.reference.library import ReferenceFile, ReferenceLibrary
 from estimation.session.settings import Settings
 from vlbihub.reference.models import SessionFootprint, StoredFile

@@ -8,8 +8,8 @@ from pathlib import PurePosixPath
 import numpy as np
 from django.db import transaction
 
-from estimation.formats import session_records
-from estimation.formats.sessions import read_session_bytes
+from estimation.formats.sessions import records as session_records
+from estimation.formats.sessions.reading import read_session_bytes
 from estimation.session.settings import Settings
 from vlbihub.accounts.models import User
 from vlbihub.core.extensions import SESSION_STORED

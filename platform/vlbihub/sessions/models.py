@@ -4,8 +4,8 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models, transaction
 from django.urls import reverse
 
-from estimation.formats import session_records
-from estimation.formats.sessions import read_session_bytes
+from estimation.formats.sessions import records as session_records
+from estimation.formats.sessions.reading import read_session_bytes
 from vlbihub.accounts.models import User
 from vlbihub.projects.models import InProject, Project
 

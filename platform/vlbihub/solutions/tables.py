@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
 from estimation.products.outputs import baseline_lengths
 from estimation.session.settings import Settings
 from estimation.session.solution import Solution as Result

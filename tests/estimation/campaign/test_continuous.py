@@ -9,13 +9,13 @@ from estimation import InputError, ReferenceLibrary, Settings, read_session
 from estimation.campaign.continuous import ContinuousSolution, continuous_settings, solve_continuous
 from estimation.codec import from_bytes, to_bytes
 from estimation.epochs import days_since
-from estimation.filters.kalman import smooth
+from estimation.filters.kalman.smoother import smooth
 from estimation.filters.problem import Problem
 from estimation.session.parameters.geometry import AXES, GEODETIC_KINDS
 from estimation.session.parameters.group import Label
 from estimation.session.parameters.model import build_model
 from estimation.session.solve import modelled, prepare
-from tests.support.simulated import small_campaign
+from harness.simulated import small_campaign
 
 DAYS = {"sessions": 3, "interval_days": 1, "eop_error_mas": 0}
 PLAIN = {"editing": "file", "noise_tuning": "off"}

@@ -13,8 +13,8 @@ from estimation.epochs import days_since
 from estimation.session.parameters.group import Label
 from estimation.session.parameters.model import build_model
 from estimation.session.solve import modelled, prepare, solve
-from tests.support.problems import noise_covariance, process_covariance
-from tests.support.simulated import small_campaign
+from harness.problems import noise_covariance, process_covariance
+from harness.simulated import small_campaign
 
 SCENARIO = {"sessions": 4, "interval_days": 200, "velocity_mm_per_year": 20, "scan_interval_s": 900}
 SETTINGS = Settings(estimator="srif", editing="file", noise_tuning="off")

@@ -3,7 +3,7 @@ import pytest
 from estimation import InputError, ReferenceLibrary, Settings, read_session
 from estimation.campaign.motion import recover_motion, share_recovered
 from estimation.campaign.options import MotionOptions
-from tests.support.simulated import small_session
+from harness.simulated import small_session
 
 PLAIN = Settings(editing="file", noise_tuning="off")
 NOT_IN_ITRF2008 = "HART15M,HOBART12,KATH12M,TSUKUB32,WARK12M,YARRA12M,YEBES40M"

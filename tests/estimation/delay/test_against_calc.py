@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from estimation.delay.troposphere import mapping_functions
-from estimation.geodesy import geodetic
+from estimation.delay.troposphere.stations import mapping_functions
+from estimation.geodesy.ellipsoid import geodetic
 from estimation.reference.library import ReferenceLibrary
 from estimation.units import RAD_PER_MAS
-from tests.support.calc import SESSIONS, Calc, rms_ps
+from harness.calc import SESSIONS, Calc, rms_ps
 
 
 @pytest.fixture(scope="module")

@@ -10,12 +10,12 @@ from estimation.delay.inputs import Footprint
 from estimation.delay.model import model_delays, references_used
 from estimation.delay.options import GLOBAL_MODELS, STATION_MODELS, ModelOptions
 from estimation.errors import InputError
-from estimation.formats.sessions import read_session_bytes
-from estimation.geodesy import up_east_north
+from estimation.formats.sessions.reading import read_session_bytes
+from estimation.geodesy.ellipsoid import up_east_north
 from estimation.reference.library import ReferenceLibrary
-from tests.support import reference_files as files
-from tests.support.reference_files import library_of
-from tests.support.vgosdb import OCEAN_LOADING_S, vgosdb_of
+from harness import reference_files as files
+from harness.reference_files import library_of
+from harness.vgosdb import OCEAN_LOADING_S, vgosdb_of
 
 
 @pytest.fixture(scope="module")

@@ -7,26 +7,26 @@ import pytest
 from scipy.interpolate import CubicSpline
 from scipy.special import sph_harm_y
 
-from estimation.delay import vmf3
-from estimation.delay.axis_offset import axis_offset_factor, fixed_axis
+from estimation.delay.antenna.axis_offset import axis_offset_factor, fixed_axis
+from estimation.delay.displacement.solid_tide import solid_tide_m
 from estimation.delay.galactic_aberration import drifted_rad
 from estimation.delay.inputs import Footprint, gather
 from estimation.delay.interpolation import CoarseGrid, natural_spline
-from estimation.delay.mapping import continued_fraction, height_correction
 from estimation.delay.model import displacement_series_m, model_delays
-from estimation.delay.niell import niell_mapping
 from estimation.delay.options import ModelOptions
-from estimation.delay.solid_tide import solid_tide_m
 from estimation.delay.time_scales import doodson_arguments_rad
-from estimation.delay.troposphere import mapping_functions
-from estimation.delay.vmf1 import vmf1_coefficients
+from estimation.delay.troposphere import vmf3
+from estimation.delay.troposphere.mapping import continued_fraction, height_correction
+from estimation.delay.troposphere.niell import niell_mapping
+from estimation.delay.troposphere.stations import mapping_functions
+from estimation.delay.troposphere.vmf1 import vmf1_coefficients
 from estimation.epochs import from_mjd
 from estimation.errors import InputError
-from estimation.formats.session_records import Station
-from estimation.geodesy import cartesian_m, geodetic, up_east_north
+from estimation.formats.sessions.records import Station
+from estimation.geodesy.ellipsoid import cartesian_m, geodetic, up_east_north
 from estimation.reference.library import ReferenceFile, ReferenceLibrary
 from estimation.units import RAD_PER_MAS, SPEED_OF_LIGHT_M_PER_S
-from tests.support import reference_files as files
+from harness import reference_files as files
 
 WETTZELL = Station("WETTZELL", np.array([4075539.6, 931735.6, 4801629.5]))
 HOURS = np.datetime64("2020-01-01", "ns") + np.arange(25) * np.timedelta64(1, "h")

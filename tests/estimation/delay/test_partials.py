@@ -8,7 +8,7 @@ import pytest
 from estimation.delay.inputs import Footprint, gather
 from estimation.delay.options import STATION_MODELS, ModelOptions
 from estimation.delay.own import own_delays
-from tests.support.reference_files import new_year_session
+from harness.reference_files import new_year_session
 
 # The partials are those of the delay in vacuum between fixed points.
 OPTIONS = ModelOptions(models_off=STATION_MODELS)

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from estimation.delay.model import model_delays
-from estimation.formats.sessions import read_session
+from estimation.formats.sessions.reading import read_session
 from estimation.reference.library import ReferenceLibrary
-from tests.support.calc import cont14_against_solve
+from harness.calc import cont14_against_solve
 
 
 @pytest.fixture(scope="module")

@@ -5,9 +5,9 @@ from estimation.delay.model import model_delays
 from estimation.delay.options import ModelOptions
 from estimation.delay.stored import stored_delays
 from estimation.errors import InputError
-from estimation.formats.sessions import read_session, read_session_bytes
-from tests.support.simulated import small_session
-from tests.support.vgosdb import OCEAN_LOADING_S, vgosdb_of
+from estimation.formats.sessions.reading import read_session, read_session_bytes
+from harness.simulated import small_session
+from harness.vgosdb import OCEAN_LOADING_S, vgosdb_of
 
 
 @pytest.fixture(scope="module")

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from estimation.delay.hydrostatic import zenith_hydrostatic_delay_m
-from estimation.delay.weather import ModelWeather, judge_weather, standard_atmosphere
-from estimation.geodesy import up_east_north
-from tests.support.simulated import small_session
+from estimation.delay.troposphere.hydrostatic import zenith_hydrostatic_delay_m
+from estimation.delay.troposphere.weather import ModelWeather, judge_weather, standard_atmosphere
+from estimation.geodesy.ellipsoid import up_east_north
+from harness.simulated import small_session
 
 STATION = 1
 

@@ -1,8 +1,8 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from estimation.filters.adaptive import adapted
-from estimation.filters.kalman import smooth
+from estimation.filters.kalman.adaptive import adapted
+from estimation.filters.kalman.smoother import smooth
 from estimation.filters.problem import Problem
 from estimation.filters.processes import RandomWalk
 

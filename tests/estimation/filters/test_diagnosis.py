@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from estimation.filters.diagnosis import diagnose
-from tests.support.problems import PROCESSES, dense_solution, random_problem
+from estimation.filters.kalman.diagnosis import diagnose
+from harness.problems import PROCESSES, dense_solution, random_problem
 
 
 def test_scores_and_information_are_those_of_the_dense_precision():

@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.textbook import run_statsmodels, state_space, statsmodels_smoother
 from estimation import InputError
-from estimation.filters import forward
-from estimation.filters.kalman import smooth
-from tests.support.problems import PROCESSES, assert_same_estimate, dense_solution, random_problem
+from estimation.filters.kalman import forward
+from estimation.filters.kalman.smoother import smooth
+from harness.problems import PROCESSES, assert_same_estimate, dense_solution, random_problem
+from harness.textbook import run_statsmodels, state_space, statsmodels_smoother
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.linalg import block_diag
 
-from estimation.filters.kalman import smooth
+from estimation.filters.kalman.smoother import smooth
 from estimation.filters.least_squares import PiecewiseLinear, adjust
 from estimation.filters.processes import RandomWalk
-from tests.support.problems import PROCESSES, assert_same_estimate, noise_covariance, random_problem
+from harness.problems import PROCESSES, assert_same_estimate, noise_covariance, random_problem
 
 
 @pytest.mark.parametrize("n_shared", [0, 2])

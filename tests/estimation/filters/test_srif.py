@@ -7,12 +7,12 @@ from scipy.sparse import csr_array
 
 from estimation import InputError, Settings, read_session
 from estimation.filters import srif
-from estimation.filters.kalman import smooth
+from estimation.filters.kalman.smoother import smooth
 from estimation.filters.problem import Problem
 from estimation.filters.processes import RandomWalk
 from estimation.filters.srif import smooth_square_root
 from estimation.session.solve import solve
-from tests.support.problems import PROCESSES, assert_same_estimate, dense_solution, random_problem
+from harness.problems import PROCESSES, assert_same_estimate, dense_solution, random_problem
 
 
 def seldom_observed(problem):

@@ -10,11 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from estimation.errors import InputError
-from estimation.formats import archive, session_rules
-from estimation.formats.sessions import read_session_bytes
-from tests.support.damage import DAMAGE, damaged, read_or_refuse
-from tests.support.simulated import small_ngs, small_session
-from tests.support.vgosdb import Repeated, tar_bytes, vgosdb_of, zip_bytes
+from estimation.formats import archive
+from estimation.formats.sessions import rules as session_rules
+from estimation.formats.sessions.reading import read_session_bytes
+from harness.damage import DAMAGE, damaged, read_or_refuse
+from harness.simulated import small_ngs, small_session
+from harness.vgosdb import Repeated, tar_bytes, vgosdb_of, zip_bytes
 
 TINY = {"stations": 3, "hours": 1}
 SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=120)

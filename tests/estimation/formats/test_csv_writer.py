@@ -1,6 +1,6 @@
 import numpy as np
 
-from estimation.formats.csv_writer import csv_text, decimal_cells
+from estimation.formats.table.writer import csv_text, decimal_cells
 
 
 def test_formulae_become_text_and_numbers_stay_numbers():

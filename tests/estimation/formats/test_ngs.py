@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from estimation.errors import InputError
-from estimation.formats import session_rules as rules
-from estimation.formats.ngs.header import parse_sources, parse_station
-from estimation.formats.ngs.writer import ngs_text
-from estimation.formats.session_records import FLAGGED_BY_ANALYST
-from estimation.formats.sessions import read_session, read_session_bytes
-from tests.support.simulated import small_session
+from estimation.formats.sessions import rules
+from estimation.formats.sessions.ngs.header import parse_sources, parse_station
+from estimation.formats.sessions.ngs.writer import ngs_text
+from estimation.formats.sessions.reading import read_session, read_session_bytes
+from estimation.formats.sessions.records import FLAGGED_BY_ANALYST
+from harness.simulated import small_session
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 
 from estimation.errors import InputError
 from estimation.formats.text import decode, decompress, read_text
-from tests.support.vgosdb import zip_bytes
+from harness.vgosdb import zip_bytes
 
 TEXT = "Ny-Ålesund 78.9°\n" * 200
 COMPRESSORS = {

@@ -14,10 +14,10 @@ from estimation.errors import InputError
 from estimation.formats.questions import Ambiguity
 from estimation.formats.time_scales import gps_to_utc
 from estimation.formats.troposphere.records import TroposphereFile
-from estimation.geodesy import geodetic
+from estimation.geodesy.ellipsoid import geodetic
 from estimation.series.colocation import wet_delay
 from estimation.series.reading import read_troposphere
-from tests.support import troposphere_files as made
+from harness import troposphere_files as made
 
 SECOND = np.timedelta64(1, "s")
 

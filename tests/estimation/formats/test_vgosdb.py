@@ -5,11 +5,11 @@ import pytest
 
 from estimation.epochs import to_mjd
 from estimation.errors import InputError
-from estimation.formats import session_rules as rules
-from estimation.formats.session_records import FLAGGED_BY_ANALYST, ClockBreak
-from estimation.formats.sessions import read_session, read_session_bytes
-from tests.support.simulated import small_session
-from tests.support.vgosdb import Repeated, names, tar_bytes, time_variables, vgosdb_of, zip_bytes
+from estimation.formats.sessions import rules
+from estimation.formats.sessions.reading import read_session, read_session_bytes
+from estimation.formats.sessions.records import FLAGGED_BY_ANALYST, ClockBreak
+from harness.simulated import small_session
+from harness.vgosdb import Repeated, names, tar_bytes, time_variables, vgosdb_of, zip_bytes
 
 IONOSPHERE = "ObsDerived/Cal-SlantPathIonoGroup_bX.nc"
 

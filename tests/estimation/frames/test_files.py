@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 from estimation.epochs import from_mjd
 from estimation.errors import InputError
-from estimation.formats.loading import LoadingSeries, read_loading
-from estimation.formats.sinex import parse_sinex
-from estimation.formats.station_frame import read_station_frame
+from estimation.formats.catalogues.loading import LoadingSeries, read_loading
+from estimation.formats.catalogues.station_frame import read_station_frame
+from estimation.formats.sinex.reader import parse_sinex
 from estimation.frames.breaks import read_breaks
 from estimation.frames.build import Background, build_frame
 from estimation.frames.inputs import read_coordinates
@@ -22,8 +22,8 @@ from estimation.frames.selection import only
 from estimation.frames.settings import FrameSettings
 from estimation.frames.simulation import Network, coordinates_csv, simulate
 from estimation.products.frame_outputs import FRAME_FILES
-from tests.support.damage import DAMAGE, damaged
-from tests.support.frame_files import BREAK_LIST, EPHEDISP, LOADING_TABLE, session_sinex
+from harness.damage import DAMAGE, damaged
+from harness.frame_files import BREAK_LIST, EPHEDISP, LOADING_TABLE, session_sinex
 from vlbihub.cli import main
 
 SIMULATED = simulate(Network(n_sessions=40, earthquake_year=2))

@@ -5,18 +5,18 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from estimation.formats.loading import read_loading
-from estimation.formats.sinex import parse_sinex
+from estimation.formats.catalogues.loading import read_loading
+from estimation.formats.sinex.reader import parse_sinex
 from estimation.formats.text import read_text
 from estimation.frames import inputs
 from estimation.frames.breaks import read_breaks
 from estimation.frames.build import Background, build_frame
 from estimation.frames.comparison import compare_frames
-from estimation.frames.helmert import EARTH_RADIUS_M, fit_helmert
 from estimation.frames.inputs import read_coordinates
 from estimation.frames.loading_noise import MEAN_NOISE, series_at, station_noise
 from estimation.frames.settings import FrameSettings
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
+from estimation.geodesy.helmert import EARTH_RADIUS_M, fit_helmert
 from estimation.reference.station_motion import years_since
 
 ITRF2020 = "reference/ITRF2020_VLBI.SSC.txt"

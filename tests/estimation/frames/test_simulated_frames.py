@@ -12,7 +12,7 @@ from estimation.frames.records import Break, Frame
 from estimation.frames.settings import FrameSettings
 from estimation.frames.simulation import LONG_RECORD, Network, simulate
 from estimation.frames.update import NeedsFullRunError, update_frame
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
 
 DAY = np.timedelta64(1, "D")
 

@@ -6,11 +6,11 @@ import pytest
 from estimation.epochs import to_mjd
 from estimation.frames import editing
 from estimation.frames.build import Background, build_frame
-from estimation.frames.helmert import helmert_design
 from estimation.frames.loading_noise import MEAN_NOISE
 from estimation.frames.settings import FrameSettings
 from estimation.frames.simulation import Network, simulate
-from tests.support.dense_frame import dense_smoother
+from estimation.geodesy.helmert import helmert_design
+from harness.dense_frame import dense_smoother
 
 UNEDITED = {"outlier_limit": 0, "raise_floor": False, "provisional_jump_mm": 0, "post_seismic": "off"}
 SHIFT_SIGMA_MM = 20.0

@@ -4,8 +4,8 @@ from functools import cache
 import numpy as np
 import pytest
 
-from estimation.formats.sessions import read_session
-from estimation.formats.sinex import parse_sinex
+from estimation.formats.sessions.reading import read_session
+from estimation.formats.sinex.reader import parse_sinex
 from estimation.products.ivs_eop import ivs_eop_text
 from estimation.products.outputs import OUTPUT_FILES
 from estimation.reference.library import ReferenceLibrary
@@ -13,7 +13,7 @@ from estimation.series.reading import read_sites
 from estimation.session.settings import Settings
 from estimation.session.solve import solve
 from estimation.units import RAD_PER_MAS
-from tests.support.simulated import small_session
+from harness.simulated import small_session
 
 ESTIMATORS = ["kf", "lsm"]
 

@@ -8,15 +8,15 @@ from hypothesis import given, settings
 
 from estimation.delay.model import model_delays
 from estimation.errors import InputError
-from estimation.formats.eop_series import EopSeries
-from estimation.formats.icrf import read_source_catalogue
-from estimation.formats.station_frame import read_station_frame
-from estimation.formats.subdaily_eop import read_subdaily_eop
+from estimation.formats.catalogues.eop_series import EopSeries
+from estimation.formats.catalogues.icrf import read_source_catalogue
+from estimation.formats.catalogues.station_frame import read_station_frame
+from estimation.formats.catalogues.subdaily_eop import read_subdaily_eop
 from estimation.reference.kinds import FRAME, KINDS
 from estimation.reference.library import ReferenceFile, ReferenceLibrary
 from estimation.reference.station_motion import linear_position_m, segment_at
-from tests.support import reference_files as files
-from tests.support.damage import DAMAGE, damaged
+from harness import reference_files as files
+from harness.damage import DAMAGE, damaged
 
 SAVED = {
     "gzip": lambda text: gzip.compress(text.encode()),

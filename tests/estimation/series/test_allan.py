@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from estimation.series.allan import allan_deviation
-from tests.support.walks import DAY_S, random_walk_mm, series_at
+from harness.walks import DAY_S, random_walk_mm, series_at
 
 EVEN_S = np.arange(0, DAY_S, 60.0)
 UNEVEN_S = np.cumsum(np.random.default_rng(1).uniform(30, 400, 2000)).round()

@@ -5,12 +5,12 @@ from functools import cache
 import numpy as np
 import pytest
 
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
 from estimation.series.changes import what_changed
 from estimation.session.settings import Settings
 from estimation.session.solution import EstimatedBreak
 from estimation.session.solve import solve
-from tests.support.simulated import small_session
+from harness.simulated import small_session
 
 
 @cache

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from estimation.formats.troposphere.records import Site, tidy_series
-from estimation.geodesy import cartesian_m
+from estimation.geodesy.ellipsoid import cartesian_m
 from estimation.series.colocation import Weather, stations_near, wet_delay
 from estimation.series.reading import read_troposphere
 from estimation.series.weather_model import from_grid
-from tests.support.troposphere_files import vmf_grid
+from harness.troposphere_files import vmf_grid
 
 HOURS = np.datetime64("2020-01-01", "ns") + np.arange(4) * np.timedelta64(1, "h")
 

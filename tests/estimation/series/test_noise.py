@@ -3,7 +3,7 @@ import pytest
 
 from estimation.errors import InputError
 from estimation.series.noise import characterise, characterise_unknown
-from tests.support.walks import DAY_S, random_walk_mm, series_at
+from harness.walks import DAY_S, random_walk_mm, series_at
 
 EVEN_S = np.arange(0, 15 * DAY_S, 300.0)
 UNEVEN_S = np.sort(np.random.default_rng(1).uniform(0, 15 * DAY_S, 6000))

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from estimation import Settings
-from estimation.geodesy import cartesian_m, up_east_north
+from estimation.geodesy.ellipsoid import cartesian_m, up_east_north
 from estimation.products.outputs import baseline_lengths
 from estimation.series.repeatability import gain, repeatability, side_by_side, trend_wrms
 from estimation.series.snapshots import Snapshot, baseline_series_mm, eop_series
 from estimation.session.solve import solve
 from estimation.timeseries import Series
-from tests.support.simulated import small_session
+from harness.simulated import small_session
 
 NAMES = ("A", "B", "C", "D", "E", "F")
 POSITIONS_M = cartesian_m(

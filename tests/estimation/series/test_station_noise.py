@@ -7,7 +7,7 @@ import pytest
 from estimation.errors import InputError
 from estimation.series.station_noise import STARTING_SETTINGS, characterise_stations
 from estimation.session.solve import solve
-from tests.support.simulated import small_campaign, with_true_series
+from harness.simulated import small_campaign, with_true_series
 
 
 def continuous_campaign():

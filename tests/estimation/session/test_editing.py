@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from estimation import InputError, Settings, solve
-from estimation.formats.session_records import ClockBreak
+from estimation.formats.sessions.records import ClockBreak
 from estimation.session.edits import Edits
 from estimation.session.solve import modelled
-from tests.support.planted import (
+from harness.planted import (
     epoch_at,
     shifted,
     side,
@@ -19,7 +19,7 @@ from tests.support.planted import (
     with_outliers,
     zwd_difference_mm,
 )
-from tests.support.simulated import small_session
+from harness.simulated import small_session
 
 SESSION = small_session(stations=6, scan_interval_s=300)
 NAMES = [station.name for station in SESSION.stations]

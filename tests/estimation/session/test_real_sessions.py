@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 import pytest
 
-from benchmarks.agreement import baseline_differences_mm, withheld_scan_error_ps, zwd_differences_mm
 from estimation import ReferenceLibrary, Settings, read_session, solve
 from estimation.session.solve import modelled, prepare
-from tests.support.planted import epoch_at, with_break, with_outliers, zwd_difference_mm
+from harness.agreement import baseline_differences_mm, withheld_scan_error_ps, zwd_differences_mm
+from harness.planted import epoch_at, with_break, with_outliers, zwd_difference_mm
 
 QUARTER_HOUR = np.timedelta64(15, "m")
 

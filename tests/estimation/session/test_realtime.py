@@ -4,11 +4,11 @@ from scipy.sparse import csr_array
 
 from estimation import InputError, RealTimeFilter, Settings
 from estimation.epochs import days_since
-from estimation.filters.forward import ForwardPass
+from estimation.filters.kalman.forward import ForwardPass
 from estimation.filters.problem import Problem
 from estimation.session.realtime.model import processes
-from tests.support.planted import epoch_at, with_break, with_outliers
-from tests.support.simulated import small_simulation
+from harness.planted import epoch_at, with_break, with_outliers
+from harness.simulated import small_simulation
 
 SIMULATED = small_simulation(scan_interval_s=300)
 SESSION = SIMULATED.session

@@ -11,8 +11,8 @@ from estimation.products.outputs import OUTPUT_FILES, baseline_lengths
 from estimation.session.edits import ExternalZwd
 from estimation.session.solve import modelled
 from estimation.timeseries import Series
-from tests.support.planted import shifted, side
-from tests.support.simulated import small_session, small_simulation
+from harness.planted import shifted, side
+from harness.simulated import small_session, small_simulation
 
 SIMULATED = small_simulation()
 SESSION = SIMULATED.session

@@ -1,8 +1,8 @@
 import pytest
 
-from benchmarks.simulation import MATCHED, normalised_rms
 from estimation.session.settings import Settings
 from estimation.simulation.scenario import Scenario
+from harness.normalised_errors import MATCHED, normalised_rms
 
 SCENARIO = Scenario(
     sessions=16, stations=7, scan_interval_s=300, troposphere="random_walk", position_error_mm=0

@@ -3,12 +3,12 @@ import pytest
 
 from estimation.delay.model import model_delays
 from estimation.errors import InputError
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
 from estimation.simulation.files import session_files
 from estimation.simulation.scenario import Scenario
 from estimation.simulation.simulator import simulate
 from estimation.simulation.turbulence import Turbulence
-from tests.support.simulated import SMALL, small_campaign, small_session, small_simulation
+from harness.simulated import SMALL, small_campaign, small_session, small_simulation
 
 
 def test_the_seed_decides_everything():

@@ -4,8 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.support.live_site import wait_for_plots
-from tests.support.simulated import small_ngs
+from harness.live_site import wait_for_plots
+from harness.simulated import small_ngs
 
 expect.set_options(timeout=90_000)
 

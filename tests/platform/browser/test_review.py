@@ -4,8 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.support.live_site import wait_for_plots
-from tests.support.project_data import short_ngs, station_names, wet_delay_table
+from harness.live_site import wait_for_plots
+from harness.project_data import short_ngs, station_names, wet_delay_table
 
 expect.set_options(timeout=90_000)
 MARKUP = "<img src=x onerror=alert(1)><b>bold</b>"

@@ -2,7 +2,7 @@ import pytest
 
 from estimation import Settings
 from estimation.simulation.files import ngs_file
-from tests.support.simulated import small_campaign
+from harness.simulated import small_campaign
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from estimation.epochs import iso_texts
-from tests.support.walks import DAY_S, random_walk_mm
+from harness.walks import DAY_S, random_walk_mm
 from vlbihub.cli import main
 
 PSD = {"KOKEE": 15, "WESTFORD": 48}

@@ -6,7 +6,7 @@ from unittest.mock import Mock
 
 import pytest
 
-from tests.support.simulated import small_ngs, small_session
+from harness.simulated import small_ngs, small_session
 from vlbihub.cli import main
 
 COLUMNS = {

@@ -5,11 +5,11 @@ import io
 import numpy as np
 import pytest
 
-from estimation.geodesy import up_east_north
+from estimation.geodesy.ellipsoid import up_east_north
 from estimation.session.settings import Settings
 from estimation.simulation.files import session_files
-from tests.support.external_data import send, statistics_by_name
-from tests.support.simulated import small_campaign
+from harness.external_data import send, statistics_by_name
+from harness.simulated import small_campaign
 from vlbihub.comparisons.models import Comparison
 from vlbihub.demo.building import Demo
 from vlbihub.external.demo import add_external_series

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from estimation.session.settings import Settings
-from tests.support import troposphere_files as made
-from tests.support.external_data import send, statistics_by_name, wavy_table
+from harness import troposphere_files as made
+from harness.external_data import send, statistics_by_name, wavy_table
 from vlbihub.comparisons.figures import FIGURES
 from vlbihub.comparisons.models import Comparison
 from vlbihub.comparisons.refresh import refresh_comparisons

@@ -2,8 +2,8 @@
 
 from playwright.sync_api import expect
 
-from tests.support.external_data import wavy_table
-from tests.support.live_site import wait_for_plots
+from harness.external_data import wavy_table
+from harness.live_site import wait_for_plots
 
 
 def upload_and_save(page, name, content):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from estimation.session.settings import Settings
-from tests.support.simulated import small_ngs
+from harness.simulated import small_ngs
 from vlbihub.core.templatetags.ui import utc
 from vlbihub.editing.models import Edit
 from vlbihub.editing.net_effect import as_edits, net_effect

@@ -3,9 +3,9 @@ import json
 import numpy as np
 import pytest
 
-from estimation.geodesy import up_east_north
-from tests.support import troposphere_files as made
-from tests.support.external_data import as_file, send, wavy_table
+from estimation.geodesy.ellipsoid import up_east_north
+from harness import troposphere_files as made
+from harness.external_data import as_file, send, wavy_table
 from vlbihub.external.models import ExternalFile
 
 IN_DOUBT = "site;date;ZWD\nABCD;01/02/2020 10:00;10,5\nABCD;01/02/2020 11:00;10,6\n"

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from estimation.formats.loading import loading_table
+from estimation.formats.catalogues.loading import loading_table
 from estimation.frames.settings import FrameSettings
 from estimation.frames.simulation import Network, coordinates_csv, simulate
 from estimation.products.frame_outputs import FRAME_FILES
@@ -13,7 +13,7 @@ from estimation.session.settings import Settings
 from estimation.simulation import simulator
 from estimation.simulation.files import ngs_file
 from estimation.simulation.scenario import Scenario
-from tests.support.frame_files import BREAK_LIST
+from harness.frame_files import BREAK_LIST
 from vlbihub.demo.building import Demo
 from vlbihub.frames.computing import request_frame
 from vlbihub.frames.demonstration import demonstrate

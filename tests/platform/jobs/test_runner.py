@@ -7,7 +7,7 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from estimation.errors import InputError
-from tests.support.web_client import wait_until
+from harness.web_client import wait_until
 from vlbihub.jobs import queueing, recovery
 from vlbihub.jobs.models import Job
 from vlbihub.jobs.runner import job_kind, run_job

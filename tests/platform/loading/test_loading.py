@@ -1,10 +1,10 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from estimation.formats.loading import loading_table
+from estimation.formats.catalogues.loading import loading_table
 from estimation.frames.simulation import Network, simulate
 from estimation.reference.kinds import NONTIDAL_LOADING
-from tests.support.frame_files import EPHEDISP, LOADING_TABLE
+from harness.frame_files import EPHEDISP, LOADING_TABLE
 from vlbihub.loading.store import import_loading, loading_at
 from vlbihub.reference.store import add_file, library_for
 

@@ -3,7 +3,7 @@ import tarfile
 
 import pytest
 
-from tests.support.project_data import drop, loading_table, short_ngs, station_names, wet_delay_table
+from harness.project_data import drop, loading_table, short_ngs, station_names, wet_delay_table
 from vlbihub.jobs.runner import run_job
 from vlbihub.nightly import intake, runs
 from vlbihub.nightly.folder import arrivals

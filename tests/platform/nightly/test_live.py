@@ -8,7 +8,7 @@ from datetime import UTC, datetime, timedelta
 from urllib.request import Request, urlopen
 from zoneinfo import ZoneInfo
 
-from tests.support.project_data import JUNE, drop, loading_table, short_ngs, station_names
+from harness.project_data import JUNE, drop, loading_table, short_ngs, station_names
 
 _SET_ADMINISTRATOR = """
 import sys

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.project_data import drop, short_ngs
+from harness.project_data import drop, short_ngs
 from vlbihub.nightly.models import Schedule
 
 TIMETABLE = {"enabled": "on", "local_time": "03:30", "time_zone": "Asia/Tokyo", "weekdays": [0, 3]}

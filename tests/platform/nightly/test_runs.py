@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from estimation.errors import InputError
 from estimation.session.settings import Settings
-from tests.support.project_data import JUNE, drop, loading_table, short_ngs, station_names, wet_delay_table
+from harness.project_data import JUNE, drop, loading_table, short_ngs, station_names, wet_delay_table
 from vlbihub.editing.recording import record
 from vlbihub.jobs import queueing
 from vlbihub.jobs.models import Job

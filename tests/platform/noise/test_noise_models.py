@@ -3,7 +3,7 @@ import json
 import pytest
 
 from estimation.session.settings import Settings
-from tests.support.project_data import JUNE, short_ngs, station_names
+from harness.project_data import JUNE, short_ngs, station_names
 from vlbihub.noise.characterising import request_noise_model
 from vlbihub.sessions.importing import import_session
 from vlbihub.solutions.forms import SettingsForm

@@ -2,7 +2,7 @@ import numpy as np
 
 from estimation.series.noise import characterise
 from estimation.series.station_noise import NetworkNoise, StationNoise
-from tests.support.walks import random_walk_mm
+from harness.walks import random_walk_mm
 from vlbihub.noise.table import stations_csv
 
 

@@ -8,7 +8,7 @@ from django.db import transaction
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from tests.support.posted_scans import posted_scan, posted_stations
+from harness.posted_scans import posted_scan, posted_stations
 
 ODD = st.sampled_from([None, True, "", "nan", "\0", "\ud800", 10**30, 1e308, "9999-12-31T23:59:59-23:00"])
 SCALARS = (

@@ -1,7 +1,7 @@
 import pytest
 
 from estimation.session.settings import Settings
-from tests.support.posted_scans import posted_scan, posted_stations
+from harness.posted_scans import posted_scan, posted_stations
 from vlbihub.jobs import queueing
 from vlbihub.realtime import replaying
 from vlbihub.realtime.models import Stream

@@ -6,7 +6,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 from estimation.reference.publishers import STANDARD_SET
-from tests.support import reference_files as files
+from harness import reference_files as files
 from vlbihub.cli import main
 from vlbihub.reference.models import StoredFile
 

@@ -1,7 +1,7 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from tests.support import reference_files as files
+from harness import reference_files as files
 from vlbihub.reference.models import StoredFile
 from vlbihub.reference.store import add_file
 

@@ -4,8 +4,8 @@ import pytest
 
 from estimation.errors import InputError
 from estimation.session.settings import Settings
-from tests.support import reference_files as files
-from tests.support.simulated import small_ngs
+from harness import reference_files as files
+from harness.simulated import small_ngs
 from vlbihub.reference.models import StoredFile
 from vlbihub.reference.store import add_file, library_for, set_active
 from vlbihub.sessions.importing import import_session

@@ -1,7 +1,7 @@
 import pytest
 
 from estimation.session.settings import Settings
-from tests.support.project_data import short_ngs, station_names, wet_delay_table
+from harness.project_data import short_ngs, station_names, wet_delay_table
 from vlbihub.external import importing
 from vlbihub.sessions.importing import import_session
 from vlbihub.solutions.requesting import request_solution

@@ -7,8 +7,8 @@ from django.db import connection
 
 from estimation.errors import InputError
 from estimation.products.outputs import OUTPUT_FILES
-from tests.support.routes import RULES, client_for, sample_rows
-from tests.support.sample_site import BACKUPS, PRESENT_BACKUP
+from harness.routes import RULES, client_for, sample_rows
+from harness.sample_site import BACKUPS, PRESENT_BACKUP
 from vlbihub.campaigns.models import Study
 from vlbihub.frames.models import Frame
 from vlbihub.projects.models import Project
@@ -41,7 +41,9 @@ def test_every_stored_file_and_result_is_read(db, sample_site):
 @every_release
 def test_every_page_of_the_project_opens(db, sample_site):
     owner, rows = client_for("owner"), sample_rows()
-    reading = [rule for rule in RULES if (rule.method, rule.who) == ("GET", "viewer")]
+    reading = [
+        rule for rule in RULES if (rule.method, rule.who) == ("GET", "viewer") and rule.applies_to(rows)
+    ]
     assert [str(rule) for rule in reading if rule.ask(owner, rows).status_code >= 400] == []
 
 

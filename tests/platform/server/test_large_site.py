@@ -1,8 +1,8 @@
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from tests.support.archive import ARCHIVE_SESSIONS, grow_to_an_archive
-from tests.support.routes import RULES, client_for, sample_rows
+from harness.archive import ARCHIVE_SESSIONS, grow_to_an_archive
+from harness.routes import RULES, client_for, sample_rows
 
 OF_A_PROJECT = ("projects:detail", "nightly:project", "noise:create", "campaigns:create", "frames:create")
 OVERVIEWS = [

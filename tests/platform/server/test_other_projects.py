@@ -3,7 +3,7 @@
 import pytest
 from django.urls import reverse
 
-from tests.support.routes import client_for, sample_rows
+from harness.routes import client_for, sample_rows
 from vlbihub.campaigns.models import Campaign
 from vlbihub.frames.models import CoordinateFile, Frame, StationBreak
 from vlbihub.noise.models import NoiseModel

@@ -1,4 +1,4 @@
-"""Every route, asked by every kind of user. What is expected stands in routes.txt."""
+"""Every route, asked by every kind of user. What is expected stands in routes/."""
 
 from copy import deepcopy
 
@@ -6,8 +6,8 @@ import pytest
 from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 
-from tests.support.routes import ROUTES, RULES, client_for, sample_rows
-from tests.support.sample_site import PROJECT_NAME
+from harness.routes import ROUTES, RULES, client_for, sample_rows
+from harness.sample_site import PROJECT_NAME
 from vlbihub.frames.models import Frame
 from vlbihub.sessions.models import Session
 

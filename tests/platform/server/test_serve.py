@@ -8,10 +8,10 @@ import sys
 import psutil
 import pytest
 
-from tests.support.faults import audit, serve_killed
-from tests.support.live_site import Site
-from tests.support.team_site import query
-from tests.support.web_client import PATIENCE_S, fetch, wait_until
+from harness.faults import audit, serve_killed
+from harness.live_site import Site
+from harness.team_site import query
+from harness.web_client import PATIENCE_S, fetch, wait_until
 
 
 def vlbihub(site, *words, data_dir=None):

@@ -7,10 +7,10 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.support.faults import TEAM_FAULTS, audit
-from tests.support.simulated import small_ngs
-from tests.support.team_site import COMPOSE, TeamSite
-from tests.support.web_client import fetch, upload, wait_until
+from harness.faults import TEAM_FAULTS, audit
+from harness.simulated import small_ngs
+from harness.team_site import COMPOSE, TeamSite
+from harness.web_client import fetch, upload, wait_until
 
 SITE_SERVICES = ("web", "worker", "scheduler")
 

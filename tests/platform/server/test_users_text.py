@@ -8,8 +8,8 @@ from django.apps import apps
 from django.db import models
 
 from estimation.products.outputs import OUTPUT_FILES
-from tests.support.routes import RULES, client_for, sample_rows
-from tests.support.simulated import small_ngs
+from harness.routes import RULES, client_for, sample_rows
+from harness.simulated import small_ngs
 from vlbihub.projects.models import Project
 from vlbihub.sessions.importing import import_session
 

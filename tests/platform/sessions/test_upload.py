@@ -6,7 +6,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 
-from tests.support.simulated import small_ngs
+from harness.simulated import small_ngs
 from vlbihub.jobs.models import Job
 from vlbihub.projects.models import Project
 from vlbihub.sessions.importing import import_session

@@ -6,10 +6,10 @@ from django.shortcuts import render
 from django.utils import timezone
 
 from estimation.epochs import from_datetime
-from estimation.frames.helmert import PARAMETERS
 from estimation.frames.process import is_integrated
 from estimation.frames.records import FrameStation
 from estimation.frames.settings import FrameSettings
+from estimation.geodesy.helmert import PARAMETERS
 from estimation.products.frame_outputs import FRAME_FILES, predictions_csv
 from frontend.figures import frames as figures
 from vlbihub.core.forms import form_texts

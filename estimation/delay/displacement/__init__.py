@@ -1,0 +1,1 @@
+"""How tides and loads move a station."""

@@ -1,0 +1,1 @@
+"""The rotation between the terrestrial and the celestial frame."""

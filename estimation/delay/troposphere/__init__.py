@@ -1,0 +1,1 @@
+"""The a priori tropospheric delay: zenith delays, mapping functions and the weather behind them."""

@@ -1,0 +1,1 @@
+"""Catalogues of stations and sources, and the tables behind the geophysical models."""

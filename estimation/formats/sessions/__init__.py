@@ -1,0 +1,1 @@
+"""VLBI sessions, as vgosDB and as NGS cards."""

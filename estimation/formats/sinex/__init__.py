@@ -1,0 +1,1 @@
+"""The SINEX family: solutions, normal equations and tropospheric delays."""

@@ -1,0 +1,1 @@
+"""What tests and benchmarks share: invented files, real servers, and measurements against the truth."""
