@@ -31,6 +31,7 @@ def summary(solution: Solution) -> dict[str, object]:
     poor = [f"This solution is poor: {reason}" for reason in solution.poor_because]
     return {
         "session": solution.session,
+        "session_code": solution.session_code,
         "estimator": solution.estimator,
         "start": iso_text(solution.start),
         "end": iso_text(solution.end),
@@ -40,6 +41,8 @@ def summary(solution: Solution) -> dict[str, object]:
         "chi_square_per_dof": round(solution.chi_square_per_dof, 4),
         "quality": "poor" if poor else "good",
         "poor_because": list(solution.poor_because),
+        "unreliable": solution.unreliable,
+        "findings": [asdict(finding) for finding in solution.findings],
         "reference_clock": solution.reference_clock,
         "clock_breaks": [asdict(found) | {"epoch": iso_text(found.epoch)} for found in solution.clock_breaks],
         "eop": {

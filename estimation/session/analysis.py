@@ -9,6 +9,7 @@ import numpy as np
 from estimation.arrays import Bools, Epochs, Floats, Ints, Texts
 from estimation.delay.records import ModelledDelays
 from estimation.epochs import days_since
+from estimation.findings import Finding, Severity
 from estimation.formats.sessions.records import Session
 from estimation.session.edits import Edits, ExternalZwd
 from estimation.session.noise import Noise
@@ -51,6 +52,7 @@ class Analysis:
     """The spacings by which observations were repaired."""
     decisions: tuple[Decision, ...] = ()
     notices: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     @cached_property
     def used(self) -> Bools:
@@ -127,3 +129,6 @@ class Analysis:
 
     def noting(self, *notices: str) -> Self:
         return replace(self, notices=(*self.notices, *notices))
+
+    def finding(self, severity: Severity, subject: str, text: str) -> Self:
+        return replace(self, findings=(*self.findings, Finding(severity, subject, text)))

@@ -60,6 +60,7 @@ def assemble(analysis: Analysis, model: Model, estimate: Estimate, timing_s: Map
         models=analysis.delays.models,
         references=analysis.delays.references,
         timing_s=timing_s,
+        findings=ranked(analysis.findings),
     )
 
 

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from estimation.arrays import Bools, Epochs, Floats, Ints, Texts
+from estimation.findings import EOP, Finding
 from estimation.timeseries import Series
 
-ALGORITHM_VERSION = 1
+ALGORITHM_VERSION = 2
 """Raised whenever the same input would give another result, which makes stored solutions stale."""
 
 
@@ -150,6 +152,17 @@ class Solution:
     references: tuple[str, ...]
     """Checksums of the reference files that it used."""
     timing_s: Mapping[str, float]
+    findings: tuple[Finding, ...] = ()
+    """The worst first."""
+    session_code: str = ""
+    """The IVS's, such as `C1401`; empty where it is not known."""
+
+    @cached_property
+    def unreliable(self) -> dict[str, str]:
+        """What must not be used, `eop` or a station's name, with the reason."""
+        subjects = {EOP, *self.residuals.station.ravel().tolist()}
+        errors = (f for f in reversed(self.findings) if f.severity == "error" and f.subject in subjects)
+        return dict(sorted({finding.subject: finding.text for finding in errors}.items()))
 
     @property
     def n_observations(self) -> int:
