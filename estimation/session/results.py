@@ -6,6 +6,7 @@ import numpy as np
 
 from estimation.arrays import Bools, Floats
 from estimation.filters.problem import Estimate
+from estimation.findings import ranked
 from estimation.session.analysis import Analysis
 from estimation.session.geodetic_results import Frame, earth_orientation, realise_frame
 from estimation.session.parameters.clocks import break_label, estimable_breaks
