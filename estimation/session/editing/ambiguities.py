@@ -17,19 +17,27 @@ from estimation.units import SPEED_OF_LIGHT_M_PER_S
 
 _M_PER_NS = SPEED_OF_LIGHT_M_PER_S * 1e-9
 _USUAL_SPACINGS_NS = (200.0, 125.0, 100.0, 50.0, 31.25, 200 / 7, 25.0)
+"""Those of the X-band frequency sequences in use, for files that do not state theirs."""
 _IONOSPHERE_SHARE = (0.072, 0.088)
-_TOLERANCE = 4.0
+"""The range of f²(S) / (f²(X) − f²(S)) over the usual effective frequencies."""
+_ON_GRID_SIGMAS = 4.0
+"""How far from a whole multiple a repaired error may lie: as far as an observation that is kept."""
 _MOST_MULTIPLES = 40
+"""Beyond this, a spacing that is known to a per mille no longer places its grid."""
 _FEWEST_SCANS = 4
-_CHANCE = 1e-6
+"""On the grid, to establish a spacing that the file does not state. Fewer can be false fringes."""
+_FALSE_ALARM_PROBABILITY = 1e-6
+"""That so many random errors lie on a grid. It is small since every pass tries a dozen grids."""
 _MISCLOSURE_M = 0.5
-_ROBUST_ROUNDS = 20
+"""A baseline offset above this is mended. True ones stay below 0.3 m, and the least ambiguity is 0.6 m."""
+_REWEIGHTINGS = 20
+"""Enough for least absolute values to settle to a centimetre."""
 
 
 def repair(trial: Trial) -> tuple[Analysis, Bools]:
     """Shift the suspect observations that lie on a grid of spacings. Returns which those were."""
     analysis, error_m = trial.analysis, trial.residual_m
-    tolerance_m = _TOLERANCE * np.hypot(trial.analysis.noise_m, trial.error_sigma_m) * trial.scale
+    tolerance_m = _ON_GRID_SIGMAS * np.hypot(trial.analysis.noise_m, trial.error_sigma_m) * trial.scale
     suspect = analysis.used & ~trial.trusted & (np.abs(error_m) > 2 * tolerance_m)
     shift_m, scan = np.zeros(len(error_m)), analysis.session.observations.scan
     found_m = set(analysis.ambiguities_m)
@@ -41,7 +49,9 @@ def repair(trial: Trial) -> tuple[Analysis, Bools]:
         )
         n_scans = len(np.unique(scan[rows[fits]]))
         by_chance = 2 * tolerance_m[rows].sum() / spacing_m
-        if n_scans and (known or (n_scans >= _FEWEST_SCANS and pdtrc(n_scans - 1, by_chance) < _CHANCE)):
+        if n_scans and (
+            known or (n_scans >= _FEWEST_SCANS and pdtrc(n_scans - 1, by_chance) < _FALSE_ALARM_PROBABILITY)
+        ):
             shift_m[rows[fits]] = multiple[fits] * spacing_m
             found_m.add(spacing_m)
     if shift_m.any():
@@ -72,7 +82,7 @@ def _misclosures_m(trial: Trial) -> dict[int, float]:
         return {}
     baselines, unit = np.unique(analysis.baseline[analysis.used]), np.eye(len(analysis.names))
     design, weight = unit[baselines % len(unit)] - unit[baselines // len(unit)], np.ones(len(baselines))
-    for _ in range(_ROBUST_ROUNDS):  # Least absolute values, by reweighting.
+    for _ in range(_REWEIGHTINGS):  # Least absolute values, by reweighting.
         offset_m = offset_m - design @ np.linalg.lstsq(design * weight[:, None], offset_m * weight)[0]
         weight = (np.abs(offset_m) + 0.01) ** -0.5
     large = np.abs(offset_m) > _MISCLOSURE_M

@@ -11,12 +11,18 @@ from estimation.session.parameters.clocks import RATE_CHANGE, break_effect, brea
 from estimation.session.parameters.group import Label
 from estimation.session.screening import is_vetoed
 
-SIGNIFICANT = 6.0
-_KEPT = 5.0
-_NEAR_DAYS = 40 / 1440
+_NEW_BREAK_SIGMAS = 6.0
+"""A step that tests above this is a break. Thousands are tested, and the noise has heavy tails."""
+_KEPT_BREAK_SIGMAS = 5.0
+"""A break is dropped below this: lower than the limit above, so that none comes and goes."""
+_STEP_SHADOW_DAYS = 40 / 1440
+"""A step disturbs the tests for about this long, while the random walks catch up with it."""
 _FEWEST_SCANS = 2
-_MOST_PER_STATION = 12
-_OUTLIER_COST = 16.0
+"""On either side of a break. A single scan beyond it is an outlier."""
+_MOST_BREAKS_PER_STATION = 12
+"""A clock that needs more is erratic, which its tuned random walk describes better."""
+_OUTLIER_CHI_SQUARE = 16.0
+"""The most that one residual counts in placing a break: that of an outlier at 4 sigma."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +35,9 @@ class Step:
 
     def neighbours(self, analysis: Analysis) -> Bools:
         """The station's observations around the step."""
-        return analysis.involving(self.clock_break.station) & (np.abs(analysis.time - self.time) < _NEAR_DAYS)
+        return analysis.involving(self.clock_break.station) & (
+            np.abs(analysis.time - self.time) < _STEP_SHADOW_DAYS
+        )
 
 
 def significant_steps(trial: Trial) -> list[Step]:
@@ -40,7 +48,7 @@ def significant_steps(trial: Trial) -> list[Step]:
     steps.sort(key=lambda step: -step.test * (0.999 if step.clock_break.station == reference else 1))
     chosen: list[Step] = []
     for step in steps:
-        if all(abs(step.time - other.time) > _NEAR_DAYS for other in chosen):
+        if all(abs(step.time - other.time) > _STEP_SHADOW_DAYS for other in chosen):
             chosen.append(step)
     return [
         step for step in chosen if step.test >= np.max(trial.outlier_test * step.neighbours(trial.analysis))
@@ -54,7 +62,7 @@ def _steps_of(trial: Trial, station: int) -> list[Step]:
     existing = analysis.days(
         np.array([b.epoch for b in analysis.breaks if b.station == station], "datetime64[ns]")
     )
-    if len(existing) >= _MOST_PER_STATION:
+    if len(existing) >= _MOST_BREAKS_PER_STATION:
         return []
     process = trial.model.process_index[Label("clock", analysis.names[station])]
     test = np.abs(trial.diagnosis.steps.normalised[trial.epoch[scans], process])
@@ -67,7 +75,7 @@ def _steps_of(trial: Trial, station: int) -> list[Step]:
             analysis.time[scans[i]],
             test[i],
         )
-        for i in np.flatnonzero(room & (test > SIGNIFICANT * robust_scale(test)))
+        for i in np.flatnonzero(room & (test > _NEW_BREAK_SIGMAS * robust_scale(test)))
     )
     return [step for step in steps if not is_vetoed(analysis, step.clock_break)]
 
@@ -84,7 +92,7 @@ def reviewed_breaks(trial: Trial, *, may_drop: bool) -> tuple[Break, ...]:
     kept = [clock_break for clock_break in analysis.breaks if clock_break.origin != "detected"]
     for clock_break in estimable_breaks(analysis):
         size_m, sigma_m = trial.model.break_size_m(trial.diagnosis, break_label(analysis, clock_break))
-        needed = abs(size_m) > _KEPT * sigma_m or _changes_rate(trial, clock_break)
+        needed = abs(size_m) > _KEPT_BREAK_SIGMAS * sigma_m or _changes_rate(trial, clock_break)
         if clock_break.origin == "detected" and (needed or not may_drop):
             kept += _placed(trial, clock_break, size_m)
     return tuple(kept)
@@ -95,7 +103,7 @@ def _changes_rate(trial: Trial, clock_break: Break) -> bool:
     if label not in trial.model.first_solution:
         return False
     change, sigma = trial.model.break_size_m(trial.diagnosis, label)
-    return abs(change) > SIGNIFICANT * sigma
+    return abs(change) > _NEW_BREAK_SIGMAS * sigma
 
 
 def _placed(trial: Trial, clock_break: Break, size_m: float) -> list[Break]:
@@ -107,13 +115,14 @@ def _placed(trial: Trial, clock_break: Break, size_m: float) -> list[Break]:
     scan_epochs, scan = np.unique(epochs[rows], return_inverse=True)
     before, after = (
         np.bincount(
-            scan, np.minimum((residual_m / (trial.analysis.noise_m * trial.scale)[rows]) ** 2, _OUTLIER_COST)
+            scan,
+            np.minimum((residual_m / (trial.analysis.noise_m * trial.scale)[rows]) ** 2, _OUTLIER_CHI_SQUARE),
         )
         for residual_m in (unbroken_m, unbroken_m - size_m * side[rows])
     )
     cost = np.concatenate([[0], np.cumsum(before - after)])
     best, present = int(cost.argmin()), int(np.searchsorted(scan_epochs, clock_break.epoch))
-    if cost[best] > cost[present] - _OUTLIER_COST / 2:
+    if cost[best] > cost[present] - _OUTLIER_CHI_SQUARE / 2:
         best = present
     if not _FEWEST_SCANS <= best <= len(scan_epochs) - _FEWEST_SCANS:
         return []

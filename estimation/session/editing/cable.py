@@ -12,7 +12,8 @@ from estimation.session.parameters.model import Model
 from estimation.units import SPEED_OF_LIGHT_M_PER_S
 
 _KIND = "cable_excess"
-_SIGNIFICANT = 3.0
+_HARMFUL_SIGMAS = 3.0
+"""How far a calibration's factor must be from the right one. Only one a station is tested, so 3 will do."""
 
 
 def cable_probes(analysis: Analysis) -> list[ConstantGroup]:
@@ -36,7 +37,7 @@ def mend_cables(analysis: Analysis, model: Model, diagnosis: Diagnosis) -> Analy
             diagnosis.constant[index],
             diagnosis.covariance[index, index] ** 0.5,
         )
-        if excess < max(0.5 + sigma, _SIGNIFICANT * sigma):
+        if excess < max(0.5 + sigma, _HARMFUL_SIGMAS * sigma):
             continue
         reversed_sign = excess > 1.5 + sigma
         own_m = (cable_m * (analysis.pairs == analysis.names.index(name))).sum(axis=1)

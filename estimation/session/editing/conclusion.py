@@ -16,15 +16,20 @@ from estimation.session.screening import check_solvable, restored_rows, with_ref
 from estimation.units import PS_PER_M
 
 _FEWEST_SCANS = 5
-_FEWEST_TO_JUDGE = 4
-_USELESS_SHARE = 0.5
-_GOOD_COVERAGE = 0.85
-_STEADIER = 3.0
+"""For a station to stay: its clock and wet delay alone take four."""
+_FEWEST_OUTLIERS = 4
+"""For a station, baseline or source to be left out. Fewer may come together by chance."""
+_MOST_OUTLIER_SHARE = 0.5
+"""Of its observations. Beyond a half, the tests cannot tell the good ones from the bad."""
+_REFERENCE_COVERAGE = 0.85
+"""The reference clock's hours with data, over the best station's: a gap of three hours is allowed."""
+_REFERENCE_PSD_RATIO = 3.0
+"""The file's reference clock gives way to one with a PSD this much lower. Tuned PSDs are good to about 2."""
 
 
 def conclude(analysis: Analysis, trial: Trial, suspect: Bools) -> Analysis:
     analysis = mend_cables(analysis, trial.model, trial.diagnosis)
-    analysis = _without_useless(analysis, suspect)
+    analysis = _without_mostly_outliers(analysis, suspect)
     outliers = suspect & analysis.used
     if outliers.any():
         reasons = analysis.reason.astype(object)
@@ -35,11 +40,11 @@ def conclude(analysis: Analysis, trial: Trial, suspect: Bools) -> Analysis:
             "station's others in the scan, they do not fit the rest.",
         )
     check_solvable(analysis)
-    analysis = _explain(without_strays(analysis), trial)
+    analysis = _with_decisions(without_unconnected_stations(analysis), trial)
     return _choose_reference_clock(analysis)
 
 
-def without_strays(analysis: Analysis) -> Analysis:
+def without_unconnected_stations(analysis: Analysis) -> Analysis:
     """Leave out stations with too few scans to carry a clock, and those cut off from the main network."""
     n_stations, scan = len(analysis.names), analysis.session.observations.scan
     for station in analysis.stations:
@@ -74,28 +79,28 @@ def _drop(analysis: Analysis, rows: Bools, kind: str, name: str, cause: str) -> 
     return rejected.deciding(name, f"The {kind} is left out: {cause}.")
 
 
-def _without_useless(analysis: Analysis, suspect: Bools) -> Analysis:
+def _without_mostly_outliers(analysis: Analysis, suspect: Bools) -> Analysis:
     """Where most observations are outliers, the rest fit by chance."""
     source = analysis.session.observations.source
-    doubted = suspect & analysis.used
+    outliers = suspect & analysis.used
     groups = [
-        *(("station", analysis.names[i], analysis.involving(i)) for i in np.unique(analysis.pairs[doubted])),
+        *(("station", analysis.names[i], analysis.involving(i)) for i in np.unique(analysis.pairs[outliers])),
         *(
             ("baseline", analysis.baseline_name(i), analysis.baseline == i)
-            for i in np.unique(analysis.baseline[doubted])
+            for i in np.unique(analysis.baseline[outliers])
         ),
-        *(("source", analysis.session.sources[i].name, source == i) for i in np.unique(source[doubted])),
+        *(("source", analysis.session.sources[i].name, source == i) for i in np.unique(source[outliers])),
     ]
     for kind, name, rows in groups:
         n_rows, n_suspect = int((rows & analysis.used).sum()), int((rows & analysis.used & suspect).sum())
-        if n_suspect >= _FEWEST_TO_JUDGE and n_suspect > _USELESS_SHARE * n_rows:
+        if n_suspect >= _FEWEST_OUTLIERS and n_suspect > _MOST_OUTLIER_SHARE * n_rows:
             analysis = _drop(
                 analysis, rows, kind, name, f"{n_suspect} of its {n_rows} observations are outliers"
             )
     return analysis
 
 
-def _explain(analysis: Analysis, trial: Trial) -> Analysis:
+def _with_decisions(analysis: Analysis, trial: Trial) -> Analysis:
     for found in estimable_breaks(analysis):
         label = break_label(analysis, found)
         if found.origin == "detected" and label in trial.model.first_solution:
@@ -125,9 +130,9 @@ def _choose_reference_clock(analysis: Analysis) -> Analysis:
     psd = analysis.noise.clock_psd[stations]
     stated = np.array(analysis.names)[stations] == analysis.session.reference_clock
     ranking = (
-        psd / np.where(stated, _STEADIER, 1),
+        psd / np.where(stated, _REFERENCE_PSD_RATIO, 1),
         np.isin(stations, list(broken)),
-        hours < _GOOD_COVERAGE * hours.max(),
+        hours < _REFERENCE_COVERAGE * hours.max(),
     )
     best = int(np.lexsort(ranking)[0])
     analysis = replace(analysis, reference_clock=int(stations[best]))

@@ -11,9 +11,9 @@ import numpy as np
 
 from estimation.session.analysis import Analysis
 from estimation.session.editing import ambiguities, breaks, sources
-from estimation.session.editing.conclusion import conclude, without_strays
-from estimation.session.editing.noisy_stations import without_spoiler
-from estimation.session.editing.outliers import Doubts
+from estimation.session.editing.conclusion import conclude, without_unconnected_stations
+from estimation.session.editing.noisy_stations import without_noisy_station
+from estimation.session.editing.outliers import Downweights
 from estimation.session.editing.trial import Trial
 from estimation.session.network import fit_to_network
 from estimation.session.noise import Noise
@@ -22,30 +22,33 @@ from estimation.session.settings import Settings
 from estimation.session.tuning import SETTLED, light_settings, retuned
 
 _MOST_PASSES = 25
+"""A healthy session takes about five, and one with a dozen breaks twenty."""
 _MOST_FRESH_STARTS = 3
-_LAST_TAKING_BACK = 14
+"""Each leaves out one noisy station or baseline. A session with more is beyond saving."""
+_LAST_READMITTING_PASS = 14
 """After this pass nothing is undone, which ends any cycle."""
-_REACH = 4.0
-"""A step or an offset that tests this many times below the strongest fault waits for a later pass."""
-_GROSS = 25.0
-"""While a fault tests above this, the noise is not tuned."""
-_CALM_SHARE = 0.002
+_SMEARING_RATIO = 4.0
+"""A step or an offset that tests this many times below the strongest fault may be its effect, and waits."""
+_GROSS_SIGMAS = 25.0
+"""While a fault tests above this, the noise is not tuned: it would grow to hide the fault."""
+_SETTLED_SHARE = 0.002
+"""The passes end when fewer observations than this change sides, which no longer moves the solution."""
 _SHARED_SETTINGS = ("outlier_limit", "cable", "coordinate_psd_by_station", "coordinate_psd_cm2_per_day")
 
 
 def edit(analysis: Analysis, fresh_starts: int = _MOST_FRESH_STARTS) -> Analysis:
-    analysis = without_strays(analysis)
-    working, doubts = _working_copy(analysis), Doubts.at_first_sight(analysis)
+    analysis = without_unconnected_stations(analysis)
+    working, downweights = _working_copy(analysis), Downweights.from_running_medians(analysis)
     for count in range(_MOST_PASSES):
-        trial = Trial.run(working, doubts.variance_m2)
-        working, doubts, settled = _act(trial, doubts, take_back=count < _LAST_TAKING_BACK)
+        trial = Trial.run(working, downweights.variance_m2)
+        working, downweights, settled = _act(trial, downweights, readmit=count < _LAST_READMITTING_PASS)
         if settled:
             break
-    if fresh_starts and (rest := without_spoiler(analysis, trial)):
+    if fresh_starts and (rest := without_noisy_station(analysis, trial)):
         return edit(rest, fresh_starts - 1)
     working = ambiguities.conclude(working, trial, analysis.value_m)
     return conclude(
-        replace(working, settings=analysis.settings, notices=analysis.notices), trial, doubts.suspect
+        replace(working, settings=analysis.settings, notices=analysis.notices), trial, downweights.suspect
     )
 
 
@@ -59,28 +62,28 @@ def _working_copy(analysis: Analysis) -> Analysis:
     )
 
 
-def _act(trial: Trial, doubts: Doubts, *, take_back: bool) -> tuple[Analysis, Doubts, bool]:
-    """The next pass's analysis and doubts, and whether this one changed too little to need another."""
+def _act(trial: Trial, downweights: Downweights, *, readmit: bool) -> tuple[Analysis, Downweights, bool]:
+    """The next pass's analysis and downweights, and whether this one changed too little to need another."""
     before, source_tests = trial.analysis, sources.source_tests(trial)
     steps, offsets = breaks.significant_steps(trial), sources.newly_misplaced(trial, source_tests)
     strongest_outlier = (trial.outlier_test * ~restored_rows(before)).max()
     strongest = max([strongest_outlier, *(step.test for step in steps), *offsets.values()])
 
-    spared = np.isin(before.session.observations.source, list(offsets))
+    explained = np.isin(before.session.observations.source, list(offsets))
     for step in steps:
-        spared |= step.neighbours(before)
+        explained |= step.neighbours(before)
     analysis, repaired = ambiguities.repair(trial)
-    revised = doubts.revised(trial, strongest, spared, take_back=take_back).without(repaired)
-    new_breaks = [step.clock_break for step in steps if step.test * _REACH > strongest]
-    misplaced = {source for source, test in offsets.items() if test * _REACH > strongest}
+    revised = downweights.revised(trial, strongest, explained, readmit=readmit).without(repaired)
+    new_breaks = [step.clock_break for step in steps if step.test * _SMEARING_RATIO > strongest]
+    misplaced = {source for source, test in offsets.items() if test * _SMEARING_RATIO > strongest}
     analysis = replace(
         analysis,
-        breaks=(*breaks.reviewed_breaks(trial, may_drop=take_back), *new_breaks),
+        breaks=(*breaks.reviewed_breaks(trial, may_drop=readmit), *new_breaks),
         misplaced_sources=sources.still_misplaced(trial, source_tests) | misplaced,
     )
 
     change = np.inf
-    if strongest < _GROSS * np.median(trial.scale[trial.trusted]) or not (
+    if strongest < _GROSS_SIGMAS * np.median(trial.scale[trial.trusted]) or not (
         steps or (revised.suspect & trial.trusted).any()
     ):
         stepping = np.isin(np.arange(len(before.names)), [step.clock_break.station for step in steps])
@@ -92,7 +95,7 @@ def _act(trial: Trial, doubts: Doubts, *, take_back: bool) -> tuple[Analysis, Do
     settled = (
         change < SETTLED
         and strongest < 1.5 * before.settings.outlier_limit
-        and np.count_nonzero(revised.suspect != doubts.suspect) <= _CALM_SHARE * before.used.sum()
+        and np.count_nonzero(revised.suspect != downweights.suspect) <= _SETTLED_SHARE * before.used.sum()
         and set(analysis.breaks) == set(before.breaks)
         and analysis.misplaced_sources == before.misplaced_sources
         and not repaired.any()

@@ -6,8 +6,10 @@ from estimation.arrays import Floats
 from estimation.session.editing.trial import Trial
 from estimation.session.parameters.geometry import estimated_sources
 
-SIGNIFICANT = 6.0
-_KEPT = 4.0
+_MISPLACED_SIGMAS = 6.0
+"""A source is freed above this. Structure alone moves many by 3 or 4 sigma."""
+_STILL_MISPLACED_SIGMAS = 4.0
+"""It is held again below this: lower, so that none comes and goes."""
 
 
 def source_tests(trial: Trial) -> Floats:
@@ -34,11 +36,13 @@ def newly_misplaced(trial: Trial, tests: Floats) -> dict[int, float]:
     source = trial.analysis.session.observations.source
     return {
         int(candidate): float(tests[candidate])
-        for candidate in np.flatnonzero(tests > SIGNIFICANT)
+        for candidate in np.flatnonzero(tests > _MISPLACED_SIGMAS)
         if candidate not in trial.analysis.misplaced_sources
         and tests[candidate] > 1.1 * trial.outlier_test[source == candidate].max()
     }
 
 
 def still_misplaced(trial: Trial, tests: Floats) -> frozenset[int]:
-    return frozenset(source for source in trial.analysis.misplaced_sources if tests[source] > _KEPT)
+    return frozenset(
+        source for source in trial.analysis.misplaced_sources if tests[source] > _STILL_MISPLACED_SIGMAS
+    )
