@@ -14,6 +14,7 @@ from estimation.formats.sessions.reading import read_session
 from estimation.geodesy.ellipsoid import up_east_north
 from estimation.reference.library import ReferenceLibrary
 from estimation.session.parameters.group import ConstantGroup, Label
+from estimation.session.parameters.kinds import AXES, Kind
 from estimation.session.parameters.model import build_model
 from estimation.session.settings import Settings
 from estimation.session.solve import modelled, prepare
@@ -26,7 +27,7 @@ _MODELS = (
 )
 _WITHOUT = {model: Settings(models_off=(model,)) for model in _MODELS}
 _WITHOUT["gpt3 less niell"] = Settings(mapping_function="niell")
-_TERMS = [Label("factor", term) for term in _WITHOUT]
+_TERMS = [Label(Kind.MODEL_FACTOR, term) for term in _WITHOUT]
 _SCATTER_M = np.array([0.005, 0.0015, 0.0015])
 """Of a station from session to session: up, east and north."""
 _OFFSET_M = {True: 0.01, False: 1.0}
@@ -45,7 +46,7 @@ def _session(path: Path, library: ReferenceLibrary) -> tuple[dict[Label, float],
     sigmas = dict.fromkeys(_TERMS, 100.0) | {
         Label(axis, analysis.names[station]): _OFFSET_M[bool(delays.apriori.station_trusted[station])]
         for station in analysis.stations
-        for axis in "xyz"
+        for axis in AXES
     }
     kept = np.array([label in sigmas for label in model.constants])
     normal = ForwardPass(model.problem, keep=False).normal.reduced(kept, model.constant_sigma)

@@ -16,7 +16,6 @@ from scipy.sparse import block_array, csr_array, eye_array, vstack
 from estimation.arrays import Floats
 from estimation.campaign.equations import Equations, Key, Posterior
 from estimation.campaign.stack import angle_mas
-from estimation.delay.records import EOP_NAMES
 from estimation.epochs import after_days, days_since
 from estimation.filters.householder import square_root
 from estimation.filters.kalman.backward import BackwardPass
@@ -24,11 +23,10 @@ from estimation.filters.kalman.forward import ForwardPass
 from estimation.filters.problem import Estimate, Problem
 from estimation.filters.processes import GaussMarkov, Process, RandomWalk, dynamics_of
 from estimation.session.analysis import Analysis
-from estimation.session.parameters.geometry import AXES, SOURCE_AXES
+from estimation.session.parameters.kinds import SOURCE_AXES, Kind
 from estimation.session.parameters.model import Model
 from estimation.session.solution import Solution
 
-_SHARED_KINDS = frozenset({*AXES, *SOURCE_AXES, *EOP_NAMES})
 _TIE_VARIANCE = 1e-13
 """Of a row that equates a process with a constant, as a share of the process's initial variance."""
 _SHORTEST_GAP_DAYS = 1e-5
@@ -75,13 +73,13 @@ class Chain:
         carried = [i for i, label in enumerate(labels) if _goes_on(label.kind, processes[i])]
         resumed = [i for i in carried if labels[i] in self._ends]
         problem = _with_ends(_unpinned(analysis, model, resumed), resumed, carried)
-        constants = [key if key.kind in _SHARED_KINDS else _own(number, "", key) for key in model.constants]
+        constants = [key if key.kind.common_to_sessions else _own(number, "", key) for key in model.constants]
         starts = [_own(number, "first", labels[i]) for i in resumed]
         ends = [_own(number, "last", labels[i]) for i in carried]
         keys, sigma = [*constants, *starts, *ends], dict(zip(constants, model.constant_sigma, strict=True))
 
         # A resumed process starts from the last session, so what its model says of its start is taken out.
-        prior = {key: sigma[key] ** -2 for key in constants if key[0] not in _SHARED_KINDS}
+        prior = {key: sigma[key] ** -2 for key in constants if key not in model.constant_index}
         prior |= {key: -1 / _initial_variance(processes[i]) for key, i in zip(starts, resumed, strict=True)}
         normal, offset = ForwardPass(problem, keep=False).normal, self._offsets(alone, keys)
         matrix = normal.matrix + np.diag([prior.get(key, 0.0) for key in keys])
@@ -140,8 +138,8 @@ class Chain:
             self._datum, self._datum_size = Equations.from_normal(keys, matrix, -matrix @ offset), size
 
 
-def _goes_on(kind: str, process: Process) -> bool:
-    return "clock" not in kind and isinstance(process, RandomWalk | GaussMarkov)
+def _goes_on(kind: Kind, process: Process) -> bool:
+    return kind.outlasts_session and isinstance(process, RandomWalk | GaussMarkov)
 
 
 def _own(number: int, role: str, key: Key) -> Key:
@@ -155,7 +153,7 @@ def _initial_variance(process: Process) -> float:
 def _unpinned(analysis: Analysis, model: Model, resumed: list[int]) -> Problem:
     """A walk about a constant is held to zero in the middle of its first session only."""
     problem = model.problem
-    walks = [i for i in resumed if model.processes[i].kind != "zwd"]
+    walks = [i for i in resumed if model.processes[i].kind is not Kind.ZWD]
     is_pin = problem.state_design[:, walks].sum(axis=1) != 0
     is_pin[: len(analysis.used)] = False
     return replace(problem, used=problem.used & ~is_pin)

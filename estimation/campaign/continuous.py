@@ -10,7 +10,6 @@ from scipy.sparse import csr_array
 
 from estimation.arrays import Floats
 from estimation.campaign.chain import Chain
-from estimation.delay.records import EOP_NAMES
 from estimation.epochs import after_days, days_since
 from estimation.errors import InputError
 from estimation.filters.kalman.adaptive import adapted
@@ -18,8 +17,8 @@ from estimation.filters.kalman.smoother import smooth
 from estimation.filters.problem import Estimate
 from estimation.filters.processes import RandomWalk
 from estimation.session.analysis import Analysis
-from estimation.session.parameters.geometry import AXES
 from estimation.session.parameters.group import Label
+from estimation.session.parameters.kinds import AXES, EOP_KINDS, Kind
 from estimation.session.parameters.model import Model, build_model
 from estimation.session.results import assemble
 from estimation.session.settings import Settings
@@ -153,7 +152,7 @@ def _with_whole_orientation(model: Model) -> Model:
     problem, processes = model.problem, list(model.problem.processes)
     taken_in = np.zeros((len(processes), len(model.constants)))
     for index, (label, walk) in enumerate(zip(model.processes, problem.processes, strict=True)):
-        if label.kind in EOP_NAMES and isinstance(walk, RandomWalk):
+        if label.kind in EOP_KINDS and isinstance(walk, RandomWalk):
             taken_in[index, model.constant_index[label]] = 1
             processes[index] = replace(walk, initial_sigma=_LOOSER * walk.initial_sigma)
     design = problem.constant_design - problem.state_design @ csr_array(taken_in)
@@ -168,16 +167,16 @@ def _collect(
             if name in station.series:
                 pieces[station.name][name].append(station.series[name])
     epoch = after_days(analysis.origin, model.problem.epochs)
-    for name in EOP_NAMES:
-        if (process := model.process_index.get(Label(name))) is not None:
+    for kind in EOP_KINDS:
+        if (process := model.process_index.get(Label(kind))) is not None:
             series = Series(epoch, estimate.state[:, process].copy(), estimate.state_sigma[:, process].copy())
-            pieces[""][f"{name}_{'ms' if name == 'ut1' else 'mas'}"].append(series)
+            pieces[""][kind.series].append(series)
 
 
 def _positions(solution: Solution, model: Model, estimate: Estimate) -> dict[str, Position]:
     positions = {}
     for station in solution.stations:
-        if Label("x", station.name) in model.constant_index:
+        if Label(Kind.X, station.name) in model.constant_index:
             place = [model.constant_index[Label(axis, station.name)] for axis in AXES]
             position_m = station.apriori_position_m + estimate.constant[place]
             positions[station.name] = Position(

@@ -9,7 +9,7 @@ from estimation.arrays import Floats
 from estimation.campaign.equations import Equations, Key, Posterior
 from estimation.campaign.stack import LOOSE_M, VELOCITY_AXES, Stack
 from estimation.errors import InputError
-from estimation.session.parameters.geometry import AXES, SOURCE_AXES
+from estimation.session.parameters.kinds import AXES, SOURCE_AXES
 from estimation.units import RAD_PER_MAS
 
 _STATION_SIGMA_M = 1e-5

@@ -19,7 +19,7 @@ from estimation.campaign.stack import VELOCITY_AXES, Stack, unfit_because
 from estimation.delay.records import EOP_NAMES
 from estimation.epochs import after_days
 from estimation.errors import InputError
-from estimation.session.parameters.geometry import AXES, SOURCE_AXES
+from estimation.session.parameters.kinds import AXES, SOURCE_AXES
 from estimation.session.solution import Solution
 from estimation.units import DAYS_PER_YEAR
 

@@ -13,7 +13,7 @@ from estimation.formats.sessions.records import Session, Station
 from estimation.geodesy.ellipsoid import up_east_north
 from estimation.reference.library import ReferenceLibrary
 from estimation.session.edits import Edits, ExternalZwd
-from estimation.session.parameters.geometry import LOCAL_AXES
+from estimation.session.parameters.kinds import LOCAL_AXES
 from estimation.session.settings import Settings
 from estimation.session.solution import StationResult
 from estimation.session.solve import solve

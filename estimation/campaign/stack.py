@@ -13,7 +13,7 @@ from estimation.campaign.equations import Equations, Key
 from estimation.campaign.options import GlobalOptions
 from estimation.epochs import days_since
 from estimation.errors import InputError
-from estimation.session.parameters.geometry import AXES, SOURCE_AXES
+from estimation.session.parameters.kinds import AXES, SOURCE_AXES
 from estimation.session.solution import Solution, StationResult
 from estimation.units import DAYS_PER_YEAR
 

@@ -11,8 +11,9 @@ from scipy.linalg import orth
 
 from estimation.arrays import Bools, Floats, Ints
 from estimation.session.analysis import Analysis
-from estimation.session.parameters.geometry import AXES, SOURCE_AXES, free_sources
+from estimation.session.parameters.geometry import free_sources
 from estimation.session.parameters.group import Label
+from estimation.session.parameters.kinds import AXES, SOURCE_AXES, Kind
 
 _STATION_SIGMA_M = 1e-5
 _SOURCE_SIGMA_MAS = 1e-4
@@ -104,7 +105,7 @@ def _rigid_motions(analysis: Analysis, stations: Ints) -> Floats:
 def _datum_sources(analysis: Analysis, column: dict[Label, int]) -> Ints:
     """None where the catalogue holds the sources anyway."""
     settings, names = analysis.settings, [source.name for source in analysis.session.sources]
-    estimated = np.array([Label("ra", name) in column for name in names])
+    estimated = np.array([Label(Kind.RA, name) in column for name in names])
     sound = estimated & ~free_sources(analysis)
     chosen = estimated & np.isin(names, settings.datum_sources)
     if settings.sources == "fixed" or (settings.source_sigma_mas and sound.sum() >= 3 and chosen.sum() < 3):

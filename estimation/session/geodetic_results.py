@@ -1,17 +1,17 @@
 """Coordinates and Earth orientation: their normal equations, the final datum, and their totals."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from estimation.arrays import Floats, Ints
-from estimation.delay.records import EOP_NAMES
 from estimation.epochs import after_days
 from estimation.filters.problem import Estimate
 from estimation.session.analysis import Analysis
 from estimation.session.datum import datum_candidates, datum_constraints, misfit_station
-from estimation.session.parameters.geometry import AXES, GEODETIC_KINDS, SOURCE_AXES
 from estimation.session.parameters.group import Label
+from estimation.session.parameters.kinds import AXES, EOP_KINDS, EOP_RATES, SOURCE_AXES, Kind
 from estimation.session.parameters.model import Model
 from estimation.session.solution import Constants, EarthOrientation, Parameter
 from estimation.timeseries import Series
@@ -30,7 +30,7 @@ class Frame:
 
 def realise_frame(analysis: Analysis, model: Model, estimate: Estimate) -> Frame:
     """Apply the datum, less the stations that do not fit it. Processes and residuals do not depend on it."""
-    kept = np.array([label.kind in GEODETIC_KINDS for label in model.constants], dtype=bool)
+    kept = np.array([label.kind.geodetic for label in model.constants], dtype=bool)
     labels = [label for label, keep in zip(model.constants, kept, strict=True) if keep]
     normal = estimate.normal.reduced(kept, model.constant_sigma)
     coordinates = [Label(axis, analysis.names[station]) for station in analysis.stations for axis in AXES]
@@ -48,7 +48,7 @@ def realise_frame(analysis: Analysis, model: Model, estimate: Estimate) -> Frame
         datum = datum[datum != misfit[0]]
         notices.append(f"{analysis.names[misfit[0]]} is left out of the datum: {misfit[1]}.")
     apriori = _apriori_values(analysis)
-    parameters = tuple(Parameter(*label, apriori[label]) for label in labels)
+    parameters = tuple(Parameter(label.kind.value, label.owner, apriori[label]) for label in labels)
     constants = Constants(
         parameters, correction, root @ root.T, normal.matrix, normal.vector, constraints, normal.square_sum
     )
@@ -58,8 +58,8 @@ def realise_frame(analysis: Analysis, model: Model, estimate: Estimate) -> Frame
 def earth_orientation(
     analysis: Analysis, model: Model, estimate: Estimate, constants: Constants
 ) -> EarthOrientation:
-    def corrections(suffix: str) -> Floats:
-        places = [constants.index(name + suffix) for name in EOP_NAMES]
+    def corrections(kinds: Sequence[Kind | None]) -> Floats:
+        places = [constants.index(kind) if kind else None for kind in kinds]
         return np.array(
             [
                 (0, 0) if i is None else (constants.correction[i], constants.covariance[i, i] ** 0.5)
@@ -67,16 +67,17 @@ def earth_orientation(
             ]
         ).T
 
-    (offset, sigma), (rate, rate_sigma) = corrections(""), corrections("_rate")
+    offset, sigma = corrections(EOP_KINDS)
+    rate, rate_sigma = corrections([EOP_RATES.get(kind) for kind in EOP_KINDS])
     epochs = after_days(analysis.origin, model.problem.epochs)
     series = {
-        f"{name}_{'ms' if name == 'ut1' else 'mas'}": Series(
+        kind.series: Series(
             epochs,
             offset[i] + estimate.state[:, process],
             np.hypot(sigma[i], estimate.state_sigma[:, process]),
         )
-        for i, name in enumerate(EOP_NAMES)
-        if (process := model.process_index.get(Label(name))) is not None
+        for i, kind in enumerate(EOP_KINDS)
+        if (process := model.process_index.get(Label(kind))) is not None
     }
     apriori = analysis.delays.apriori
     return EarthOrientation(apriori.eop + offset, sigma, apriori.eop_rate_per_day + rate, rate_sigma, series)
@@ -89,8 +90,8 @@ def _apriori_values(analysis: Analysis) -> dict[Label, float]:
         for owners, kinds, table in [
             (analysis.names, AXES, apriori.station_position_m),
             (sources, SOURCE_AXES, apriori.source_position_rad / RAD_PER_MAS),
-            ([""], EOP_NAMES, apriori.eop[None]),
-            ([""], [f"{name}_rate" for name in EOP_NAMES], apriori.eop_rate_per_day[None]),
+            ([""], EOP_KINDS, apriori.eop[None]),
+            ([""], tuple(EOP_RATES.values()), apriori.eop_rate_per_day[None, : len(EOP_RATES)]),
         ]
         for owner, row in zip(owners, table.tolist(), strict=True)
         for kind, value in zip(kinds, row, strict=True)

@@ -11,6 +11,7 @@ from estimation.session.analysis import Analysis
 from estimation.session.geodetic_results import Frame, earth_orientation, realise_frame
 from estimation.session.parameters.clocks import break_label, estimable_breaks
 from estimation.session.parameters.group import Label
+from estimation.session.parameters.kinds import Family, Kind
 from estimation.session.parameters.model import Model
 from estimation.session.quality import clock_warnings, noise_warnings, reasons_for_doubt, weighted_rms
 from estimation.session.solution import EstimatedBreak, Residuals, Solution, StationResult
@@ -47,7 +48,7 @@ def assemble(analysis: Analysis, model: Model, estimate: Estimate, timing_s: Map
         clock_breaks=_breaks(analysis, model, estimate),
         external_bias_mm={
             model.constants[i].owner: (estimate.constant[i] * 1000, estimate.covariance[i, i] ** 0.5 * 1000)
-            for i in model.constants_of("external_bias")
+            for i in model.constants_of(Kind.EXTERNAL_BIAS)
         },
         decisions=analysis.decisions,
         poor_because=reasons_for_doubt(analysis, residuals, frame.covariance_m2),
@@ -119,26 +120,27 @@ def _series(analysis: Analysis, model: Model, estimate: Estimate, station: int) 
     def given(values: Floats) -> Series:
         return Series(epoch, values, np.full(len(epoch), np.nan))
 
-    def estimated(kind: str, scale: float, apriori: float = 0.0) -> Series:
+    def estimated(kind: Kind, apriori: float = 0.0) -> Series:
+        scale = PS_PER_M if kind.family is Family.CLOCK else 1000
         process = model.process_index.get(Label(kind, analysis.names[station]))
         if process is None:
             return Series(epoch, np.full(len(epoch), apriori * scale), np.zeros(len(epoch)))
         place = model.problem.epoch_index[scans[0]], process
         return Series(epoch, (apriori + estimate.state[place]) * scale, estimate.state_sigma[place] * scale)
 
-    delays, zwd, held_mm = analysis.delays, estimated("zwd", 1000), model.held_zwd_m[scans] * 1000
+    delays, zwd, held_mm = analysis.delays, estimated(Kind.ZWD), model.held_zwd_m[scans] * 1000
     free = np.isnan(held_mm)
-    moves = Label("up", analysis.names[station]) in model.process_index
-    return {
+    own = [kind for kind, owner in model.processes if kind.series and owner == analysis.names[station]]
+    always = {
         "zwd_mm": Series(epoch, np.where(free, zwd.value, held_mm), zwd.sigma * free),
         "zhd_mm": given(delays.zenith_hydrostatic_m[scans] * 1000),
         "pressure_hpa": given(delays.pressure_hpa[scans]),
         "temperature_c": given(delays.temperature_c[scans]),
-        "north_gradient_mm": estimated("north_gradient", 1000, delays.apriori_gradient_m[station, 0]),
-        "east_gradient_mm": estimated("east_gradient", 1000, delays.apriori_gradient_m[station, 1]),
-        "clock_ps": estimated("clock", PS_PER_M),
-        **{f"{axis}_mm": estimated(axis, 1000) for axis in ("up", "east", "north") if moves},
+        "north_gradient_mm": estimated(Kind.NORTH_GRADIENT, delays.apriori_gradient_m[station, 0]),
+        "east_gradient_mm": estimated(Kind.EAST_GRADIENT, delays.apriori_gradient_m[station, 1]),
+        "clock_ps": estimated(Kind.CLOCK),
     }
+    return always | {kind.series: estimated(kind) for kind in own if kind.series not in always}
 
 
 def _breaks(analysis: Analysis, model: Model, estimate: Estimate) -> tuple[EstimatedBreak, ...]:
@@ -159,7 +161,7 @@ def _external_notices(analysis: Analysis, model: Model) -> list[str]:
     if analysis.settings.external_zwd == "off":
         return []
     held = {analysis.names[station] for station in np.unique(analysis.pairs[np.isfinite(model.held_zwd_m)])}
-    used = sorted(held | {model.constants[i].owner for i in model.constants_of("external_bias")})
+    used = sorted(held | {model.constants[i].owner for i in model.constants_of(Kind.EXTERNAL_BIAS)})
     if not used:
         return ["No external wet delays overlap this session, so it was solved without them."]
     return [f"External wet delays ({analysis.settings.external_zwd}): {', '.join(used)}."]

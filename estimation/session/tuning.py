@@ -16,6 +16,7 @@ from estimation.filters.kalman.diagnosis import Diagnosis, diagnose
 from estimation.filters.processes import Constant
 from estimation.session.analysis import Analysis
 from estimation.session.noise import M2_PER_CM2, Noise, held_by_settings
+from estimation.session.parameters.kinds import Kind
 from estimation.session.parameters.model import Model, build_model
 from estimation.session.settings import Settings
 
@@ -144,15 +145,14 @@ def _evidence(analysis: Analysis, model: Model, diagnosis: Diagnosis) -> dict[st
         sums = [np.bincount(np.broadcast_to(station, t.shape).ravel(), t.ravel(), n_stations) for t in terms]
         return _Evidence(*np.array(sums, dtype=float))
 
-    def of_processes(psd: Floats, *kinds: str) -> _Evidence:
+    def of_processes(psd: str) -> _Evidence:
         processes = [
             i
-            for kind in kinds
-            for i in model.processes_of(kind)
-            if not isinstance(model.problem.processes[i], Constant)
+            for i, label in enumerate(model.processes)
+            if label.kind.psd == psd and not isinstance(model.problem.processes[i], Constant)
         ]
         station = np.array([analysis.names.index(model.processes[i].owner) for i in processes], dtype=np.intp)
-        variance = np.diff(model.problem.epochs)[:, None] * psd[station]
+        variance = np.diff(model.problem.epochs)[:, None] * vars(noise)[psd][station]
         return summed(
             station,
             variance,
@@ -161,12 +161,8 @@ def _evidence(analysis: Analysis, model: Model, diagnosis: Diagnosis) -> dict[st
         )
 
     rows = diagnosis.rows.score[:n_rows, None], diagnosis.rows.information[:n_rows, None]
-    evidence = {
-        "zwd_psd": of_processes(noise.zwd_psd, "zwd"),
-        "clock_psd": of_processes(noise.clock_psd, "clock"),
-        "gradient_psd": of_processes(noise.gradient_psd, "north_gradient", "east_gradient"),
-        "added_variance": summed(analysis.pairs, noise.added_variance[analysis.pairs] / 2, *rows),
-    }
+    evidence = {kind.psd: of_processes(kind.psd) for kind in Kind if kind.psd}
+    evidence["added_variance"] = summed(analysis.pairs, noise.added_variance[analysis.pairs] / 2, *rows)
     if diagnosis.shared.score.size:
         used = analysis.used
         share = np.zeros((len(model.problem.epochs), n_stations))

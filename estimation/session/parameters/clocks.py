@@ -20,8 +20,9 @@ from estimation.session.parameters.group import (
     station_labels,
     walk_function,
 )
+from estimation.session.parameters.kinds import Kind
 
-RATE_CHANGE = "clock_rate_change"
+RATE_CHANGE = Kind.CLOCK_RATE_CHANGE
 _SCANS_FOR_A_RATE = 8
 _LOOSE_M = 100.0
 """About the first solution."""
@@ -30,7 +31,7 @@ _WALK_START_M = 0.01
 """The polynomial carries the level."""
 
 
-def break_label(analysis: Analysis, clock_break: Break, kind: str = "clock_break") -> Label:
+def break_label(analysis: Analysis, clock_break: Break, kind: Kind = Kind.CLOCK_BREAK) -> Label:
     return Label(kind, f"{analysis.names[clock_break.station]} {clock_break.epoch}")
 
 
@@ -54,7 +55,7 @@ def polynomials(analysis: Analysis) -> ConstantGroup:
     stations = analysis.stations[analysis.stations != analysis.reference_clock]
     span = np.ptp(analysis.time) or 1.0
     scaled_time = 2 * (analysis.time[:, None] - analysis.time.min()) / span - 1
-    kinds, breaks = ("clock_offset", "clock_rate", "clock_quadratic"), estimable_breaks(analysis)
+    kinds, breaks = (Kind.CLOCK_OFFSET, Kind.CLOCK_RATE, Kind.CLOCK_QUADRATIC), estimable_breaks(analysis)
     labels = [label for kind in kinds for label in station_labels(analysis, kind, stations)]
     partials = [station_columns(analysis, stations, scaled_time**power) for power in range(len(kinds))]
     partials += [csr_array(break_effect(analysis, clock_break)[:, None]) for clock_break in breaks]
@@ -62,7 +63,7 @@ def polynomials(analysis: Analysis) -> ConstantGroup:
     for clock_break in _breaks_with_rates(analysis, breaks):
         since = analysis.time - analysis.days(clock_break.epoch)
         partials.append(csr_array((break_effect(analysis, clock_break) * since)[:, None]))
-        labels.append(break_label(analysis, clock_break, RATE_CHANGE))
+        labels.append(break_label(analysis, clock_break, Kind.CLOCK_RATE_CHANGE))
     return ConstantGroup(labels, hstack(partials, format="csr"), _LOOSE_M)
 
 
@@ -101,14 +102,16 @@ def walks(analysis: Analysis, *, with_reference: bool) -> list[Group]:
         walk_function(walk, settings.clock_interval_min / MINUTES_PER_DAY, stated_m) for walk in processes
     ]
     partials = station_columns(analysis, stations, np.ones((len(analysis.time), 1)))
-    return [ProcessGroup(station_labels(analysis, "clock", stations), partials, list(processes), functions)]
+    return [
+        ProcessGroup(station_labels(analysis, Kind.CLOCK, stations), partials, list(processes), functions)
+    ]
 
 
 def baseline_offsets(analysis: Analysis) -> list[Group]:
     if analysis.settings.baseline_clocks == "fixed" or len(analysis.stations) < 3:
         return []
     baselines = np.unique(analysis.baseline[analysis.used])
-    labels = [Label("baseline_clock", analysis.baseline_name(baseline)) for baseline in baselines]
+    labels = [Label(Kind.BASELINE_CLOCK, analysis.baseline_name(baseline)) for baseline in baselines]
     partials = columns(baselines, analysis.baseline, np.sign(np.diff(analysis.pairs)).astype(float))
     groups: list[Group] = [ConstantGroup(labels, partials, _BASELINE_SIGMA_M)]
     if analysis.settings.baseline_clocks == "stochastic":

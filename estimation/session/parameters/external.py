@@ -8,6 +8,7 @@ from estimation.arrays import Floats
 from estimation.session.analysis import Analysis
 from estimation.session.edits import ExternalZwd
 from estimation.session.parameters.group import Label
+from estimation.session.parameters.kinds import Kind
 
 _NEAR_DAYS = 5 / 1440
 _GAP_STEPS = 2.5
@@ -50,8 +51,8 @@ def weighted_rows(analysis: Analysis) -> list[ExtraRows]:
         )
         variance = np.nan_to_num(sigma_m) ** 2 + (analysis.settings.external_noise_mm / 1000) ** 2
         time, value_m, variance = (np.bincount(bins, x[inside]) / counts for x in (time, value_m, variance))
-        bias = Label("external_bias", f"{external.station} {external.instrument}")
-        rows.append(ExtraRows(Label("zwd", external.station), time, value_m, variance, bias))
+        bias = Label(Kind.EXTERNAL_BIAS, f"{external.station} {external.instrument}")
+        rows.append(ExtraRows(Label(Kind.ZWD, external.station), time, value_m, variance, bias))
     return rows
 
 

@@ -4,7 +4,6 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from estimation.arrays import Bools, Ints
-from estimation.delay.records import EOP_NAMES
 from estimation.geodesy.ellipsoid import up_east_north
 from estimation.session.analysis import Analysis
 from estimation.session.network import is_short
@@ -18,12 +17,8 @@ from estimation.session.parameters.group import (
     station_columns,
     station_labels,
 )
+from estimation.session.parameters.kinds import AXES, EOP_KINDS, EOP_RATES, LOCAL_AXES, SOURCE_AXES, Kind
 from estimation.units import RAD_PER_MAS, SPEED_OF_LIGHT_M_PER_S
-
-AXES = ("x", "y", "z")
-LOCAL_AXES = ("up", "east", "north")
-SOURCE_AXES = ("ra", "dec")
-GEODETIC_KINDS = frozenset({*AXES, *SOURCE_AXES, *EOP_NAMES, "xp_rate", "yp_rate", "ut1_rate"})
 
 _LOOSE_M = 100.0
 _LOOSE_MAS = 1000.0
@@ -97,22 +92,22 @@ def earth_orientation(analysis: Analysis) -> list[Group]:
     settings = analysis.settings
     erp_psd, nutation_psd = settings.erp_psd_mas2_per_day, settings.nutation_psd_mas2_per_day
     groups: list[Group] = []
-    for names, mode, psd, unit_mas in [
-        (("xp", "yp"), settings.pole, erp_psd, 1.0),
-        (("ut1",), settings.ut1, erp_psd, _MAS_PER_MS),
-        (("dx", "dy"), settings.nutation, nutation_psd, 1.0),
+    for kinds, mode, psd, unit_mas in [
+        ((Kind.XP, Kind.YP), settings.pole, erp_psd, 1.0),
+        ((Kind.UT1,), settings.ut1, erp_psd, _MAS_PER_MS),
+        ((Kind.DX, Kind.DY), settings.nutation, nutation_psd, 1.0),
     ]:
         if mode == "fixed":
             continue
         partial = (
-            analysis.delays.eop_partial_s[:, [EOP_NAMES.index(name) for name in names]]
+            analysis.delays.eop_partial_s[:, [EOP_KINDS.index(kind) for kind in kinds]]
             * SPEED_OF_LIGHT_M_PER_S
         )
-        labels, sigma = [Label(name) for name in names], _LOOSE_MAS / unit_mas
+        labels, sigma = [Label(kind) for kind in kinds], _LOOSE_MAS / unit_mas
         groups.append(ConstantGroup(labels, csr_array(partial), sigma))
         if mode == "stochastic":
-            groups += deviations(analysis, labels, csr_array(partial), [psd / unit_mas**2] * len(names))
-        elif "dx" not in names and not is_short(analysis):
+            groups += deviations(analysis, labels, csr_array(partial), [psd / unit_mas**2] * len(kinds))
+        elif kinds[0] in EOP_RATES and not is_short(analysis):
             rates = csr_array(partial * (analysis.time - analysis.middle)[:, None])
-            groups.append(ConstantGroup([Label(f"{name}_rate") for name in names], rates, sigma))
+            groups.append(ConstantGroup([Label(EOP_RATES[kind]) for kind in kinds], rates, sigma))
     return groups

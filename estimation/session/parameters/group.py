@@ -11,13 +11,14 @@ from estimation.arrays import Floats, Ints
 from estimation.filters.least_squares import PiecewiseLinear
 from estimation.filters.processes import Process, RandomWalk
 from estimation.session.analysis import SIGNS, Analysis
+from estimation.session.parameters.kinds import Kind
 
 MINUTES_PER_DAY = 1440
 _DEVIATION_INTERVAL_DAYS = 0.25
 
 
 class Label(NamedTuple):
-    kind: str
+    kind: Kind
     owner: str = ""
 
 
@@ -59,7 +60,7 @@ def station_columns(analysis: Analysis, stations: Ints, values: Floats) -> csr_a
     return columns(stations, analysis.pairs, values * SIGNS)
 
 
-def station_labels(analysis: Analysis, kind: str, stations: Ints) -> list[Label]:
+def station_labels(analysis: Analysis, kind: Kind, stations: Ints) -> list[Label]:
     return [Label(kind, analysis.names[station]) for station in stations]
 
 

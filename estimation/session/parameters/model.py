@@ -17,6 +17,7 @@ from estimation.session.datum import datum_candidates, datum_constraints
 from estimation.session.parameters import clocks, external, geometry, troposphere
 from estimation.session.parameters.external import ExtraRows
 from estimation.session.parameters.group import ConstantGroup, Label, ProcessGroup, station_columns
+from estimation.session.parameters.kinds import Kind
 
 MOST_PROCESSES = 1500
 MOST_CONSTANTS = 6000
@@ -45,10 +46,10 @@ class Model:
     def constant_index(self) -> dict[Label, int]:
         return {label: index for index, label in enumerate(self.constants)}
 
-    def processes_of(self, kind: str) -> Ints:
+    def processes_of(self, kind: Kind) -> Ints:
         return np.flatnonzero([label.kind == kind for label in self.processes])
 
-    def constants_of(self, kind: str) -> Ints:
+    def constants_of(self, kind: Kind) -> Ints:
         return np.flatnonzero([label.kind == kind for label in self.constants])
 
     def break_size_m(self, estimate: Estimate | Diagnosis, label: Label) -> tuple[float, float]:

@@ -14,6 +14,7 @@ from estimation.session.parameters.group import (
     station_labels,
     walk_function,
 )
+from estimation.session.parameters.kinds import Kind
 
 _ZWD_START_M = 0.5
 _GRADIENT_START_M = 0.001
@@ -27,7 +28,7 @@ def wet_delays(analysis: Analysis, held_m: Floats) -> list[Group]:
     walks = [RandomWalk(psd, _ZWD_START_M) for psd in analysis.noise.zwd_psd[analysis.stations]]
     mapping = np.where(np.isnan(held_m), analysis.delays.wet_mapping, 0.0)
     nodes = settings.zwd_interval_min, settings.zwd_constraint_cm
-    return [_group(analysis, "zwd", mapping, walks, nodes, constant=settings.zwd == "constant")]
+    return [_group(analysis, Kind.ZWD, mapping, walks, nodes, constant=settings.zwd == "constant")]
 
 
 def gradients(analysis: Analysis) -> list[Group]:
@@ -46,13 +47,13 @@ def gradients(analysis: Analysis) -> list[Group]:
             constant=settings.gradients == "constant",
             correlation_days=settings.gradient_correlation_h / 24,
         )
-        for kind, direction in (("north_gradient", np.cos), ("east_gradient", np.sin))
+        for kind, direction in ((Kind.NORTH_GRADIENT, np.cos), (Kind.EAST_GRADIENT, np.sin))
     ]
 
 
 def _group(
     analysis: Analysis,
-    kind: str,
+    kind: Kind,
     mapping: Floats,
     walks: list[RandomWalk],
     nodes: tuple[float, float],

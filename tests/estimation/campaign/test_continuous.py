@@ -11,8 +11,8 @@ from estimation.codec import from_bytes, to_bytes
 from estimation.epochs import days_since
 from estimation.filters.kalman.smoother import smooth
 from estimation.filters.problem import Problem
-from estimation.session.parameters.geometry import AXES, GEODETIC_KINDS
 from estimation.session.parameters.group import Label
+from estimation.session.parameters.kinds import AXES
 from estimation.session.parameters.model import build_model
 from estimation.session.solve import modelled, prepare
 from harness.simulated import small_campaign
@@ -49,10 +49,8 @@ def as_one_problem(analyses):
         column = {key: j for j, key in enumerate(dict.fromkeys(key for own in keys for key in own))}
         return column, [csr_array(np.eye(len(column))[[column[key] for key in own]]) for own in keys]
 
-    states, to_states = merged(lambda model: model.processes, lambda label: "clock" not in label.kind)
-    constants, to_constants = merged(
-        lambda model: model.constants, lambda label: label.kind in GEODETIC_KINDS
-    )
+    states, to_states = merged(lambda model: model.processes, lambda label: label.kind != "clock")
+    constants, to_constants = merged(lambda model: model.constants, lambda label: label.kind.geodetic)
     processes, sigma, used, times = {}, np.zeros(len(constants)), [], []
     for analysis, model, to_state, to_constant in zip(analyses, models, to_states, to_constants, strict=True):
         problem = model.problem
