@@ -70,6 +70,10 @@ class Observations:
     """A fraction."""
     rejection: Texts
     """Why the file rules the observation out, in words; empty where it accepts it."""
+    snr: Floats | None = None
+    """The fringes' signal-to-noise ratio, in X band or broadband; None where the file gives none."""
+    quality_code: Texts | None = None
+    """The fringe fitter's, in the same band: 9 (best) to 0 (no fringes), or a letter for an error."""
 
     def __len__(self) -> int:
         return len(self.epoch)

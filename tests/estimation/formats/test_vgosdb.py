@@ -35,7 +35,8 @@ def assert_same_observations(read_back, written):
         if field.name in ("station", "source"):
             ours = np.array([item.name for item in getattr(read_back, f"{field.name}s")])[ours]
             theirs = np.array([item.name for item in getattr(written, f"{field.name}s")])[theirs]
-        np.testing.assert_array_equal(ours, theirs, err_msg=field.name)
+        if theirs is not None:
+            np.testing.assert_array_equal(ours, theirs, err_msg=field.name)
 
 
 @pytest.mark.parametrize("packing", ["", "gz", "bz2", "xz", "zip", "zipped tgz"])
@@ -107,6 +108,16 @@ def test_each_rejection_has_its_reason(database):
         *(FLAGGED_BY_ANALYST, rules.FLAGGED_UNUSABLE, rules.BAD_FRINGES, rules.NO_IONOSPHERE),
         *(rules.BAD_FRINGES, rules.UNREADABLE_DELAY, rules.NO_SIGMA, ""),
     ]
+
+
+def test_signal_to_noise_ratios_and_quality_codes(session, database):
+    assert read(database).observations.snr is None
+    snr = np.arange(len(session.observations)) + 7.0
+    database.tables["Observation"]["Observables/SNR_bX.nc"] = {"SNR": snr}
+    database.table("Observables/QualityCode_bX.nc")["QualityCode"][:3] = b"G", b"\xff", b"5"
+    observations = read(database).observations
+    assert np.array_equal(observations.snr, snr)
+    assert observations.quality_code[:4].tolist() == ["G", "", "5", "9"]
 
 
 def test_before_2001_poor_fringes_are_rejected_whatever_the_flag():

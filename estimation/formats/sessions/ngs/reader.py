@@ -70,6 +70,7 @@ def read_ngs(text: str, fallback_name: str) -> Session:
         temperature_c=temperature_c,
         relative_humidity=relative_humidity,
         rejection=rejection,
+        snr=_snr(cards),
     )
     return Session(
         name=header.name or rules.session_name(fallback_name.partition(".")[0]),
@@ -147,6 +148,14 @@ def _unreadable(cards: Cards, card: int, values: Floats, what: str) -> list[tupl
 def _ionosphere_reasons(cards: Cards, ionosphere_s: Floats) -> list[tuple[Bools, str]]:
     flagged = _flag(cards, 8, 62, 63) != 0
     return [*_unreadable(cards, 8, ionosphere_s, "ionosphere correction"), (flagged, rules.NO_IONOSPHERE)]
+
+
+def _snr(cards: Cards) -> Floats | None:
+    """The correlation coefficient over its sigma, which most converters leave at zero."""
+    sigma = cards.numbers(3, 11, 20)
+    if not np.any(sigma > 0):
+        return None
+    return cards.numbers(3, 1, 10) / np.where(sigma > 0, sigma, np.nan)
 
 
 def _weather(cards: Cards) -> tuple[Floats, Floats, Floats]:

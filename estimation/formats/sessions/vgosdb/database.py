@@ -26,7 +26,8 @@ _NEEDED_STUBS = frozenset(
     ambigsize antenna azel baseline cal-cable cal-hifreqerp cal-hifreqlibration cal-oceanload
     cal-oceanpoletideload cal-slantpathionogroup calibrationsetup clockbreak clocksetup delaytheoretical
     eccentricity edit erpapriori groupdelay groupdelayfull met part-eop part-erp part-nutationnro
-    part-radec part-xyz part-zenithpathtropdry part-zenithpathtropwet qualitycode source station timeutc
+    part-radec part-xyz part-zenithpathtropdry part-zenithpathtropwet qualitycode snr source station
+    timeutc
     """.split()  # noqa: SIM905
 )
 _MAX_WRAPPER_BYTES = 2**20

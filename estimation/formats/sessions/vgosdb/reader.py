@@ -73,6 +73,8 @@ def read_vgosdb(database: Database) -> Session:
         temperature_c=temperature_c,
         relative_humidity=relative_humidity,
         rejection=rejection,
+        snr=_snr(database, band, n),
+        quality_code=_quality_code(database, band, n),
     )
     try:
         stored_model = read_stored_model(database, epoch, station_scans, source_defining)
@@ -162,6 +164,21 @@ def _ambiguity_s(database: Database, band: str, n: int) -> Floats:
         if table := database.find("observation", "AmbigSize", band):
             spacing_s = rules.correction_or_nan(table.column("AmbigSize", rows=n))
     return np.where(spacing_s > 0, spacing_s, np.nan)
+
+
+def _snr(database: Database, band: str, n: int) -> Floats | None:
+    with suppress(DamagedVariable):
+        if table := database.find("observation", "SNR", band):
+            return table.column("SNR", rows=n)
+    return None
+
+
+def _quality_code(database: Database, band: str, n: int) -> Texts | None:
+    table = database.find("observation", "QualityCode", band)
+    if table is None:
+        return None
+    code = table.characters("QualityCode", rows=n)
+    return np.where(np.char.isalnum(code), code, b"").astype(str)
 
 
 def _cable_s(database: Database, stations: Sequence[StationScans], n: int, notices: list[str]) -> Floats:
