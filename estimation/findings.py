@@ -7,6 +7,8 @@ from typing import Literal, get_args
 Severity = Literal["error", "warning", "info"]
 EOP = "eop"
 """The subject of findings on Earth orientation."""
+SESSION = "session"
+"""The subject of findings on the solution as a whole."""
 
 
 @dataclass(frozen=True)

@@ -84,6 +84,8 @@ class EarthOrientation:
     series: Mapping[str, Series]
     """Corrections to the a priori values, for the stochastic ones: `xp_mas`, `ut1_ms` and so on. Their sigmas
     join those of the constant and of the walk as if independent, and so grow too large towards the ends."""
+    correlation: Floats | None = None
+    """(5, 5), of the values; zero for a fixed one. Results of release 1.0.0 have it only in `constants`."""
 
 
 @dataclass(frozen=True)
@@ -137,6 +139,7 @@ class Solution:
     """(3 × stations, 3 × stations) in the order of `stations`; zero where coordinates were fixed."""
     constants: Constants
     eop: EarthOrientation
+    """The best that we can give. `free_eop` is the one that goes with `constants` and the coordinates."""
     residuals: Residuals
     wrms_ps: float
     chi_square_per_dof: float
@@ -156,13 +159,19 @@ class Solution:
     """The worst first."""
     session_code: str = ""
     """The IVS's, such as `C1401`; empty where it is not known."""
+    free_eop: EarthOrientation | None = None
+    """In the datum of the coordinates, with formal sigmas. In results of release 1.0.0, `eop` is that."""
+    eop_predicted: bool = False
+    """Whether the a priori Earth orientation was a prediction, and not yet observed."""
 
     @cached_property
     def unreliable(self) -> dict[str, str]:
-        """What must not be used, `eop` or a station's name, with the reason."""
+        """What must not be used, `eop` or a station's name, with the reason. Of a poor solution, all."""
         subjects = {EOP, *self.residuals.station.ravel().tolist()}
         errors = (f for f in reversed(self.findings) if f.severity == "error" and f.subject in subjects)
-        return dict(sorted({finding.subject: finding.text for finding in errors}.items()))
+        spoilt = [EOP, *(station.name for station in self.stations)] if self.poor_because else []
+        reasons = dict.fromkeys(spoilt, f"The solution is poor. {' '.join(self.poor_because)}")
+        return dict(sorted((reasons | {finding.subject: finding.text for finding in errors}).items()))
 
     @property
     def n_observations(self) -> int:

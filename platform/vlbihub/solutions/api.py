@@ -1,3 +1,5 @@
+from typing import get_args
+
 import django_filters
 from django.http import HttpResponse
 from django.urls import path
@@ -8,6 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
+from estimation.findings import Finding, Severity
 from vlbihub.core.rest import validated
 from vlbihub.jobs.models import Status
 from vlbihub.projects.models import Role
@@ -19,18 +22,29 @@ from vlbihub.solutions.requesting import request_solution
 from vlbihub.solutions.schema import SettingsField, WithSettings
 
 
+class FindingSerializer(serializers.Serializer[Finding]):
+    severity = serializers.ChoiceField(get_args(Severity), help_text="An error's subject must not be used.")
+    subject = serializers.CharField(help_text="`eop`, `session`, a station, a baseline or a source.")
+    text = serializers.CharField()
+
+
 class SolutionSerializer(serializers.ModelSerializer[Solution]):
     status = serializers.ChoiceField(Status.choices, source="job.status")
     progress = serializers.FloatField(source="job.progress")
     error = serializers.CharField(source="job.error", help_text="Why it failed.")
     settings = SettingsField()
     poor_because = serializers.ListField(child=serializers.CharField())
+    unreliable = serializers.DictField(
+        child=serializers.CharField(), help_text="What must not be used: `eop` or a station, with the reason."
+    )
+    findings = FindingSerializer(many=True, help_text="The worst first.")
 
     class Meta:
         model = Solution
         fields = [
             *("id", "session", "estimator", "status", "progress", "error", "job", "created_at"),
-            *("n_used", "wrms_ps", "chi_square_per_dof", "poor_because", "label", "settings"),
+            *("n_used", "wrms_ps", "chi_square_per_dof", "poor_because", "unreliable", "findings"),
+            *("label", "settings"),
         ]
 
 

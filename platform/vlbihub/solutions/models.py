@@ -46,6 +46,10 @@ class Solution(models.Model):
     wrms_ps = models.FloatField(null=True)
     chi_square_per_dof = models.FloatField(null=True)
     poor_because = models.JSONField(default=list)
+    unreliable = models.JSONField(
+        default=dict, help_text="What must not be used: `eop` or a station's name, with the reason."
+    )
+    findings = models.JSONField(default=list, help_text="Each with severity, subject and text; worst first.")
 
     objects = SolutionQuerySet.as_manager()
 

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 from estimation.codec import to_bytes
@@ -60,6 +60,8 @@ def store_result(solution: Solution, result: Result) -> None:
     solution.wrms_ps = _finite(result.wrms_ps)
     solution.chi_square_per_dof = _finite(result.chi_square_per_dof)
     solution.poor_because = list(result.poor_because)
+    solution.unreliable = result.unreliable
+    solution.findings = [asdict(finding) for finding in result.findings]
     solution.save()
     notify(SOLUTION_DONE, solution)
 
