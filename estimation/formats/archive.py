@@ -4,7 +4,7 @@ import posixpath
 import re
 import tarfile
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import IO, cast
 
 from estimation.errors import InputError
@@ -42,34 +42,39 @@ def inner_path(path: str, holder: str = "archive") -> str:
 
 def tar_members(stream: IO[bytes], wanted: Callable[[str], bool]) -> dict[str, bytes]:
     """The wanted files of an uncompressed tar stream, by path, in one pass."""
+    return {path: content for path, content in tar_entries(stream, wanted) if content is not None}
+
+
+def zip_members(stream: IO[bytes], wanted: Callable[[str], bool]) -> dict[str, bytes]:
+    return {path: content for path, content in zip_entries(stream, wanted) if content is not None}
+
+
+def tar_entries(stream: IO[bytes], wanted: Callable[[str], bool]) -> Iterator[tuple[str, bytes | None]]:
+    """Each file's path, and its content if it is wanted."""
     guarded = _GuardedStream(stream)
-    files = {}
     with reporting_damage():
         try:
             with tarfile.open(fileobj=cast(IO[bytes], guarded), mode="r:") as archive:
                 for count, member in enumerate(archive, start=1):
                     _check_totals(count, member.offset_data + member.size)
                     path = _member_path(member)
-                    if member.isfile() and not member.issparse() and wanted(path) and not is_litter(path):
-                        files[path] = guarded.read_member(member.size)
+                    if member.isfile() and not member.issparse() and not is_litter(path):
+                        yield path, guarded.read_member(member.size) if wanted(path) else None
         except tarfile.TarError as error:
             raise InputError(f"The archive is truncated or damaged ({error}).") from None
         guarded.check_end()
-    return files
 
 
-def zip_members(stream: IO[bytes], wanted: Callable[[str], bool]) -> dict[str, bytes]:
+def zip_entries(stream: IO[bytes], wanted: Callable[[str], bool]) -> Iterator[tuple[str, bytes | None]]:
     with reporting_damage(), zipfile.ZipFile(stream) as archive:
         members = archive.infolist()
         _check_totals(len(members), sum(member.file_size for member in members))
-        files = {}
         for member in members:
             # Opening compares a name's two copies, so that a damaged one does not pass for an unwanted file.
             with open_member(archive, member) as content:
                 path = inner_path(member.filename)
-                if not member.filename.endswith("/") and wanted(path) and not is_litter(path):
-                    files[path] = read_limited(content, member.file_size)
-        return files
+                if not member.filename.endswith("/") and not is_litter(path):
+                    yield path, read_limited(content, member.file_size) if wanted(path) else None
 
 
 def _check_totals(n_members: int, n_bytes: int) -> None:

@@ -1,6 +1,7 @@
 """What a reader asks when a file can be understood in more than one way."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from estimation.errors import InputError
 
@@ -15,6 +16,17 @@ class Ambiguity(InputError):
         super().__init__(question)
         self.key = key
         self.choices = dict(choices)
+
+
+@contextmanager
+def in_member(path: str) -> Iterator[None]:
+    """Put the name of an archive's file before a message. A question stays a question."""
+    try:
+        yield
+    except Ambiguity as question:
+        raise Ambiguity(question.key, f"{path}: {question}", question.choices) from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def ask(answers: Answers, key: str, question: str, choices: Mapping[str, str]) -> str:

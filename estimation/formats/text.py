@@ -4,6 +4,7 @@ import bz2
 import codecs
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -19,7 +20,7 @@ MAX_UNPACKED_BYTES = 1024**3
 CHUNK_BYTES = 2**20
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 
-_MAX_LAYERS = 3
+MAX_LAYERS = 3
 _LZW_SIGNATURE = b"\x1f\x9d"
 _STREAMS: dict[bytes, Callable[[IO[bytes]], object]] = {
     b"\x1f\x8b": igzip.open,
@@ -36,6 +37,7 @@ _DAMAGE: tuple[type[Exception], ...] = (
     lzma.LZMAError,
     zipfile.BadZipFile,
 )
+_CONTROL_CHARACTER = re.compile(r"[\x01-\x08]")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -51,7 +53,7 @@ def read_text(data: bytes, limit_bytes: int = MAX_UNPACKED_BYTES) -> str:
 
 def decompress(data: bytes, limit_bytes: int = MAX_UNPACKED_BYTES) -> bytes:
     """Undo gzip, bzip2, xz, Unix compress or a zip of one file. Other data passes through."""
-    for _ in range(_MAX_LAYERS + 1):
+    for _ in range(MAX_LAYERS + 1):
         if not is_compressed(data):
             return data
         with reporting_damage():
@@ -60,7 +62,7 @@ def decompress(data: bytes, limit_bytes: int = MAX_UNPACKED_BYTES) -> bytes:
                 only_member(stream) if data.startswith(ZIP_SIGNATURES) else unpacking(stream, limit_bytes)
             )
             data = read_limited(unpacked, limit_bytes)
-    raise InputError(f"The file is compressed more than {_MAX_LAYERS} times over.")
+    raise InputError(f"The file is compressed more than {MAX_LAYERS} times over.")
 
 
 def decode(data: bytes) -> str:
@@ -69,6 +71,15 @@ def decode(data: bytes) -> str:
     if "\x00" in text[:4096]:
         raise InputError("The file is not text.")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def decode_head(head: bytes) -> str:
+    """Like `decode`, for a beginning that may end within a character. Empty for what is not text."""
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if head.startswith(mark)), None)
+    text = head.decode(encoding or _unmarked_utf16(head[:200]) or "utf-8", errors="replace")
+    if _CONTROL_CHARACTER.search(text[:200]):
+        return ""
+    return text.replace("\x00", "").replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def is_compressed(head: bytes) -> bool:
@@ -132,9 +143,13 @@ class _LimitedSink(io.BytesIO):
         return super().write(chunk)
 
 
+def zipped_files(archive: zipfile.ZipFile) -> list[str]:
+    return [name for name in archive.namelist() if not name.endswith("/") and not is_litter(name)]
+
+
 def only_member(stream: IO[bytes]) -> IO[bytes]:
     archive = zipfile.ZipFile(stream)
-    members = [name for name in archive.namelist() if not name.endswith("/") and not is_litter(name)]
+    members = zipped_files(archive)
     if len(members) != 1:
         raise InputError(f"The zip archive holds {len(members)} files, where one is expected.")
     return open_member(archive, archive.getinfo(members[0]))

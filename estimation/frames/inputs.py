@@ -8,28 +8,16 @@ from scipy.linalg import LinAlgError, cho_factor, cho_solve
 
 from estimation.arrays import Epochs, Floats, Ints, Texts
 from estimation.errors import InputError
+from estimation.formats import recognition
+from estimation.formats.input_file import InputFile
 from estimation.formats.questions import Answers
 from estimation.formats.sinex.reader import Sinex, is_sinex, parse_sinex
 from estimation.formats.table import Table, read_table
-from estimation.formats.table.cells import is_workbook, table_text
-from estimation.formats.table.headings import SIGMA_WORDS
+from estimation.formats.table.coordinates import AXES, COLUMNS, REQUIRED
 from estimation.frames.records import SessionCoordinates
 from estimation.geodesy.helmert import EARTH_RADIUS_M, helmert_design
 from estimation.session.solution import Solution
 
-_AXES = "xyz"
-_COLUMNS = {
-    "session": ("session", "session name", "experiment", "database"),
-    "station": ("station", "station name", "site", "antenna", "name"),
-    **{axis: (axis,) for axis in _AXES},
-    **{
-        f"s{axis}": (
-            *(f"{word} {axis}" for word in ("s", "e", *SIGMA_WORDS)),
-            *(f"{axis} {word}" for word in SIGMA_WORDS),
-        )
-        for axis in _AXES
-    },
-}
 _UNSTATED_SIGMA_MM = 10.0
 _LARGEST_NETWORK = 500
 _SESSION_NAME = re.compile(r"\d{8}-\w+|\d\d[A-Z]{3}\d\d[A-Z0-9]{1,2}")
@@ -40,9 +28,11 @@ def read_coordinates(
     data: bytes, file_name: str, answers: Answers | None = None
 ) -> tuple[list[SessionCoordinates], tuple[str, ...]]:
     """The sessions of a SINEX file or a table, and notices of what was assumed or skipped."""
-    if not is_workbook(data) and is_sinex(text := table_text(data, answers or {})[0]):
-        return [_from_sinex(parse_sinex(text), file_name)], ()
-    return _from_table(read_table(data, _COLUMNS, ("station", *_AXES), answers))
+    file = InputFile(data, file_name, answers)
+    if is_sinex(file.head_text):
+        return [_from_sinex(parse_sinex(file.text), file_name)], ()
+    recognition.format_for(recognition.COORDINATES, file, "a file of station coordinates")
+    return _from_table(read_table(data, COLUMNS, REQUIRED, answers))
 
 
 def solution_coordinates(solution: Solution) -> SessionCoordinates:
@@ -57,8 +47,8 @@ def solution_coordinates(solution: Solution) -> SessionCoordinates:
 
 def _from_table(table: Table) -> tuple[list[SessionCoordinates], tuple[str, ...]]:
     station, epoch = table.station_names("station"), table.epochs()
-    position_m = np.column_stack([table.lengths_mm(axis, "x", evident_unit="m") for axis in _AXES]) / 1000
-    sigma_mm = np.column_stack([table.lengths_mm(f"s{axis}", unit_of="sx") for axis in _AXES])
+    position_m = np.column_stack([table.lengths_mm(axis, "x", evident_unit="m") for axis in AXES]) / 1000
+    sigma_mm = np.column_stack([table.lengths_mm(f"s{axis}", unit_of="sx") for axis in AXES])
     if len(negative := np.flatnonzero((sigma_mm < 0).any(axis=1))):
         raise InputError(f"Line {table.lines[negative[0]]} has a negative sigma.")
     notices = []

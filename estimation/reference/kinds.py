@@ -1,4 +1,4 @@
-"""The kinds of reference file: how each is recognised, read, and summed up for a list."""
+"""The kinds of reference file: how each is read, and summed up for a list."""
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -28,6 +28,7 @@ from estimation.formats.catalogues import (
 )
 from estimation.formats.catalogues.cell_grid import CellGrid
 from estimation.formats.catalogues.lines import calendar_epoch
+from estimation.formats.loading import vienna
 from estimation.formats.text import read_text
 from estimation.formats.troposphere import vmf
 
@@ -35,7 +36,6 @@ Content = TypeVar("Content")
 Span = tuple[np.datetime64, np.datetime64]
 OCEAN_TIDES = "ocean tides"
 """How the summary of a HARPOS file begins that can stand in for a BLQ file."""
-_HEAD_CHARACTERS = 20_000
 
 
 @dataclass(frozen=True)
@@ -53,14 +53,14 @@ class Kind(Generic[Content]):
     name: str
     """Stored with each file, so it never changes."""
     title: str
-    recognises: Callable[[str], bool]
-    """Given the beginning of a file."""
     read: Callable[[bytes, str], Content]
     """Given a file's bytes and its name."""
     coverage: Callable[[Content], Coverage]
     """Reads whatever `read` left for later, so a file that passes is sound throughout."""
-    span: Callable[[str], Span] | None = None
-    """For the kinds that come as a file per day or per epoch: the time that a text covers, found quickly."""
+    span: Callable[[str], Span | None] | None = None
+    """The time that a text covers, where that can be found quickly."""
+    comes_by_the_day: bool = False
+    """A library may hold years of such files, too many to keep parsed."""
 
 
 def _text(read: Callable[[str], Content]) -> Callable[[bytes, str], Content]:
@@ -118,6 +118,14 @@ def _loading(loads: Sequence[loading.LoadingSeries]) -> Coverage:
     return _series(loads[0].kind, [(load.station, load.epoch) for load in loads])
 
 
+def _loading_span(text: str) -> Span | None:
+    """TU Wien's files hold all stations for a day or a year, and a session needs few of the files."""
+    if not vienna.is_vienna_loading(text[:20_000]):
+        return None
+    start, end = from_mjd(vienna.days_mjd(text))
+    return start, end
+
+
 def _vmf_sites(sites: Mapping[str, vmf.VmfSite]) -> Coverage:
     first = next(iter(sites.values()))
     product = first.model.upper() if first.gradients_mm is None else "V3GR"
@@ -140,99 +148,85 @@ def _vmf_grid_span(text: str) -> Span:
     return epoch, epoch
 
 
-def _vmf_grid(name: str, title: str, products: str) -> Kind[vmf.VmfGrid]:
+def _vmf_grid(name: str, title: str) -> Kind[vmf.VmfGrid]:
     return Kind(
         name,
         title,
-        lambda head: vmf.is_vmf_grid(head) and bool(re.search(rf"Data_types: *({products})", head)),
         lambda data, _name: vmf.read_vmf_grid(data),
         lambda grid: Coverage(f"global, {360 / len(grid.longitude_deg):g}° grid", (), grid.epoch, grid.epoch),
         _vmf_grid_span,
+        comes_by_the_day=True,
     )
 
 
-FRAME = Kind(
-    "frame", "Station frame", station_frame.is_station_frame, _text(station_frame.read_station_frame), _frame
-)
-POST_SEISMIC = Kind("post_seismic", "Post-seismic model", psd.is_psd, _text(psd.read_psd), _post_seismic)
+FRAME = Kind("frame", "Station frame", _text(station_frame.read_station_frame), _frame)
+POST_SEISMIC = Kind("post_seismic", "Post-seismic model", _text(psd.read_psd), _post_seismic)
 STATION_NAMES = Kind(
     "station_names",
     "Station names",
-    name_tables.is_station_names,
     _text(name_tables.read_station_names),
     _by_station,
 )
 ECCENTRICITIES = Kind(
     "eccentricities",
     "Eccentricities",
-    eccentricities.is_eccentricities,
     _text(eccentricities.read_eccentricities),
     _by_station,
 )
-SOURCES = Kind(
-    "sources", "Source catalogue", icrf.is_source_catalogue, _text(icrf.read_source_catalogue), _sources
-)
+SOURCES = Kind("sources", "Source catalogue", _text(icrf.read_source_catalogue), _sources)
 SOURCE_NAMES = Kind(
     "source_names",
     "Source names",
-    name_tables.is_source_names,
     _text(name_tables.read_source_names),
     lambda names: Coverage(counted(len(names), "source")),
 )
-EOP = Kind("eop", "Earth orientation", eop_series.is_eop_series, _text(eop_series.EopSeries), _eop)
+EOP = Kind("eop", "Earth orientation", _text(eop_series.EopSeries), _eop)
 SUBDAILY_EOP = Kind(
     "subdaily_eop",
     "Sub-daily Earth orientation",
-    subdaily_eop.is_subdaily_eop,
     _text(subdaily_eop.read_subdaily_eop),
     lambda tides: Coverage(counted(len(tides.multipliers), "tidal term")),
 )
-OCEAN_LOADING = Kind("ocean_loading", "Ocean tide loading", blq.is_blq, _text(blq.read_blq), _by_station)
-HARMONIC_LOADING = Kind(
-    "harmonic_loading", "Harmonic loading", harpos.is_harpos, _text(harpos.read_harpos), _harmonics
-)
+OCEAN_LOADING = Kind("ocean_loading", "Ocean tide loading", _text(blq.read_blq), _by_station)
+HARMONIC_LOADING = Kind("harmonic_loading", "Harmonic loading", _text(harpos.read_harpos), _harmonics)
 OCEAN_POLE_TIDE = Kind(
     "ocean_pole_tide",
     "Ocean pole tide",
-    ocean_pole_tide.is_ocean_pole_tide_table,
     _text(ocean_pole_tide.read_ocean_pole_tide_table),
     _by_station,
 )
 OCEAN_POLE_TIDE_GRID = Kind(
     "ocean_pole_tide_grid",
     "Ocean pole tide grid",
-    ocean_pole_tide.is_ocean_pole_tide_grid,
     _text(ocean_pole_tide.read_ocean_pole_tide_grid),
     _grid,
 )
 ANTENNAS = Kind(
     "antennas",
     "Antenna information",
-    antenna_info.is_antenna_info,
     _text(antenna_info.read_antenna_info),
     _by_station,
 )
 GRAVITATIONAL_DEFORMATION = Kind(
     "gravitational_deformation",
     "Gravitational deformation",
-    gravitational_deformation.is_gravitational_deformation,
     _text(gravitational_deformation.read_gravitational_deformation),
     _by_station,
 )
-GPT3 = Kind("gpt3", "GPT3 grid", gpt3.is_gpt3, _text(gpt3.read_gpt3), _grid)
+GPT3 = Kind("gpt3", "GPT3 grid", _text(gpt3.read_gpt3), _grid)
 NONTIDAL_LOADING = Kind(
-    "nontidal_loading", "Non-tidal loading", loading.is_loading, loading.read_loading, _loading
+    "nontidal_loading", "Non-tidal loading", loading.read_loading, _loading, _loading_span
 )
 VMF_SITES = Kind(
     "vmf_sites",
     "VMF by station",
-    vmf.is_vmf_sites,
     lambda data, _name: vmf.read_vmf_sites(data),
     _vmf_sites,
     _vmf_sites_span,
+    comes_by_the_day=True,
 )
-VMF1_GRID = _vmf_grid("vmf1_grid", "VMF1 grid", "VMF1")
-VMF3_GRID = _vmf_grid("vmf3_grid", "VMF3 grid", "VMF3|V3GR")
+VMF1_GRID = _vmf_grid("vmf1_grid", "VMF1 grid")
+VMF3_GRID = _vmf_grid("vmf3_grid", "VMF3 grid")
 
 _ALL: tuple[Kind[Any], ...] = (
     FRAME,
@@ -256,12 +250,3 @@ _ALL: tuple[Kind[Any], ...] = (
     NONTIDAL_LOADING,
 )
 KINDS: Mapping[str, Kind[Any]] = {kind.name: kind for kind in _ALL}
-
-
-def recognise(text: str) -> Kind[Any] | None:
-    head = text[:_HEAD_CHARACTERS]
-    kind = next((kind for kind in _ALL if kind.recognises(head)), None)
-    # A SINEX file without velocities is a session's solution or a list of discontinuities.
-    if kind is FRAME and head.lstrip().startswith("%=SNX") and "VELX" not in text:
-        return None
-    return kind

@@ -9,13 +9,12 @@ from pathlib import Path
 from typing import Any, Self, cast
 
 from estimation.errors import InputError
+from estimation.formats import recognition
+from estimation.formats.input_file import InputFile
+from estimation.formats.recognition import UnrecognisedFileError as UnrecognisedFileError
 from estimation.formats.text import read_text
 from estimation.reference import kinds
 from estimation.reference.kinds import Content, Coverage, Kind, Span
-
-
-class UnrecognisedFileError(InputError):
-    """The file is of no kind that the library holds."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,20 +30,15 @@ class ReferenceFile:
     @classmethod
     def from_bytes(cls, name: str, data: bytes, load: Callable[[], bytes] | None = None) -> Self:
         """With `load` to fetch them again, the bytes are not kept."""
-        try:
-            text = read_text(data)
-        except InputError as error:
-            raise UnrecognisedFileError(f"{name}: {error}") from None
-        if (kind := kinds.recognise(text)) is None:
-            raise UnrecognisedFileError(f"{name}: This is no kind of reference file that vlbihub knows.")
+        kind = _kind_of(InputFile(data, name))
         with naming_errors(name):
-            span = kind.span(text) if kind.span else None
+            span = kind.span(read_text(data)) if kind.span else None
         return cls(name, kind.name, hashlib.sha256(data).hexdigest(), load or partial(bytes, data), span)
 
     @property
     def content(self) -> Any:
         """Kept once parsed, except for files that come by the day: a library may hold years of those."""
-        return _recently_parsed(self) if kinds.KINDS[self.kind].span else self._kept
+        return _recently_parsed(self) if kinds.KINDS[self.kind].comes_by_the_day else self._kept
 
     @cached_property
     def _kept(self) -> Any:
@@ -57,6 +51,18 @@ class ReferenceFile:
             if not content:
                 raise InputError("The file holds no data.")
             return kinds.KINDS[self.kind].coverage(content)
+
+
+def _kind_of(file: InputFile) -> Kind[Any]:
+    try:
+        found = recognition.identify(file)
+        if found is None:
+            raise InputError("This is no kind of reference file that vlbihub knows.")
+        if recognition.REFERENCE not in found.destinations:
+            raise recognition.misplaced(found, "reference data")
+    except InputError as error:
+        raise UnrecognisedFileError(f"{file.name}: {error}") from None
+    return kinds.KINDS[found.kind or found.name]
 
 
 def _parsed(file: ReferenceFile) -> Any:

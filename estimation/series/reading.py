@@ -5,24 +5,20 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from estimation.arrays import Floats
 from estimation.errors import InputError
-from estimation.formats.questions import Ambiguity, Answers
+from estimation.formats import recognition
+from estimation.formats.input_file import InputFile
+from estimation.formats.questions import Ambiguity, Answers, in_member
 from estimation.formats.table import station_name
-from estimation.formats.table.cells import MAX_TABLE_BYTES, is_workbook, table_text
-from estimation.formats.text import decompress
-from estimation.formats.troposphere import cost716, radiometrics, rpg, sinex_tro, vmf
-from estimation.formats.troposphere.delay_table import read_delay_table
-from estimation.formats.troposphere.records import Site, TroposphereFile
+from estimation.formats.troposphere.records import RadiometerRecord, Site, TroposphereFile
+from estimation.formats.troposphere.vmf import Orography, VmfGrid, VmfSite
 from estimation.series.colocation import Weather, site_code, wet_delay
+from estimation.series.joining import joined_files
 from estimation.series.radiometer import in_the_zenith
 from estimation.series.weather_model import from_site_wise
 from estimation.timeseries import Series
 
-
-@dataclass(frozen=True)
-class Orography:
-    height_m: Floats
+_Content = TroposphereFile | RadiometerRecord | dict[str, VmfSite] | VmfGrid | Orography
 
 
 @dataclass(frozen=True)
@@ -32,29 +28,36 @@ class WetDelays:
     notices: tuple[str, ...]
 
 
-def read_troposphere(data: bytes, answers: Answers) -> TroposphereFile | vmf.VmfGrid | Orography:
+def read_troposphere(data: bytes, answers: Answers, name: str = "") -> TroposphereFile | VmfGrid | Orography:
     """A grid and its orography give series only together, and only at given stations."""
-    if is_workbook(data):
-        return read_delay_table(data, answers)
-    data = decompress(data, MAX_TABLE_BYTES)
-    if rpg.is_rpg(data):
-        return in_the_zenith(rpg.read_rpg(data, answers))
-    text = table_text(data, answers)[0]
-    if sinex_tro.is_sinex_tro(text):
-        return sinex_tro.read_sinex_tro(text)
-    if cost716.is_cost716(text):
-        return cost716.read_cost716(text)
-    if radiometrics.is_level_2(text):
-        return in_the_zenith(radiometrics.read_level_2(text))
-    if radiometrics.is_line_of_sight(text):
-        return in_the_zenith(radiometrics.read_line_of_sight(text))
-    if vmf.is_vmf_grid(text):
-        return vmf.read_vmf_grid(data)
-    if vmf.is_vmf_sites(text):
-        return from_site_wise(vmf.read_vmf_sites(data))
-    if vmf.is_orography(text):
-        return Orography(vmf.read_orography(data))
-    return read_delay_table(data, answers)
+    return _read(InputFile(data, name, answers))
+
+
+def _read(file: InputFile) -> TroposphereFile | VmfGrid | Orography:
+    found = recognition.format_for(recognition.TROPOSPHERE, file, "a tropospheric series")
+    if file.is_archive:
+        return _read_archive(file)
+    content: _Content = (found or recognition.DELAY_TABLE).read(file)
+    if isinstance(content, RadiometerRecord):
+        return in_the_zenith(content)
+    return from_site_wise(content) if isinstance(content, dict) else content
+
+
+def _read_archive(archive: InputFile) -> TroposphereFile:
+    """Its series joined. Files that hold none are named in a notice; a damaged series refuses the whole."""
+    parts, others = {}, []
+    for file in recognition.files_in(archive):
+        with in_member(file.name):
+            found = recognition.identify(file)
+            is_series = found and found.reader and recognition.TROPOSPHERE in found.destinations
+            if is_series and isinstance(content := _read(file), TroposphereFile):
+                parts[file.name] = content
+            else:
+                others.append(file.name)
+    if not parts:
+        raise InputError(f"The archive holds no tropospheric series: {listed(others, 5) or 'it is empty'}.")
+    notices = [f"These files hold no series, and were not read: {listed(others, 5)}."] if others else []
+    return joined_files(parts, notices)
 
 
 @contextmanager
@@ -72,7 +75,7 @@ def naming(path: Path) -> Iterator[None]:
 def read_sites(path: Path, station: str | None, answers: Answers) -> tuple[dict[str, Site], list[str]]:
     """A file's sites by name, or only the one asked for, and the notices. Long GNSS names are shortened."""
     with naming(path):
-        content = read_troposphere(path.read_bytes(), answers)
+        content = read_troposphere(path.read_bytes(), answers, path.name)
         if not isinstance(content, TroposphereFile):
             raise InputError("A VMF grid or orography holds no station's series. Upload both to the site.")
         codes = [site_code(site.name) for site in content.sites]

@@ -56,8 +56,8 @@ class StationFrame:
         return max(segment.epoch for point in self.points for segment in point.segments)
 
 
-def is_station_frame(head: str) -> bool:
-    return is_sinex(head) or bool(_EPOCH.search(head) and "DOMES" in head.upper())
+def is_ssc(head: str) -> bool:
+    return bool(_EPOCH.search(head) and "DOMES" in head.upper())
 
 
 def read_station_frame(text: str) -> StationFrame:

@@ -12,7 +12,7 @@ from estimation.formats.catalogues.lines import data_lines, numbers, reading_lin
 # The paper's table has a tide's name before the multipliers, and its Doodson number and period after them.
 _ROW = re.compile(
     r"^[ \t]*(?:\S+[ \t]+)?([12](?:[ ,\t]+-?\d){5})(?:[ \t]+\w{3}\.\w{3}[ \t]+\d+\.\d+)?"
-    r"((?:[ ,\t]+-?\d*\.\d+){8})[ ,\t]*$",
+    r"((?:[ ,\t]+-?(?:\d*\.\d+|\d+)){8})[ ,\t]*$",
     re.MULTILINE,
 )
 
@@ -26,7 +26,7 @@ class EopTides:
 
 
 def is_subdaily_eop(head: str) -> bool:
-    return bool(_ROW.search(head))
+    return any("." in amplitudes for _, amplitudes in _ROW.findall(head))
 
 
 def read_subdaily_eop(text: str) -> EopTides:

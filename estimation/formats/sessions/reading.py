@@ -2,13 +2,14 @@
 
 import io
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 from typing import IO
 
 from estimation.errors import InputError
-from estimation.formats import archive, text
+from estimation.formats import archive, recognition, text
+from estimation.formats.input_file import InputFile
 from estimation.formats.sessions.ngs.reader import is_ngs, read_ngs
 from estimation.formats.sessions.records import Session
 from estimation.formats.sessions.vgosdb.database import is_needed, open_database
@@ -112,4 +113,7 @@ def _not_a_session(head: bytes) -> str:
         return "The file is empty."
     if head.startswith(b"CDF") or _is_wrapper_text(head):
         return "This is only one file of a vgosDB. Give the whole session, as a .tgz, .tar or .zip archive."
+    with suppress(InputError):
+        if found := recognition.identify(InputFile(head)):
+            return str(recognition.misplaced(found, "a session"))
     return "This is not a session: it is neither a vgosDB archive nor an NGS file."

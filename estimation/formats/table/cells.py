@@ -7,6 +7,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
+from itertools import islice
 
 from estimation.errors import InputError
 from estimation.formats.questions import Ambiguity, Answers
@@ -88,7 +89,7 @@ def text_rows(text: str, separator: str) -> Iterator[Row]:
         ) from None
 
 
-def workbook_sheets(data: bytes) -> dict[str, list[Row]]:
+def workbook_sheets(data: bytes, n_rows: int | None = None) -> dict[str, list[Row]]:
     import openpyxl  # Slow to import, and most tables are text.
 
     try:
@@ -98,7 +99,7 @@ def workbook_sheets(data: bytes) -> dict[str, list[Row]]:
             for sheet in workbook.worksheets:
                 # Some programs write a wrong size, which would cut the table short.
                 sheet.reset_dimensions()
-                sheets[sheet.title] = list(_sheet_rows(sheet.iter_rows(values_only=True)))
+                sheets[sheet.title] = list(islice(_sheet_rows(sheet.iter_rows(values_only=True)), n_rows))
             return sheets
     except InputError:
         raise

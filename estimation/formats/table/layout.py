@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from estimation.errors import InputError
 from estimation.formats.questions import Answers, ask
@@ -19,9 +20,15 @@ from estimation.formats.table.headings import (
     length_unit,
 )
 
+if TYPE_CHECKING:
+    from estimation.formats.input_file import InputFile
+
 _HEADING_WITHIN_ROWS = 300
+_DATA_WITHIN_ROWS = 30
+"""Units, rules and remarks may stand between the headings and the first row of data."""
 _COMMENT_MARKS = ("#", "%", "!", "//", "*", "```")
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average|median|std|stdev|rms|min|max|count)\W*")
+_WORD = re.compile(r"[^\W\d_]")
 _NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
 
 
@@ -78,6 +85,17 @@ class Finder:
             raise InputError("The table has headings but no rows of data.")
         return filled
 
+    def has_headings(self, file: "InputFile") -> bool:
+        if file.is_spreadsheet and files.is_workbook(file.data):
+            sheets = files.workbook_sheets(file.data, _HEADING_WITHIN_ROWS).values()
+            return any(self._is_heading(cells) for rows in sheets for _, cells in rows)
+        lines = file.head_text.split("\n")
+        return any(
+            _has_data("\n".join(lines[number : number + _DATA_WITHIN_ROWS]), separator, len(cells))
+            for number, separator, cells in _ways_to_split(file.head_text)
+            if self._is_heading(cells)
+        )
+
     def _sheet(self, sheets: Mapping[str, list[Row]], answers: Answers) -> list[Row]:
         tops = {name: rows[:_HEADING_WITHIN_ROWS] for name, rows in sheets.items()}
         names = [name for name, rows in tops.items() if any(self._is_heading(cells) for _, cells in rows)]
@@ -89,14 +107,7 @@ class Finder:
     def _text_sections(self, text: str) -> list[Section]:
         if not text.strip():
             raise InputError("The file is empty.")
-        top = "\n".join(text[:500_000].split("\n")[:_HEADING_WITHIN_ROWS])
-        candidates = [
-            (len(self._recognised(cells)), number, separator, cells)
-            for separator in files.SEPARATORS
-            for number, line in enumerate(top.split("\n"), start=1)
-            if len(line) < 5000
-            for _, cells in files.text_rows(line, separator)
-        ]
+        candidates = [(len(self._recognised(way[2])), *way) for way in _ways_to_split(text)]
         headings = [candidate for candidate in candidates if self._is_heading(candidate[3])]
         if not headings:
             raise self._not_found((number, cells) for _, number, _, cells in candidates)
@@ -207,6 +218,36 @@ class Finder:
                 self.notices.append(f"Line {number} holds no data and was skipped: {filled[0][:40]!r}.")
             return True
         return False
+
+
+def has_headings(
+    file: "InputFile", columns: Mapping[str, Sequence[str]], required: Sequence[str | tuple[str, ...]]
+) -> bool:
+    """Whether `read_table` would find its row of headings, with data below."""
+    return Finder(columns, required).has_headings(file)
+
+
+def is_dated_table(file: "InputFile") -> bool:
+    return has_headings(file, {}, ())
+
+
+def _has_data(text: str, separator: str, width: int) -> bool:
+    """Prose, too, may have a line that passes for headings, but no row of numbers follows it."""
+    for line in text.split("\n"):
+        cells = [cell for _, row in files.text_rows(line[:5000], separator) for cell in row]
+        n_numbers = sum(bool(_NUMBER.match(cell)) for cell in cells)
+        if n_numbers >= max(2, sum(map(bool, cells)) / 3) and len(cells) >= width / 2:
+            return True
+    return False
+
+
+def _ways_to_split(text: str) -> Iterator[tuple[int, str, list[str]]]:
+    """The number, the separator and the cells of each of the first lines that may hold headings."""
+    lines = text[:500_000].split("\n")[:_HEADING_WITHIN_ROWS]
+    worded = [(n, line) for n, line in enumerate(lines, start=1) if len(line) < 5000 and _WORD.search(line)]
+    for separator in files.SEPARATORS:
+        for number, line in worded:
+            yield from ((number, separator, cells) for _, cells in files.text_rows(line, separator))
 
 
 def _filled(rows: Iterable[Row]) -> Iterator[Row]:

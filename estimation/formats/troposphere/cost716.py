@@ -9,6 +9,7 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
+from estimation.formats.input_file import InputFile
 from estimation.formats.table import station_name
 from estimation.formats.time_scales import as_epochs, calendar_time
 from estimation.formats.troposphere.records import (
@@ -36,12 +37,8 @@ class _StationBlock:
     samples: list[tuple[datetime, list[float]]]
 
 
-def is_cost716(text: str) -> bool:
-    return re.search(r"^COST-716 +V", text[:2000], re.MULTILINE) is not None
-
-
-def read_cost716(text: str) -> TroposphereFile:
-    lines = text.split("\n")
+def read_cost716(file: InputFile) -> TroposphereFile:
+    lines = file.text.split("\n")
     starts = [index for index, line in enumerate(lines) if line.startswith("COST-716")]
     by_name: dict[str, list[_StationBlock]] = defaultdict(list)
     for start, end in zip(starts, [*starts[1:], len(lines)], strict=True):

@@ -6,9 +6,11 @@ import numpy as np
 
 from estimation.arrays import Bools, Epochs, Floats
 from estimation.errors import InputError
+from estimation.formats.input_file import InputFile
 from estimation.formats.questions import Ambiguity, Answers, ask
 from estimation.formats.table import MissingColumn, Table, read_table
 from estimation.formats.table.headings import SIGMA_WORDS, folded, without_unit
+from estimation.formats.table.layout import has_headings
 from estimation.formats.troposphere.records import Site, TroposphereFile, tidy_series, without_empty
 
 _DELAYS = {
@@ -44,9 +46,13 @@ _FILL_VALUES = (99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 9999
 _USUAL_MM = {"zwd_mm": (0.5, 600), "ztd_mm": (1000, 3000)}
 
 
-def read_delay_table(data: bytes, answers: Answers) -> TroposphereFile:
+def is_delay_table(file: InputFile) -> bool:
+    return has_headings(file, _COLUMNS, [tuple(_DELAYS)])
+
+
+def read_delay_table(file: InputFile) -> TroposphereFile:
     notices: list[str] = []
-    table = _table(data, answers, notices)
+    table = _table(file.data, file.answers, notices)
     epoch = table.epochs()
     names = table.station_names("station") if table.has("station") else np.full(len(epoch), "")
     delay = next((key for key in _DELAYS if table.has(key)), None)

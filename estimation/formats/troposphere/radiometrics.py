@@ -10,6 +10,7 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
+from estimation.formats.input_file import InputFile
 from estimation.formats.time_scales import as_epochs, calendar_time
 from estimation.formats.troposphere.records import ZERO_CELSIUS_K, RadiometerRecord
 from estimation.geodesy.ellipsoid import cartesian_m
@@ -34,18 +35,10 @@ class _Sample(NamedTuple):
     flagged: bool
 
 
-def is_line_of_sight(text: str) -> bool:
-    return _LOS_HEADING.search(text[:5000]) is not None
-
-
-def is_level_2(text: str) -> bool:
-    return text[:200].lstrip().startswith(_LEVEL_2_HEADING)
-
-
-def read_line_of_sight(text: str) -> RadiometerRecord:
+def read_line_of_sight(file: InputFile) -> RadiometerRecord:
     names: list[str] = []
     samples = []
-    for number, line in enumerate(text.split("\n"), start=1):
+    for number, line in enumerate(file.text.split("\n"), start=1):
         if _LOS_HEADING.match(line[:500]):
             names = line.split()[2:]
         elif names and line.lstrip()[:1].isdigit():
@@ -68,13 +61,13 @@ def read_line_of_sight(text: str) -> RadiometerRecord:
     return _record("Radiometrics line of sight", samples)
 
 
-def read_level_2(text: str) -> RadiometerRecord:
+def read_level_2(file: InputFile) -> RadiometerRecord:
     """Where a file has retrievals both from the zenith and from angle scans, only the former are taken."""
     samples: dict[bool, list[_Sample]] = {True: [], False: []}
     processors: list[str] = []
     weather: dict[str, float] = {}
     position_m = None
-    rows = list(_level_2_rows(text))
+    rows = list(_level_2_rows(file.text))
     slanted = {time for _, _, time, row in rows if _is_slanted(row.get("LV2 Processor", ""))}
     for number, kind, time, row in rows:
         weather |= {name: _value(row, number, name) for name in ("Tamb(K)", "Rain") if name in row}

@@ -4,7 +4,8 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
-from estimation.formats.questions import Answers, ask_utc_offset_h
+from estimation.formats.input_file import InputFile
+from estimation.formats.questions import ask_utc_offset_h
 from estimation.formats.time_scales import shifted
 from estimation.formats.troposphere.records import RadiometerRecord
 
@@ -22,11 +23,12 @@ _TIME_ORIGIN = np.datetime64("2001-01-01", "ns")
 _RAIN_BIT = 1
 
 
-def is_rpg(data: bytes) -> bool:
-    return int.from_bytes(data[:4], "little") in _KINDS
+def is_rpg(file: InputFile) -> bool:
+    return int.from_bytes(file.head[:4], "little") in _KINDS
 
 
-def read_rpg(data: bytes, answers: Answers) -> RadiometerRecord:
+def read_rpg(file: InputFile) -> RadiometerRecord:
+    data, answers = file.data, file.answers
     quantity, angle_type = _KINDS[int.from_bytes(data[:4], "little")]
     layout = np.dtype([("second", "<i4"), ("flags", "u1"), ("value", "<f4"), ("angles", angle_type)])
     count, rest = divmod(len(data) - _HEADER.itemsize, layout.itemsize)

@@ -9,6 +9,7 @@ import numpy as np
 
 from estimation.arrays import Bools, Epochs, Floats
 from estimation.errors import InputError
+from estimation.formats.input_file import InputFile
 from estimation.formats.sinex.blocks import Block, parse_epoch, parse_number, split_blocks
 from estimation.formats.table import station_name
 from estimation.formats.time_scales import gps_to_utc
@@ -54,11 +55,8 @@ _XYZ = re.compile(r"(?<!\S)(-?\d+\.\d+)\s+(-?\d+\.\d+)\s+(-?\d+\.\d+)")
 _DEGREES_AND_HEIGHT = re.compile(r"(-?\d+\.\d{4,})\s+(-?\d+\.\d{4,})\s+(-?\d+\.\d+)")
 
 
-def is_sinex_tro(text: str) -> bool:
-    return text[:200].lstrip().startswith("%=TRO")
-
-
-def read_sinex_tro(text: str) -> TroposphereFile:
+def read_sinex_tro(file: InputFile) -> TroposphereFile:
+    text = file.text
     header = text.lstrip().split("\n", 1)[0].split()
     blocks = split_blocks(text)
     if len(header) < 3 or "TROP/SOLUTION" not in blocks:

@@ -9,6 +9,7 @@ import numpy as np
 from estimation.arrays import Epochs, Floats, Ints
 from estimation.epochs import from_mjd
 from estimation.errors import InputError
+from estimation.formats.input_file import InputFile
 from estimation.formats.table import station_name
 from estimation.formats.text import read_text
 from estimation.formats.time_scales import calendar_time
@@ -63,17 +64,30 @@ class VmfGrid:
         return (rows[:, None] * n_columns + columns).ravel(), weights.ravel()
 
 
+@dataclass(frozen=True)
+class Orography:
+    height_m: Floats
+
+
 def is_vmf_sites(text: str) -> bool:
     lines = _data_lines(text[:20_000])
     return bool(lines and _SITE_LINE.fullmatch(lines[0][1]))
 
 
-def is_vmf_grid(text: str) -> bool:
-    return re.search(r"^! *Data_types: *(VMF|V3GR)", text[:2000], re.MULTILINE) is not None
+def is_orography(file: InputFile) -> bool:
+    return bool(re.fullmatch(r"[-\d.\s]+", file.head_text)) and len(file.text.split()) in _OROGRAPHY_SIZES
 
 
-def is_orography(text: str) -> bool:
-    return re.fullmatch(r"[-\d.\s]+", text[:20_000]) is not None and len(text.split()) in _OROGRAPHY_SIZES
+def read_sites_file(file: InputFile) -> dict[str, VmfSite]:
+    return read_vmf_sites(file.data)
+
+
+def read_grid_file(file: InputFile) -> VmfGrid:
+    return read_vmf_grid(file.data)
+
+
+def read_orography_file(file: InputFile) -> Orography:
+    return Orography(read_orography(file.data))
 
 
 def read_vmf_sites(data: bytes) -> dict[str, VmfSite]:
