@@ -79,6 +79,11 @@ class InputFile:
             if "/." not in f"/{path}":
                 yield InputFile(content, path, self.answers)
 
+    def as_given(self) -> bytes:
+        """Still compressed, if it was."""
+        self._source.seek(0)
+        return self._source.read()
+
     def _entries(self, read: bool) -> Iterator[tuple[str, bytes]]:
         if self.is_archive:
             entries = archive.tar_entries if archive.is_tar(self.head) else archive.zip_entries
