@@ -31,6 +31,11 @@ def from_datetime(moment: datetime) -> np.datetime64:
     return np.datetime64(moment.astimezone(UTC).replace(tzinfo=None), "ns")
 
 
+def to_datetime(epoch: np.datetime64) -> datetime:
+    moment: datetime = epoch.astype("datetime64[us]").item()
+    return moment.replace(tzinfo=UTC)
+
+
 def days_since(origin: np.datetime64, epoch: Epochs | np.datetime64) -> Floats:
     return np.asarray((epoch - origin) / _DAY)
 

@@ -22,7 +22,7 @@ from pathlib import Path
 from vlbihub.server.bootstrap import open_site
 open_site(Path(sys.argv[1]))
 from vlbihub.accounts.models import ApiToken
-from vlbihub.accounts.users import add_user
+from vlbihub.projects.users import add_user
 user = add_user(sys.argv[2], sys.argv[3])
 print(ApiToken.issue(user, "test"), user.projects.get().pk)
 """

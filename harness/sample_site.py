@@ -31,7 +31,7 @@ def fill_site():
 
 def _small_demonstration():
     from vlbihub.demo import building
-    from vlbihub.frames import demonstration
+    from vlbihub.demo import frames as demonstration
 
     scenarios = [scenario.model_copy(update=_THINNER) for scenario in building.SCENARIOS]
     record = replace(
@@ -64,7 +64,7 @@ def _fewer_files(simulated):
 def _add_people(project):
     """Each has a project of their own as well, and no password."""
     from vlbihub.accounts.models import ApiToken, User
-    from vlbihub.accounts.users import add_own_project, add_user
+    from vlbihub.projects.users import add_own_project, add_user
 
     for role in ("owner", "analyst", "viewer"):
         project.memberships.create(user=add_user(role, password=None), role=role)

@@ -4,7 +4,7 @@ from django.db.models import Count, Exists, OuterRef, Q
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from vlbihub.core.extensions import DASHBOARD_PANELS, rendered_panels
+from vlbihub.accounts.places import DASHBOARD
 from vlbihub.core.pages import Request
 from vlbihub.demo.building import DEMO_JOB
 from vlbihub.jobs.models import Job, Status
@@ -38,6 +38,6 @@ def dashboard(request: Request) -> HttpResponse:
         "jobs": [*running, *jobs.exclude(status=Status.RUNNING)[: _ROWS - len(running)]],
         "demo_build": next((job for job in running if job.kind == DEMO_JOB), None),
         "may_upload": Project.objects.visible_to(request.user, Role.ANALYST).exists(),
-        "panels": rendered_panels(DASHBOARD_PANELS, request, request.user),
+        "panels": DASHBOARD.render(request, request.user),
     }
     return render(request, "dashboard.html", context)

@@ -128,6 +128,7 @@ TEMPLATES = [
                 "django.contrib.humanize.templatetags.humanize",
                 "django.templatetags.static",
                 "vlbihub.core.templatetags.ui",
+                "vlbihub.navigation",
             ],
             "context_processors": [
                 "django.template.context_processors.request",

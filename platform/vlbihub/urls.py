@@ -1,6 +1,7 @@
 """Each app's `urls` module is served under /<app>/, and its `api` module under /api/."""
 
 from importlib.util import find_spec
+from typing import Any
 
 from django.conf import settings
 from django.urls import URLResolver, include, path
@@ -8,11 +9,19 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 
 from vlbihub.core.views import bad_request, healthz
 from vlbihub.dashboard import dashboard
+from vlbihub.sessions import urls as sessions
+from vlbihub.solutions.urls import session_urlpatterns
+
+# The list of sessions shows their solutions, which the lower layer does not know.
+_JOINED: dict[str, Any] = {
+    "vlbihub.sessions.urls": ([*session_urlpatterns, *sessions.urlpatterns], "sessions")
+}
 
 
 def _included(module: str, route: str) -> list[URLResolver]:
     names = {app: f"vlbihub.{app}.{module}" for app in settings.SITE_APPS}
-    return [path(route.format(app=app), include(name)) for app, name in names.items() if find_spec(name)]
+    found = {app: _JOINED.get(name, name) for app, name in names.items() if find_spec(name)}
+    return [path(route.format(app=app), include(patterns)) for app, patterns in found.items()]
 
 
 handler400 = bad_request

@@ -106,7 +106,7 @@ def viewer(make_user, project):
 @pytest.fixture
 def outsider(db):
     """The owner of another project."""
-    from vlbihub.accounts.users import add_user
+    from vlbihub.projects.users import add_user
 
     return add_user("outsider", password=None)
 

@@ -13,10 +13,8 @@ from django.views.decorators.http import require_POST
 from vlbihub.accounts.first_account import opens_setup
 from vlbihub.accounts.forms import PASSWORD_RULE, LoginForm, NewAccountForm, ProfileForm, TokenForm
 from vlbihub.accounts.models import ApiToken
-from vlbihub.accounts.users import add_own_project
+from vlbihub.accounts.signals import first_account_created
 from vlbihub.core.pages import Request
-from vlbihub.demo.joining import join_demonstration
-from vlbihub.projects.models import Project
 
 _SETUP_LOCK = 0x73657475
 
@@ -44,9 +42,7 @@ def setup(request: HttpRequest, code: str) -> HttpResponse:
         return render(request, "accounts/setup.html", {"form": form})
     form.instance.is_superuser = True
     user = form.save()
-    add_own_project(user)
-    for demonstration in Project.objects.filter(is_demo=True):
-        join_demonstration(demonstration, user)
+    first_account_created.send(None, user=user, answers=request.POST)
     login(request, user)
     return redirect("dashboard")
 

@@ -16,11 +16,11 @@ from estimation.session.solution import Solution as Result
 from estimation.session.solve import modelled, prepare
 from vlbihub.campaigns.models import Kind, Study, StudyResult
 from vlbihub.campaigns.overview import unsolved_because
-from vlbihub.campaigns.studies import check_count
+from vlbihub.campaigns.studies import check_count, recipe_of
 from vlbihub.jobs.runner import Run, run_job
 from vlbihub.reference.store import library_for
+from vlbihub.solutions.inputs import loaded_inputs
 from vlbihub.solutions.models import Solution
-from vlbihub.solutions.solving import loaded_inputs
 
 _POLL_S = 0.3
 
@@ -46,7 +46,7 @@ def _global(run: Run, study: Study, solutions: Sequence[Solution]) -> StudyResul
     done = [solution for solution in solutions if not unsolved_because(solution)]
     stack, stacked = Stack(GlobalOptions.model_validate(study.options)), set()
     last = StudyResult.objects.filter(study=study).defer("content").first()
-    if last and last.stack and set(last.stacked) <= {solution.pk for solution in done}:
+    if last and last.stack and last.stack_key == _stack_key(study, last.stacked):
         stack, stacked = from_bytes(Stack, last.stack), set(last.stacked)
     new = [solution for solution in done if solution.pk not in stacked]
     run.log(f"Sessions already in the information array: {len(stacked)}. To add: {len(new)}.")
@@ -60,7 +60,12 @@ def _global(run: Run, study: Study, solutions: Sequence[Solution]) -> StudyResul
         content=to_bytes(outcome),
         stack=to_bytes(stack),
         stacked=[solution.pk for solution in done],
+        stack_key=_stack_key(study, [solution.pk for solution in done]),
     )
+
+
+def _stack_key(study: Study, stacked: Sequence[int]) -> str:
+    return recipe_of(study, study.solutions().filter(pk__in=stacked)).key
 
 
 def _await(run: Run, solutions: Sequence[Solution]) -> None:

@@ -139,7 +139,7 @@ class Study(models.Model):
     options = models.JSONField(default=dict)
     session = models.ForeignKey(Session, models.CASCADE, null=True, related_name="+", help_text="For motion.")
     job = models.OneToOneField(Job, models.RESTRICT, related_name="+")
-    wanted = models.JSONField(default=list, help_text="The solutions that its latest job was asked to take.")
+    key = models.CharField(max_length=64, default="", help_text="Of what its latest job was asked to do.")
     created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
 
@@ -169,6 +169,9 @@ class StudyResult(models.Model):
     study = models.OneToOneField(Study, models.CASCADE, primary_key=True, related_name="+")
     content = models.BinaryField()
     stack = models.BinaryField(null=True, help_text="A global solution's information array, to go on from.")
+    stack_key = models.CharField(
+        max_length=64, default="", help_text="Of the study with just those solutions."
+    )
     stacked = models.JSONField(default=list, help_text="The solutions in it.")
 
     def __str__(self) -> str:

@@ -7,7 +7,7 @@ from django.db.models import Max, Min, Q
 
 from vlbihub.accounts.models import User
 from vlbihub.campaigns.models import Campaign, Study
-from vlbihub.campaigns.studies import queue_again
+from vlbihub.campaigns.studies import is_stale, queue_again
 from vlbihub.jobs import queueing
 from vlbihub.jobs.models import Job, Status
 from vlbihub.projects.models import Project
@@ -43,8 +43,7 @@ def refresh_campaign(campaign: Campaign, user: User | None = None) -> list[Job]:
                 jobs.append(solution.job)
         variant.solutions.set(solutions)
     for study in Study.objects.filter(variant__campaign=campaign).select_related("job"):
-        wanted = list(study.solutions().values_list("pk", flat=True))
-        if wanted and wanted != study.wanted and study.job.status != Status.CANCELLED:
+        if study.solutions().exists() and is_stale(study) and study.job.status != Status.CANCELLED:
             jobs.append(queue_again(study, user))
     return jobs
 

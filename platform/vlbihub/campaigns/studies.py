@@ -4,17 +4,22 @@ from dataclasses import dataclass
 
 from django.db import transaction
 
+from estimation import campaign
 from estimation.campaign.continuous import ContinuousSolution
 from estimation.campaign.global_solution import GlobalSolution
 from estimation.campaign.motion import Motion, check_stations
 from estimation.campaign.options import GlobalOptions, MotionOptions, Options, SpanOptions
 from estimation.codec import from_bytes
 from estimation.errors import InputError
+from estimation.session import solution
 from vlbihub.accounts.models import User
 from vlbihub.campaigns.models import Kind, Study, StudyResult, Variant
+from vlbihub.core.staleness import Recipe
 from vlbihub.jobs import queueing
 from vlbihub.jobs.models import ACTIVE, Job
+from vlbihub.reference.store import library_for
 from vlbihub.sessions.models import Session
+from vlbihub.solutions.models import SolutionQuerySet
 
 STUDY_JOB = "campaign_study"
 MOST_CONTINUOUS_SESSIONS = 100
@@ -64,6 +69,21 @@ def request_study(
     return study
 
 
+def recipe_of(study: Study, solutions: SolutionQuerySet) -> Recipe:
+    """A solution's key stands for its session, settings, edits and reference data."""
+    inputs: dict[str, object] = {"solutions": list(solutions.values_list("key", flat=True))}
+    if study.kind != Kind.GLOBAL:
+        # These solve the sessions afresh.
+        inputs |= {"variant": study.variant.settings, "session_algorithm": solution.ALGORITHM_VERSION}
+    if study.kind == Kind.MOTION:
+        inputs["library"] = [file.checksum for file in library_for(study.variant.campaign.project).files]
+    return Recipe(campaign.ALGORITHM_VERSION, {"kind": study.kind, **study.options}, inputs)
+
+
+def is_stale(study: Study) -> bool:
+    return study.key != recipe_of(study, study.solutions()).key
+
+
 def check_count(kind: str, count: int) -> None:
     if not count:
         raise InputError("The campaign has no session in that span.")
@@ -83,7 +103,7 @@ def _queue(study: Study, user: User | None) -> Job:
     solutions = study.solutions()
     waits = study.kind == Kind.GLOBAL and solutions.filter(job__status__in=ACTIVE).exists()
     project, batch = study.variant.campaign.project, waits or user is None
-    study.wanted = list(solutions.values_list("pk", flat=True))
+    study.key = recipe_of(study, solutions).key
     study.job = queueing.enqueue(STUDY_JOB, project, str(study), user=user, batch=batch)
     study.save()
     Job.objects.filter(pk=study.job_id).update(link=study.get_absolute_url())

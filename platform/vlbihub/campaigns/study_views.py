@@ -12,7 +12,15 @@ from frontend.figures import global_solution, studies
 from frontend.figures.station_series import QUANTITIES
 from vlbihub.campaigns.forms import StudyForm
 from vlbihub.campaigns.models import Campaign, Kind, Study
-from vlbihub.campaigns.studies import METHODS, Outcome, delete_study, outcome_of, queue_again, request_study
+from vlbihub.campaigns.studies import (
+    METHODS,
+    Outcome,
+    delete_study,
+    is_stale,
+    outcome_of,
+    queue_again,
+    request_study,
+)
 from vlbihub.campaigns.study_files import STUDY_FILES, study_file
 from vlbihub.core.forms import form_texts
 from vlbihub.core.pages import Request, figure_response
@@ -43,6 +51,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
         "study": study,
         "campaign": campaign,
         "outcome": outcome,
+        "is_stale": is_stale(study),
         "files": list(STUDY_FILES[study.kind]),
         "options": [(fields[name].title, text) for name, text in form_texts(options).items() if text],
         "may_edit": campaign.project.allows(request.user, Role.ANALYST),

@@ -16,7 +16,7 @@ def run(arguments: argparse.Namespace) -> int:
     open_site(arguments.data_dir)
     # These need Django to be set up.
     from vlbihub.accounts.models import ApiToken
-    from vlbihub.accounts.users import add_user
+    from vlbihub.projects.users import add_user
 
     if arguments.token:
         print(ApiToken.issue(add_user(arguments.name, password=None), "From the command line"))

@@ -1,27 +1,21 @@
-from vlbihub.comparisons.refresh import after_solution, compare_span, refresh_between
+from vlbihub.comparisons.refresh import after_solution, refresh_between
 from vlbihub.comparisons.views import with_badges
-from vlbihub.core.extensions import (
-    DEMO_STEPS,
-    NAVIGATION,
-    SESSION_PANELS,
-    SOLUTION_DONE,
-    SOLUTION_PANELS,
-    NavigationEntry,
-    Panel,
-)
 from vlbihub.core.pages import Request
-from vlbihub.demo.building import Demo
-from vlbihub.external.importing import EXTERNAL_CHANGED
+from vlbihub.core.panels import Panel
+from vlbihub.core.signals import listen
+from vlbihub.external.signals import series_changed
 from vlbihub.projects.models import Role
 from vlbihub.sessions.models import Session
+from vlbihub.sessions.places import SESSION_PAGE
 from vlbihub.solutions.models import Solution
+from vlbihub.solutions.places import SOLUTION_PAGE
+from vlbihub.solutions.signals import solution_done
 
-NAVIGATION.add(NavigationEntry("Troposphere", "Comparisons", "comparisons:list"))
-SOLUTION_DONE.add(after_solution)
-EXTERNAL_CHANGED.add(refresh_between)
+listen(solution_done, after_solution)
+listen(series_changed, refresh_between, essential=True)
 
 
-@SESSION_PANELS.add
+@SESSION_PAGE.add
 def session_panel(request: Request, session: Session) -> Panel:
     showing = session.project.comparisons.filter(solutions__session=session).select_related("project")
     comparisons = list(showing.distinct())
@@ -34,13 +28,7 @@ def session_panel(request: Request, session: Session) -> Panel:
     return Panel("comparisons/session_panel.html", context)
 
 
-@SOLUTION_PANELS.add
+@SOLUTION_PAGE.add
 def solution_panel(request: Request, solution: Solution) -> Panel | None:
     rows = with_badges(list(solution.comparisons.select_related("project")))
     return Panel("comparisons/session_panel.html", {"rows": rows}) if rows else None
-
-
-@DEMO_STEPS.add
-def compare_first_days(demo: Demo) -> None:
-    sessions = demo.sessions[:3]
-    compare_span(demo.project, sessions[0].start, sessions[-1].end, "The first three sessions", demo.author)

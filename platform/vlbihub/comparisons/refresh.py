@@ -1,7 +1,7 @@
 """Making comparisons where series overlap, and keeping them pointed at the newest solutions."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from itertools import combinations
 
@@ -12,8 +12,8 @@ from estimation.errors import InputError
 from vlbihub.accounts.models import User
 from vlbihub.campaigns.models import Campaign
 from vlbihub.comparisons.models import Comparison
+from vlbihub.comparisons.signals import comparison_changed
 from vlbihub.comparisons.survey import Span, merged_spans, survey
-from vlbihub.core.extensions import Registry, notify
 from vlbihub.external.importing import take_turns
 from vlbihub.external.matching import match_again
 from vlbihub.external.models import NEIGHBOURING, ExternalSeries, ExternalSeriesQuerySet
@@ -22,8 +22,6 @@ from vlbihub.projects.models import Project
 from vlbihub.sessions.models import Session
 from vlbihub.solutions.models import Solution
 
-COMPARISON_CHANGED: Registry[Callable[[Comparison], None]] = Registry()
-"""Called when a comparison has come to show other solutions or series than before."""
 _LONGEST_AUTOMATIC = timedelta(days=31)
 
 
@@ -105,7 +103,7 @@ def refresh(comparison: Comparison) -> None:
     comparison.solutions.set(now.solutions)
     comparison.external_series.set(now.rows)
     if not is_new:
-        notify(COMPARISON_CHANGED, comparison)
+        comparison_changed.send(None, comparison=comparison)
 
 
 def refresh_if_behind(comparison: Comparison) -> None:

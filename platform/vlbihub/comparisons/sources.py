@@ -1,7 +1,5 @@
 """The series that a comparison has at each station, by name and with their values."""
 
-import hashlib
-import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -11,6 +9,7 @@ from estimation.series.sampling import EMPTY, joined, longest_step_s
 from estimation.session.solution import StationResult
 from estimation.timeseries import Series
 from vlbihub.comparisons.models import Comparison
+from vlbihub.core.staleness import digest
 from vlbihub.external.models import ExternalSeries
 from vlbihub.external.sites import instruments, on_station_terms
 from vlbihub.solutions.models import Solution
@@ -53,10 +52,6 @@ class Contents:
         return cls(comparison.pk, f"{comparison.fingerprint} {comparison.solutions.count()}", comparison)
 
 
-def digest(value: object, length: int = 64) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()[:length]
-
-
 def solution_name(solution: Solution) -> str:
     return solution.estimator.upper() + ("" if solution.label == "default" else f" ({solution.label})")
 
@@ -65,7 +60,7 @@ def variants(solutions: Iterable[Solution]) -> dict[str, list[Solution]]:
     """Solutions by their settings, the default ones first, and each group in the order of its sessions."""
     groups: dict[str, list[Solution]] = {}
     for one in sorted(solutions, key=lambda s: (s.label != "default", s.label, s.estimator, s.session.start)):
-        suffix = "" if one.label == "default" else f"-{digest(one.settings, 6)}"
+        suffix = "" if one.label == "default" else f"-{digest(one.settings)[:6]}"
         groups.setdefault(one.estimator + suffix, []).append(one)
     return groups
 
@@ -110,7 +105,7 @@ def _external(rows: Iterable[ExternalSeries], station: str, vlbi: Weather | None
     found = []
     for one, (everything, notes) in zip(colocated, on_station_terms(colocated, vlbi), strict=True):
         series = {name: everything.get(name, EMPTY) for name in QUANTITIES}
-        key = f"{one.technique}-{digest([one.label, one.code], 6)}"
+        key = f"{one.technique}-{digest([one.label, one.code])[:6]}"
         found.append(
             Source(key, one.name_at(station), one.technique, series, _gaps(series), tuple(notes), one.label)
         )

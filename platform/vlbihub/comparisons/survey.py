@@ -8,12 +8,15 @@ from datetime import datetime
 from django.db.models import QuerySet
 
 from vlbihub.comparisons.models import Comparison
-from vlbihub.comparisons.sources import digest, solution_name, variants
+from vlbihub.comparisons.sources import solution_name, variants
+from vlbihub.core.staleness import Recipe, digest
 from vlbihub.external.models import NEIGHBOURING, ExternalSeries
 from vlbihub.sessions.models import Session
 from vlbihub.solutions.models import Solution
 
 Span = tuple[datetime, datetime]
+ALGORITHM_VERSION = 1
+"""Raised when the same series would give other statistics, which outdates every verdict."""
 
 
 @dataclass(frozen=True)
@@ -25,12 +28,14 @@ class Survey:
 
     @property
     def fingerprint(self) -> str:
-        series = [
-            (row.pk, row.file.checksum, row.file.label, row.file.technique, row.stations, row.position_m)
-            for row in self.rows
-        ]
-        solutions = sorted((solution.pk, solution.key) for solution in self.solutions)
-        return digest([solutions, series, [time.timestamp() for time in self.span]])
+        inputs = {
+            "solutions": sorted((solution.pk, solution.key) for solution in self.solutions),
+            "series": sorted(
+                (row.pk, row.file.checksum, row.file.label, row.file.technique, row.stations, row.position_m)
+                for row in self.rows
+            ),
+        }
+        return Recipe(ALGORITHM_VERSION, {"span": [time.timestamp() for time in self.span]}, inputs).key
 
     @property
     def labels(self) -> list[str]:

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 
 from django.contrib import messages
 from django.http import Http404, HttpResponse
@@ -14,23 +14,21 @@ from vlbihub.comparisons.figures import FIGURES, figure_of
 from vlbihub.comparisons.filters import ComparisonFilter
 from vlbihub.comparisons.forms import AVERAGES_MIN, SpanForm, ViewForm
 from vlbihub.comparisons.models import Comparison
+from vlbihub.comparisons.places import COMPARISON_PAGE
 from vlbihub.comparisons.refresh import compare_campaign, compare_session, compare_span, refresh_if_behind
 from vlbihub.comparisons.results import Result, network, result_of
+from vlbihub.comparisons.signals import badges_wanted
 from vlbihub.comparisons.sources import QUANTITIES, Contents
-from vlbihub.core.extensions import Panel, Registry, rendered_panels
 from vlbihub.core.pages import Request, download, figure_response, paginate
+from vlbihub.core.signals import answers
 from vlbihub.external.models import ExternalFile
 from vlbihub.projects.choosing import project_field
 from vlbihub.projects.models import Project, Role
 from vlbihub.sessions.models import Session
 
-COMPARISON_PANELS: Registry[Callable[[Request, Comparison], Panel | None]] = Registry()
-COMPARISON_BADGES: Registry[Callable[[list[Comparison]], Mapping[int, tuple[str, str]]]] = Registry()
-"""A text and a tone to show beside each comparison, by its id."""
-
 
 def with_badges(comparisons: Sequence[Comparison]) -> list[tuple[Comparison, list[tuple[str, str]]]]:
-    provided = [provide(list(comparisons)) for provide in COMPARISON_BADGES]
+    provided = answers(badges_wanted, comparisons=list(comparisons))
     return [(one, [badges[one.pk] for badges in provided if one.pk in badges]) for one in comparisons]
 
 
@@ -96,7 +94,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
         .distinct()
         .order_by("label", "start"),
         "may_delete": _may_delete(request, comparison),
-        "panels": rendered_panels(COMPARISON_PANELS, request, comparison),
+        "panels": COMPARISON_PAGE.render(request, comparison),
     }
     return render(request, "comparisons/detail.html", context)
 

@@ -1,7 +1,7 @@
 """Small things that most views need."""
 
 import mimetypes
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
@@ -10,7 +10,9 @@ from django.utils.http import content_disposition_header, url_has_allowed_host_a
 from django_htmx.middleware import HtmxDetails
 
 from frontend.plots import Figure, figure_json
-from vlbihub.accounts.models import User
+
+if TYPE_CHECKING:
+    from vlbihub.accounts.models import User
 
 _ROWS_PER_PAGE = 50
 
@@ -18,7 +20,7 @@ _ROWS_PER_PAGE = 50
 class Request(HttpRequest):
     """A request that has passed the log-in check."""
 
-    user: User
+    user: "User"
     htmx: HtmxDetails
 
 

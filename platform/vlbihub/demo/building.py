@@ -1,7 +1,6 @@
 """The job that fills the demonstration project."""
 
 import time
-from dataclasses import dataclass
 from datetime import datetime
 
 from django.db import transaction
@@ -10,13 +9,14 @@ from estimation.simulation.files import session_files
 from estimation.simulation.scenario import Scenario
 from estimation.simulation.simulator import simulate
 from vlbihub.accounts.models import User
-from vlbihub.core.extensions import DEMO_STEPS, notify
+from vlbihub.core.signals import harmless
+from vlbihub.demo.material import Demo
+from vlbihub.demo.steps import STEPS
 from vlbihub.jobs.models import Status
 from vlbihub.jobs.queueing import enqueue
 from vlbihub.jobs.runner import Run, run_job
 from vlbihub.projects.models import Project
 from vlbihub.sessions.importing import import_session
-from vlbihub.sessions.models import Session
 
 DEMO_JOB = "demo"
 
@@ -39,19 +39,6 @@ SCENARIOS = (
     # Two years, for repeatabilities and a frame.
     Scenario(start=datetime(2020, 1, 13), sessions=10, interval_days=84, clock_breaks=1, **_NETWORK),
 )
-
-
-@dataclass(frozen=True)
-class Demo:
-    """What each of `DEMO_STEPS` is given."""
-
-    project: Project
-    author: User
-    """An account that nobody can log in to, for whatever needs an author."""
-    sessions: list[Session]
-    """Oldest first, each with its default KF and LSM solutions done. The first three are consecutive days."""
-    files: dict[str, bytes]
-    """Everything else that the simulator wrote, by file name."""
 
 
 @transaction.atomic
@@ -84,12 +71,11 @@ def build(run: Run) -> None:
             demo.files.update(files)
     run.progress(0.4, "Solving them")
     _finish_other_jobs(run)
-    steps = list(DEMO_STEPS)
     # A build that was interrupted goes on after the last step that was committed.
-    for done in range(run.arguments.get("steps_done", 0), len(steps)):
-        run.progress(0.6 + 0.4 * done / len(steps), "Filling the other pages")
+    for done in range(run.arguments.get("steps_done", 0), len(STEPS)):
+        run.progress(0.6 + 0.4 * done / len(STEPS), "Filling the other pages")
         with transaction.atomic():
-            notify([steps[done]], demo)
+            harmless(STEPS[done], demo)
             run.row().update(arguments={"steps_done": done + 1})
         _finish_other_jobs(run)
 

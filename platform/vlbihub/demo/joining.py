@@ -1,5 +1,6 @@
 from vlbihub.accounts.models import User
-from vlbihub.core.extensions import DEMO_JOINED, notify
+from vlbihub.core.signals import harmless
+from vlbihub.demo.reviews import ask_newcomer
 from vlbihub.projects.models import Project, Role
 
 
@@ -8,4 +9,4 @@ def join_demonstration(project: Project, user: User) -> None:
     role = Role.OWNER if user.is_superuser else Role.ANALYST
     membership, is_new = project.memberships.get_or_create(user=user, defaults={"role": role})
     if is_new:
-        notify(DEMO_JOINED, membership)
+        harmless(ask_newcomer, membership)

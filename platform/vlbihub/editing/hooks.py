@@ -1,19 +1,11 @@
-from vlbihub.core.extensions import SESSION_PANELS, SOLVE_INPUTS, Panel, SolveInput
 from vlbihub.core.pages import Request
-from vlbihub.editing.net_effect import as_edits, current_effect
+from vlbihub.core.panels import Panel
 from vlbihub.projects.models import Role
 from vlbihub.sessions.models import Session
-
-SOLVE_INPUTS.add(
-    SolveInput(
-        "edits",
-        select=lambda session, _: current_effect(session),
-        load=lambda _, effect: as_edits(effect),
-    )
-)
+from vlbihub.sessions.places import SESSION_PAGE
 
 
-@SESSION_PANELS.add
+@SESSION_PAGE.add
 def _history(request: Request, session: Session) -> Panel | None:
     edits = list(session.edits.select_related("author", "undone_by"))
     if not edits:

@@ -1,12 +1,12 @@
 """From an upload to a preview, and from a preview to saved series."""
 
 import hashlib
-from collections.abc import Callable, Sequence
-from datetime import datetime
+from collections.abc import Sequence
 from pathlib import PurePosixPath
 
 from django.db import transaction
 
+from estimation.epochs import to_datetime
 from estimation.errors import InputError
 from estimation.formats.questions import Ambiguity, Answers
 from estimation.formats.table import station_name
@@ -15,16 +15,12 @@ from estimation.formats.troposphere.vmf import VmfGrid
 from estimation.series.reading import read_troposphere
 from estimation.series.weather_model import grid_product
 from vlbihub.accounts.models import User
-from vlbihub.core.extensions import Registry
 from vlbihub.external.matching import match_again, repeat_corrections
 from vlbihub.external.models import ExternalFile, ExternalOriginal, ExternalSeries, Kind, Match, Technique
+from vlbihub.external.signals import series_changed
 from vlbihub.external.sites import store_sites
 from vlbihub.jobs.log import storable
 from vlbihub.projects.models import Project
-from vlbihub.sessions.importing import as_datetime
-
-EXTERNAL_CHANGED: Registry[Callable[[Project, datetime, datetime], None]] = Registry()
-"""Called when the saved series within a span have changed."""
 
 
 def take_turns(project: Project) -> None:
@@ -122,8 +118,7 @@ def _announce(file: ExternalFile) -> None:
     if times:
         match_again(file.project, min(times), max(times))
     if times and any(one.saved for one in concerned):
-        for listener in EXTERNAL_CHANGED:
-            listener(file.project, min(times), max(times))
+        series_changed.send(None, project=file.project, start=min(times), end=max(times))
 
 
 def _read(file: ExternalFile) -> None:
@@ -139,7 +134,7 @@ def _read(file: ExternalFile) -> None:
     elif isinstance(content, VmfGrid):
         file.kind, file.technique, file.format = Kind.GRID, Technique.NWM, grid_product(content)
         file.label = f"NWM {file.format}"
-        file.start = file.end = as_datetime(content.epoch)
+        file.start = file.end = to_datetime(content.epoch)
     else:
         file.kind, file.technique, file.format = Kind.OROGRAPHY, Technique.NWM, "VMF orography"
         file.label = f"Orography of {len(content.height_m)} points"

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from estimation.codec import from_bytes, to_bytes
+from estimation.epochs import to_datetime
 from estimation.formats.troposphere.records import Site
 from estimation.series.colocation import Weather, wet_delay
 from estimation.series.sampling import joined
 from estimation.timeseries import Series
 from vlbihub.external.models import ExternalFile, ExternalSeries, StoredSite, Technique
-from vlbihub.sessions.importing import as_datetime
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,8 @@ def store_sites(file: ExternalFile, sites: Iterable[Site]) -> None:
             site=site.name,
             position_m=None if site.position_m is None else site.position_m.tolist(),
             quantities=list(site.series),
-            start=as_datetime(min(series.epoch[0] for series in site.series.values())),
-            end=as_datetime(max(series.epoch[-1] for series in site.series.values())),
+            start=to_datetime(min(series.epoch[0] for series in site.series.values())),
+            end=to_datetime(max(series.epoch[-1] for series in site.series.values())),
             n_epochs=len(next(iter(site.series.values())).epoch),
         )
         for site in filled

@@ -30,11 +30,13 @@ def usual_datum(project: Project) -> StoredFile | None:
 
 def catalogue_of(file: StoredFile) -> Catalogue:
     """With the station names and post-seismic model that stand beside the file."""
-    beside = (
+    beside = store.library_of(files_beside(file).in_use().defer("stations"))
+    return published_catalogue(store.library_of([file]).files[0], beside)
+
+
+def files_beside(file: StoredFile) -> StoredFileQuerySet:
+    return (
         StoredFile.objects.serving(file.project) if file.project else StoredFile.objects.filter(project=None)
-    )
-    return published_catalogue(
-        store.library_of([file]).files[0], store.library_of(beside.in_use().defer("stations"))
     )
 
 

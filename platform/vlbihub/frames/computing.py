@@ -1,7 +1,5 @@
 """The job that computes a frame, in full or by adding the newest sessions."""
 
-import hashlib
-import json
 from functools import reduce
 
 from django.db import transaction
@@ -10,19 +8,16 @@ from django.utils import timezone
 from estimation.codec import to_bytes
 from estimation.errors import InputError
 from estimation.frames import records
-from estimation.frames.build import Background, build_frame
-from estimation.frames.catalogue import station_codes
+from estimation.frames.build import build_frame
 from estimation.frames.update import NeedsFullRunError, update_frame
 from estimation.products.frame_outputs import frame_summary
 from vlbihub.accounts.models import User
 from vlbihub.frames import sources
-from vlbihub.frames.catalogues import catalogue_of
+from vlbihub.frames.inputs import background_of, recipe_of
 from vlbihub.frames.models import Frame, FrameResult
 from vlbihub.jobs import queueing
 from vlbihub.jobs.models import Job, Status
 from vlbihub.jobs.runner import Run
-from vlbihub.loading.store import loading_at, loading_checksums
-from vlbihub.reference.store import library_for
 
 FRAME_JOB = "frame"
 _MOST_SESSIONS_IN_AN_UPDATE = 5
@@ -55,29 +50,17 @@ def delete_frame(frame: Frame, user: User | None) -> None:
     frame.delete()
 
 
-def fingerprint(frame: Frame) -> str:
-    """Of everything that decides the result, but for the session solutions."""
-    facts = [
-        records.ALGORITHM_VERSION,
-        frame.parsed_settings().model_dump(mode="json"),
-        list(frame.files.order_by("pk").values_list("checksum", flat=True)),
-        list(frame.project.station_breaks.values_list("station", "epoch", "kind", "dismissed")),
-        loading_checksums(frame.project),
-        frame.datum_id,
-    ]
-    return hashlib.sha256(json.dumps(facts, default=str).encode()).hexdigest()
-
-
 def is_out_of_date(frame: Frame) -> bool:
-    return frame.fingerprint != fingerprint(frame) or frame.solution_ids != sources.chosen_solution_ids(frame)
+    return frame.fingerprint != recipe_of(frame, sources.chosen_solution_ids(frame)).key
 
 
 def compute(run: Run) -> None:
     frame = Frame.objects.filter(pk=run.arguments["frame"]).first()
     if frame is None:
         raise InputError("The frame has been deleted.")
-    current, solution_ids = fingerprint(frame), sources.chosen_solution_ids(frame)
-    may_update = run.arguments["update"] and frame.fingerprint == current
+    solution_ids = sources.chosen_solution_ids(frame)
+    current = recipe_of(frame, solution_ids).key
+    may_update = run.arguments["update"] and frame.fingerprint == recipe_of(frame, frame.solution_ids).key
     result = (may_update and _updated(frame, solution_ids, run)) or _built(frame, solution_ids, run)
     summary, content = frame_summary(result), to_bytes(result)
     with run.finishing():
@@ -121,12 +104,4 @@ def _built(frame: Frame, solution_ids: list[int], run: Run) -> records.Frame:
         for session in sessions
         for name, position_m in zip(session.station.tolist(), session.position_m, strict=True)
     }
-    breaks = list(frame.project.station_breaks.all())
-    background = Background(
-        breaks=[each.record() for each in breaks if not each.dismissed],
-        dismissed=[each.record() for each in breaks if each.dismissed],
-        loading=loading_at(frame.project, positions_m),
-        datum=catalogue_of(frame.datum) if frame.datum else None,
-        codes=station_codes(library_for(frame.project)),
-    )
-    return build_frame(sessions, frame.parsed_settings(), background, run.progress)
+    return build_frame(sessions, frame.parsed_settings(), background_of(frame, positions_m), run.progress)

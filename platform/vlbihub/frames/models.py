@@ -128,7 +128,7 @@ class Frame(models.Model):
     version = models.BigIntegerField(
         default=0, help_text="The id of the job that made the result; 0 before any."
     )
-    fingerprint = models.CharField(max_length=64, blank=True, help_text="Of all it used but the solutions.")
+    fingerprint = models.CharField(max_length=64, blank=True, help_text="The key of its result.")
     solution_ids = models.JSONField(default=list)
     summary = models.JSONField(default=dict)
     computed_at = models.DateTimeField(null=True)

@@ -9,6 +9,7 @@ from typing import Any
 from django.db import transaction
 
 from estimation.codec import from_bytes, to_bytes
+from estimation.epochs import to_datetime
 from estimation.formats.questions import Answers
 from estimation.frames.breaks import read_breaks
 from estimation.frames.catalogue import station_codes
@@ -19,7 +20,6 @@ from vlbihub.frames.models import CoordinateContent, CoordinateFile, Frame, Solu
 from vlbihub.jobs.log import storable
 from vlbihub.projects.models import Project
 from vlbihub.reference.store import library_for
-from vlbihub.sessions.importing import as_datetime
 from vlbihub.solutions.models import Solution
 
 
@@ -38,8 +38,8 @@ def import_coordinates(
     facts = {
         "name": name,
         "n_sessions": len(sessions),
-        "start": as_datetime(min(session.epoch.min() for session in sessions)),
-        "end": as_datetime(max(session.epoch.max() for session in sessions)),
+        "start": to_datetime(min(session.epoch.min() for session in sessions)),
+        "end": to_datetime(max(session.epoch.max() for session in sessions)),
         "notices": [storable(notice) for notice in notices],
         "uploaded_by": user,
     }
@@ -102,6 +102,6 @@ def import_breaks(
             "created_by": user,
         }
         n_new += project.station_breaks.get_or_create(
-            station=storable(each.station), epoch=as_datetime(each.epoch), defaults=facts
+            station=storable(each.station), epoch=to_datetime(each.epoch), defaults=facts
         )[1]
     return n_new, unknown

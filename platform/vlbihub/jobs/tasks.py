@@ -3,8 +3,7 @@
 from django.utils import timezone
 
 from vlbihub.celery import app
-from vlbihub.core.extensions import TICK, notify
-from vlbihub.jobs import recovery, runner
+from vlbihub.jobs import recovery, runner, signals
 
 
 @app.task(name="vlbihub.run_job")
@@ -15,4 +14,4 @@ def run_job(job_id: int) -> None:
 @app.task(name="vlbihub.tick")
 def tick() -> None:
     recovery.recover()
-    notify(TICK, timezone.now())
+    signals.tick.send(None, now=timezone.now())

@@ -11,6 +11,7 @@ from django.db import transaction
 
 from estimation.arrays import Floats
 from estimation.codec import to_bytes
+from estimation.epochs import to_datetime
 from estimation.formats.catalogues import loading
 from estimation.formats.catalogues.loading import LoadingSeries
 from estimation.formats.questions import Answers
@@ -22,7 +23,6 @@ from vlbihub.loading.models import LoadingFile, LoadingOriginal, StoredSeries
 from vlbihub.projects.models import Project
 from vlbihub.reference import store as reference
 from vlbihub.reference.models import StoredFile, StoredFileQuerySet
-from vlbihub.sessions.importing import as_datetime
 
 
 @transaction.atomic
@@ -43,8 +43,8 @@ def import_loading(
     facts = {
         "name": name,
         "kind": found[0].kind,
-        "start": as_datetime(min(series.epoch[0] for series in found)),
-        "end": as_datetime(max(series.epoch[-1] for series in found)),
+        "start": to_datetime(min(series.epoch[0] for series in found)),
+        "end": to_datetime(max(series.epoch[-1] for series in found)),
         "uploaded_by": user,
     }
     file, is_new = project.loading_files.get_or_create(

@@ -9,8 +9,9 @@ from estimation.session.settings import Settings
 from vlbihub.jobs.models import Status
 from vlbihub.nightly.models import Schedule
 from vlbihub.sessions.models import Session
+from vlbihub.solutions.inputs import current_inputs
 from vlbihub.solutions.models import Solution
-from vlbihub.solutions.requesting import current_inputs, solution_key, stale_because
+from vlbihub.solutions.requesting import solution_key, stale_because
 
 _SESSIONS_AT_ONCE = 200
 _CAUSES = {

@@ -15,7 +15,7 @@ from vlbihub.jobs.runner import Run, Superseded
 from vlbihub.noise.models import NoiseModel
 from vlbihub.projects.models import Project
 from vlbihub.sessions.models import Session
-from vlbihub.solutions.requesting import current_inputs
+from vlbihub.solutions.inputs import current_inputs
 from vlbihub.solutions.solving import solved
 
 NOISE_JOB = "noise"

@@ -1,21 +1,17 @@
 from collections.abc import Mapping
 
-from vlbihub.core.extensions import DEMO_STEPS, NAVIGATION, SETTINGS_CHOICES, NavigationEntry
-from vlbihub.demo.building import Demo
+from vlbihub.core.signals import listen
 from vlbihub.jobs.runner import job_kind
-from vlbihub.noise.characterising import NOISE_JOB, characterise_noise, request_noise_model
+from vlbihub.noise.characterising import NOISE_JOB, characterise_noise
 from vlbihub.projects.models import Project
+from vlbihub.solutions.signals import settings_wanted
 
-NAVIGATION.add(NavigationEntry("Troposphere", "Noise models", "noise:list"))
 job_kind(NOISE_JOB)(characterise_noise)
 
 
-@SETTINGS_CHOICES.add
 def _noise_models(project: Project) -> Mapping[str, Mapping[str, object]]:
     models = project.noise_models.done().defer("content")
     return {f"Noise model {model.pk}: {model.name}": model.settings for model in models}
 
 
-@DEMO_STEPS.add
-def _demonstrate(demo: Demo) -> None:
-    request_noise_model(demo.project, "Simulated network", demo.sessions[:3], user=demo.author)
+listen(settings_wanted, _noise_models, essential=True)

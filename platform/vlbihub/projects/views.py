@@ -5,12 +5,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from estimation.errors import InputError
-from vlbihub.core.extensions import PROJECT_PANELS, rendered_panels
 from vlbihub.core.forms import error_text
 from vlbihub.core.pages import Request
 from vlbihub.projects import members
 from vlbihub.projects.forms import MemberForm, ProjectForm
 from vlbihub.projects.models import Project, Role
+from vlbihub.projects.places import PROJECT_PAGE
 
 
 def project_list(request: Request) -> HttpResponse:
@@ -32,7 +32,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
         "member_form": MemberForm(),
         "is_owner": project.allows(request.user, Role.OWNER),
         "may_edit": project.allows(request.user, Role.ANALYST),
-        "panels": rendered_panels(PROJECT_PANELS, request, project),
+        "panels": PROJECT_PAGE.render(request, project),
     }
     return render(request, "projects/detail.html", context)
 

@@ -9,7 +9,7 @@ import numpy as np
 from django.db import transaction
 from django.utils import timezone
 
-from estimation.epochs import iso_text
+from estimation.epochs import iso_text, to_datetime
 from estimation.formats.sessions.records import Station
 from estimation.session.realtime.filter import RealTimeFilter, ScanResult
 from estimation.session.realtime.model import Scan
@@ -18,7 +18,6 @@ from vlbihub.accounts.models import User
 from vlbihub.projects.models import Project
 from vlbihub.realtime.models import FilteredScan, SavedFilter, Stream
 from vlbihub.reference.store import library_for
-from vlbihub.sessions.importing import as_datetime
 
 
 @transaction.atomic
@@ -48,7 +47,7 @@ class Feed:
         stream.n_scans += 1
         stream.n_observations += len(result.used)
         stream.n_used += int(result.used.sum())
-        stream.epoch, stream.fed_at = as_datetime(result.epoch), timezone.now()
+        stream.epoch, stream.fed_at = to_datetime(result.epoch), timezone.now()
         row = _row(stream, result)
         for name in row.zwd_mm:
             stream.latest[name] = {"epoch": epoch, "zwd_mm": row.zwd_mm[name], "clock_ps": row.clock_ps[name]}
@@ -76,7 +75,7 @@ def _row(stream: Stream, result: ScanResult) -> FilteredScan:
     return FilteredScan(
         stream=stream,
         number=stream.n_scans,
-        epoch=as_datetime(result.epoch),
+        epoch=to_datetime(result.epoch),
         source=result.source,
         zwd_mm={name: np.round(pair, 3).tolist() for name, pair in result.zwd_mm.items()},
         clock_ps={name: np.round(pair, 1).tolist() for name, pair in result.clock_ps.items()},

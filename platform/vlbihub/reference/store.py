@@ -10,14 +10,13 @@ from django.db import connection, transaction
 from django.db.models import Max
 from django.utils import timezone
 
-from estimation.epochs import from_datetime
+from estimation.epochs import from_datetime, to_datetime
 from estimation.reference.kinds import FRAME
 from estimation.reference.library import ReferenceFile, ReferenceLibrary
 from vlbihub.accounts.models import User
 from vlbihub.jobs.log import storable
 from vlbihub.projects.models import Project
 from vlbihub.reference.models import Content, StoredFile
-from vlbihub.sessions.importing import as_datetime
 
 _FILES_KEPT_PARSED = 4096
 
@@ -42,8 +41,8 @@ def add_file(
         size_bytes=len(data),
         summary=coverage.summary,
         stations=[storable(station) for station in coverage.stations],
-        start=None if coverage.start is None else as_datetime(coverage.start),
-        end=None if coverage.end is None else as_datetime(coverage.end),
+        start=None if coverage.start is None else to_datetime(coverage.start),
+        end=None if coverage.end is None else to_datetime(coverage.end),
         uploaded_by=user,
     )
     with transaction.atomic():

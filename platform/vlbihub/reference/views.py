@@ -14,8 +14,8 @@ from vlbihub.projects.models import Project, Role
 from vlbihub.reference.filters import FileFilter
 from vlbihub.reference.models import StoredFile
 from vlbihub.reference.overview import needs
+from vlbihub.reference.places import REFERENCE_FILE_PAGE
 from vlbihub.reference.store import add_file, set_active
-from vlbihub.solutions.models import Solution
 
 _WHOLE_SITE = "site"
 
@@ -38,11 +38,10 @@ def file_list(request: Request) -> HttpResponse:
 
 def detail(request: Request, pk: int) -> HttpResponse:
     file = StoredFile.objects.select_related("project", "uploaded_by").get_for(request.user, pk)
-    solutions = Solution.objects.visible_to(request.user).filter(inputs__library__contains=[file.checksum])
     context = {
         "file": file,
         "versions": file.versions().select_related("uploaded_by").defer("stations"),
-        "n_solutions": solutions.count(),
+        "panels": REFERENCE_FILE_PAGE.render(request, file),
         "may_change": StoredFile.objects.visible_to(request.user, Role.ANALYST).filter(pk=pk).exists(),
     }
     return render(request, "reference/detail.html", context)

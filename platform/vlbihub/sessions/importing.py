@@ -2,21 +2,19 @@
 
 import hashlib
 from collections import Counter
-from datetime import UTC, datetime
 from pathlib import PurePosixPath
 
 import numpy as np
 from django.db import transaction
 
+from estimation.epochs import to_datetime
 from estimation.formats.sessions import records as session_records
 from estimation.formats.sessions.reading import read_session_bytes
-from estimation.session.settings import Settings
 from vlbihub.accounts.models import User
-from vlbihub.core.extensions import SESSION_STORED
 from vlbihub.jobs.log import storable
 from vlbihub.projects.models import Project
 from vlbihub.sessions.models import Original, Session
-from vlbihub.solutions.requesting import request_with_counterpart
+from vlbihub.sessions.signals import session_stored, solving_wanted
 
 
 def import_session(
@@ -39,16 +37,10 @@ def import_session(
         session, is_new = Session.objects.get_or_create(project=project, checksum=checksum, defaults=facts)
         if is_new:
             Original.objects.create(session=session, content=content)
-            for listener in SESSION_STORED:
-                listener(session, observed)
+            session_stored.send(None, session=session, observed=observed)
             if solve:
-                request_with_counterpart(session, Settings(), user=user, batch=batch)
+                solving_wanted.send(None, session=session, user=user, batch=batch)
     return session, is_new
-
-
-def as_datetime(epoch: np.datetime64) -> datetime:
-    moment: datetime = epoch.astype("datetime64[us]").item()
-    return moment.replace(tzinfo=UTC)
 
 
 def _facts(session: session_records.Session) -> dict[str, object]:
@@ -56,8 +48,8 @@ def _facts(session: session_records.Session) -> dict[str, object]:
     return {
         "name": storable(session.name)[:100],
         "format": session.format,
-        "start": as_datetime(observations.epoch.min()),
-        "end": as_datetime(observations.epoch.max()),
+        "start": to_datetime(observations.epoch.min()),
+        "end": to_datetime(observations.epoch.max()),
         "stations": sorted(storable(session.stations[i].name) for i in np.unique(observations.station)),
         "n_sources": len(np.unique(observations.source)),
         "n_scans": len(np.unique(observations.scan)),

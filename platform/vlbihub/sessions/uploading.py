@@ -1,6 +1,7 @@
 """The upload page. Its script posts one file at a time; without scripts, the form posts them all."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from django import forms
 from django.conf import settings
@@ -15,7 +16,6 @@ from vlbihub.core.pages import Request
 from vlbihub.projects.models import Project, Role
 from vlbihub.sessions.importing import import_session
 from vlbihub.sessions.models import Session
-from vlbihub.solutions.models import Solution
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Outcome:
     error: str = ""
     session: Session | None = None
     is_new: bool = False
-    solutions: list[Solution] = field(default_factory=list)
+    solutions: list[Any] = field(default_factory=list)
 
     @property
     def cause(self) -> str:
@@ -65,5 +65,5 @@ def _take(project: Project, file: "UploadedFile[bytes]", user: User) -> Outcome:
     return Outcome(name, session=session, is_new=is_new, solutions=_newest(session))
 
 
-def _newest(session: Session) -> list[Solution]:
+def _newest(session: Session) -> list[Any]:
     return list(session.solutions.select_related("job")[:2])

@@ -4,7 +4,6 @@ from vlbihub.sessions import uploading, views
 
 app_name = "sessions"
 urlpatterns = [
-    path("", views.session_list, name="list"),
     path("upload/", uploading.upload, name="upload"),
     path("<int:pk>/", views.detail, name="detail"),
     path("<int:pk>/solving/", uploading.solving, name="solving"),

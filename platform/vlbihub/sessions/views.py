@@ -4,25 +4,10 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from frontend.figures.network import network_map
-from vlbihub.core.extensions import SESSION_PANELS, rendered_panels
-from vlbihub.core.pages import Request, download, figure_response, paginate
-from vlbihub.projects.models import Project, Role
-from vlbihub.sessions.filters import SessionFilter
+from vlbihub.core.pages import Request, download, figure_response
+from vlbihub.projects.models import Role
 from vlbihub.sessions.models import Session
-from vlbihub.solutions.models import with_latest_solution
-
-
-def session_list(request: Request) -> HttpResponse:
-    sessions = with_latest_solution(Session.objects.visible_to(request.user)).select_related("project")
-    chosen = SessionFilter(
-        request.GET, sessions.order_by("project__is_demo", "-start", "-pk"), request=request
-    )
-    context = {
-        "filter": chosen,
-        "page": paginate(request, chosen.qs),
-        "may_upload": Project.objects.visible_to(request.user, Role.ANALYST).exists(),
-    }
-    return render(request, "sessions/list.html", context)
+from vlbihub.sessions.places import SESSION_PAGE
 
 
 def detail(request: Request, pk: int) -> HttpResponse:
@@ -34,7 +19,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
         "any_active": any(solution.job.is_active for solution in solutions),
         "may_edit": session.project.allows(request.user, Role.ANALYST),
         "is_owner": session.project.allows(request.user, Role.OWNER),
-        "panels": rendered_panels(SESSION_PANELS, request, session),
+        "panels": SESSION_PAGE.render(request, session),
     }
     return render(request, "sessions/detail.html", context)
 

@@ -20,6 +20,7 @@ from vlbihub.solutions.downloads import file_response
 from vlbihub.solutions.models import ESTIMATORS, Solution
 from vlbihub.solutions.requesting import request_solution
 from vlbihub.solutions.schema import SettingsField, WithSettings
+from vlbihub.solutions.session_api import Sessions
 
 
 class FindingSerializer(serializers.Serializer[Finding]):
@@ -89,6 +90,7 @@ class Solutions(mixins.ListModelMixin, mixins.RetrieveModelMixin, ProjectViewSet
 
 
 router = SimpleRouter()
+router.register("sessions", Sessions, "api-session")
 router.register("solutions", Solutions, "api-solution")
 urlpatterns = [
     *router.urls,

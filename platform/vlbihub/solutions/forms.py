@@ -8,10 +8,11 @@ from django import forms
 from estimation.session.settings import PRESETS, Settings
 from estimation.session.solution import Solution as Result
 from frontend.figures.residuals import View
-from vlbihub.core.extensions import SETTINGS_CHOICES
 from vlbihub.core.forms import SchemaForm, as_text
+from vlbihub.core.signals import answers
 from vlbihub.projects.models import Project
 from vlbihub.sessions.models import Session
+from vlbihub.solutions.signals import settings_wanted
 
 
 class SettingsForm(SchemaForm[Settings]):
@@ -33,7 +34,7 @@ class SettingsForm(SchemaForm[Settings]):
             {name: Settings.build(name).model_dump(exclude={"estimator"}) for name in PRESETS},
             "`default` is the best that we know. `published` is Table 1 of Soja et al. (2015).",
         )
-        offers = [offer(project) for offer in SETTINGS_CHOICES] if project else []
+        offers = answers(settings_wanted, project=project) if project else []
         if saved := {name: values for offer in offers for name, values in offer.items()}:
             self.fields["saved"] = self._filler("Saved values", saved, "Such as a noise model.")
         self.order_fields(["preset", "saved"])

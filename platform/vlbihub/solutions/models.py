@@ -11,6 +11,7 @@ from estimation.codec import from_bytes
 from estimation.session.settings import Settings
 from estimation.session.solution import Solution as Result
 from vlbihub.accounts.models import User
+from vlbihub.core.staleness import Recipe
 from vlbihub.jobs.models import Job, Status
 from vlbihub.projects.models import InProject, Project
 from vlbihub.sessions.models import Session, SessionQuerySet
@@ -74,6 +75,11 @@ class Solution(models.Model):
     @property
     def status(self) -> str:
         return self.job.status
+
+    @property
+    def recipe(self) -> Recipe:
+        """The one that it was made by, whose key is `key`."""
+        return Recipe(self.algorithm_version, self.settings, self.inputs, self.session.checksum)
 
     def siblings(self) -> SolutionQuerySet:
         return Solution.objects.filter(session=self.session_id).exclude(pk=self.pk).select_related("job")

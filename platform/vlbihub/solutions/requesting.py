@@ -1,9 +1,7 @@
 """Asking for a solution: the same question always leads to the same row."""
 
-import hashlib
-import json
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
 
 from django.db import transaction
 from django.utils import timezone
@@ -11,10 +9,11 @@ from django.utils import timezone
 from estimation.session.settings import PRESETS, Settings
 from estimation.session.solution import ALGORITHM_VERSION
 from vlbihub.accounts.models import User
-from vlbihub.core.extensions import SOLVE_INPUTS
 from vlbihub.core.forms import as_text
+from vlbihub.core.staleness import Recipe
 from vlbihub.jobs import queueing
 from vlbihub.sessions.models import Session
+from vlbihub.solutions.inputs import current_inputs
 from vlbihub.solutions.models import Solution
 
 SOLVE_JOB = "solve"
@@ -66,20 +65,13 @@ def request_with_counterpart(
 
 def stale_because(solution: Solution) -> list[str]:
     """What has changed since: "algorithm", "edits", "library" or "external_zwd". Empty if nothing has."""
-    now = current_inputs(solution.session, solution.parsed_settings())
-    changed = sorted(name for name in now | solution.inputs if now.get(name) != solution.inputs.get(name))
-    return changed + ["algorithm"] * (solution.algorithm_version != ALGORITHM_VERSION)
-
-
-def current_inputs(session: Session, settings: Settings) -> dict[str, list[Any]]:
-    selections = {source.argument: source.select(session, settings) for source in SOLVE_INPUTS}
-    # Through JSON, so that they compare equal to stored ones.
-    return {name: json.loads(json.dumps(selection)) for name, selection in selections.items() if selection}
+    inputs = current_inputs(solution.session, solution.parsed_settings())
+    today = replace(solution.recipe, algorithm_version=ALGORITHM_VERSION, inputs=inputs)
+    return today.changes_since(solution.recipe)
 
 
 def solution_key(session: Session, settings: Settings, inputs: Mapping[str, object]) -> str:
-    decisive = [session.checksum, settings.model_dump(mode="json"), inputs, ALGORITHM_VERSION]
-    return hashlib.sha256(json.dumps(decisive, sort_keys=True).encode()).hexdigest()
+    return Recipe(ALGORITHM_VERSION, settings.model_dump(mode="json"), inputs, session.checksum).key
 
 
 def settings_label(settings: Settings) -> str:

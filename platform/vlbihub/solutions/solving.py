@@ -10,10 +10,11 @@ from estimation.codec import to_bytes
 from estimation.session.settings import Settings
 from estimation.session.solution import Solution as Result
 from estimation.session.solve import solve
-from vlbihub.core.extensions import SOLUTION_DONE, SOLVE_INPUTS, notify
 from vlbihub.jobs.runner import Run, Superseded
 from vlbihub.sessions.models import Session
+from vlbihub.solutions.inputs import loaded_inputs
 from vlbihub.solutions.models import Solution, StoredResult
+from vlbihub.solutions.signals import solution_done
 
 
 def solved(
@@ -22,18 +23,13 @@ def solved(
     inputs: Mapping[str, list[Any]],
     progress: Callable[[float, str], None] | None = None,
 ) -> Result:
-    """Solve here and now, and store nothing. `inputs` are as `requesting.current_inputs` gives them."""
+    """Solve here and now, and store nothing. `inputs` are as `inputs.current_inputs` gives them."""
     started = time.perf_counter()
     observed = session.read()
     arguments = loaded_inputs(session, inputs)
     read_s = time.perf_counter() - started
     result = solve(observed, settings, progress=progress, **arguments)
     return replace(result, timing_s={**result.timing_s, "read": read_s})
-
-
-def loaded_inputs(session: Session, inputs: Mapping[str, list[Any]]) -> dict[str, Any]:
-    chosen = (source for source in SOLVE_INPUTS if source.argument in inputs)
-    return {source.argument: source.load(session, inputs[source.argument]) for source in chosen}
 
 
 def solve_session(run: Run) -> None:
@@ -63,7 +59,7 @@ def store_result(solution: Solution, result: Result) -> None:
     solution.unreliable = result.unreliable
     solution.findings = [asdict(finding) for finding in result.findings]
     solution.save()
-    notify(SOLUTION_DONE, solution)
+    solution_done.send(None, solution=solution)
 
 
 def _finite(value: float) -> float | None:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from vlbihub.solutions import views
+from vlbihub.solutions import session_list, views
 
 app_name = "solutions"
 urlpatterns = [
@@ -13,3 +13,5 @@ urlpatterns = [
     path("<int:pk>/files/<str:name>", views.output_file, name="file"),
     path("<int:pk>/<slug:tab>/", views.detail, name="tab"),
 ]
+# Served under /sessions/, in that app's namespace.
+session_urlpatterns = [path("", session_list.session_list, name="list")]

@@ -10,7 +10,6 @@ from estimation.products.outputs import OUTPUT_FILES
 from estimation.session.settings import Settings
 from frontend.figures.residuals import baseline_matrix, residual_figure
 from frontend.figures.station_series import QUANTITIES, series_figure
-from vlbihub.core.extensions import SOLUTION_PANELS, rendered_panels
 from vlbihub.core.pages import Request, figure_response
 from vlbihub.editing.net_effect import as_edits, current_effect
 from vlbihub.projects.models import Role
@@ -18,6 +17,7 @@ from vlbihub.sessions.models import Session
 from vlbihub.solutions import downloads
 from vlbihub.solutions.forms import ResidualViewForm, SolveForm
 from vlbihub.solutions.models import Solution
+from vlbihub.solutions.places import SOLUTION_PAGE
 from vlbihub.solutions.requesting import request_solution, request_with_counterpart, stale_because
 from vlbihub.solutions.tabs import TABS, layers, overlay_of
 
@@ -50,7 +50,7 @@ def detail(request: Request, pk: int, tab: str = "zwd") -> HttpResponse:
         "kept": urlencode({name: request.GET[name] for name in _KEPT_ACROSS_TABS if name in request.GET}),
         "files": list(OUTPUT_FILES),
         "changes": [_CHANGES[name] for name in stale_because(solution)],
-        "panels": rendered_panels(SOLUTION_PANELS, request, solution) if tab == "zwd" else [],
+        "panels": SOLUTION_PAGE.render(request, solution) if tab == "zwd" else [],
         **TABS[tab].context(request, solution, result),
     }
     return render(request, f"solutions/{TABS[tab].template}.html", context)

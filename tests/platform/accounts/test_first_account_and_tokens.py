@@ -4,7 +4,7 @@ from django.forms import model_to_dict
 from estimation.errors import InputError
 from vlbihub.accounts.first_account import setup_link
 from vlbihub.accounts.models import ApiToken, User
-from vlbihub.accounts.users import add_user
+from vlbihub.projects.users import add_user
 
 NEW_ACCOUNT = {"username": "first", "password1": "correct horse", "password2": "correct horse"}
 

@@ -4,10 +4,10 @@ from django.urls import reverse
 
 from vlbihub.accounts.first_account import setup_link
 from vlbihub.accounts.models import User
-from vlbihub.core.extensions import NAVIGATION
 from vlbihub.demo import building
 from vlbihub.jobs import queueing
 from vlbihub.jobs.models import Job
+from vlbihub.navigation import MENU
 from vlbihub.projects.models import Project
 
 
@@ -28,7 +28,7 @@ def test_the_demonstration_fills_every_page_and_is_marked_as_simulated(
     assert caplog.text == ""
     assert list(Job.objects.exclude(status="done").values_list("title", "error")) == []
 
-    pages = {entry.label: client.get(reverse(entry.url_name)).text for entry in NAVIGATION}
+    pages = {entry.label: client.get(reverse(entry.url_name)).text for entry in MENU}
     assert [label for label, page in pages.items() if 'class="empty"' in page] == []
     unmarked = {label for label, page in pages.items() if ">simulated<" not in page}
     assert unmarked <= {"Jobs", "Notifications"}
@@ -48,11 +48,11 @@ def test_an_interrupted_build_repeats_no_step(db, run_jobs, monkeypatch):
         queueing.cancel(Job.objects.get())
 
     monkeypatch.setattr(building, "SCENARIOS", [])
-    monkeypatch.setattr(building, "DEMO_STEPS", [taken.append, interrupt])
+    monkeypatch.setattr(building, "STEPS", [taken.append, interrupt])
     building.demo_project()
     [job] = run_jobs()
     queueing.retry(job)
-    monkeypatch.setattr(building, "DEMO_STEPS", [taken.append, lambda _: taken.append("second")])
+    monkeypatch.setattr(building, "STEPS", [taken.append, lambda _: taken.append("second")])
     assert [job.status for job in run_jobs()] == ["done"]
     assert taken[1:] == ["second"]
 

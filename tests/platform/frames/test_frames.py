@@ -15,8 +15,8 @@ from estimation.simulation.files import ngs_file
 from estimation.simulation.scenario import Scenario
 from harness.frame_files import BREAK_LIST
 from vlbihub.demo.building import Demo
+from vlbihub.demo.frames import demonstrate
 from vlbihub.frames.computing import request_frame
-from vlbihub.frames.demonstration import demonstrate
 from vlbihub.frames.refresh import refresh_frames
 from vlbihub.frames.sources import import_coordinates
 from vlbihub.loading.store import import_loading

@@ -10,8 +10,11 @@ from estimation.products.outputs import OUTPUT_FILES
 from harness.routes import RULES, client_for, sample_rows
 from harness.sample_site import BACKUPS, PRESENT_BACKUP
 from vlbihub.campaigns.models import Study
+from vlbihub.comparisons.models import Comparison
+from vlbihub.comparisons.survey import survey
 from vlbihub.frames.models import Frame
 from vlbihub.projects.models import Project
+from vlbihub.reviews.models import Verdict
 from vlbihub.server.backup import read_contents, restore_backup
 from vlbihub.sessions.models import Session
 from vlbihub.solutions.models import Solution
@@ -88,3 +91,12 @@ def test_a_bad_backup_is_refused_and_the_site_stays_as_it_was(restore, tmp_path,
     with pytest.raises(InputError, match=cause):
         restore(tmp_path / "bad.backup")
     assert Project.objects.filter(pk=kept.pk, name="Kept").exists()
+
+
+@every_release
+def test_stored_keys_stay_valid(db, sample_site):
+    assert all(solution.recipe.key == solution.key for solution in Solution.objects.all())
+    assert all(
+        survey(comparison).fingerprint == comparison.fingerprint for comparison in Comparison.objects.all()
+    )
+    assert {verdict.is_outdated for verdict in Verdict.objects.all()} == {True, False}

@@ -1,7 +1,11 @@
+from django.dispatch import Signal
+
 from estimation.session.settings import Settings
-from vlbihub.core import extensions
+from vlbihub.core.signals import listen
+from vlbihub.core.staleness import Input
 from vlbihub.jobs import queueing
 from vlbihub.solutions import requesting
+from vlbihub.solutions.inputs import INPUTS
 from vlbihub.solutions.requesting import request_solution, settings_label, stale_because
 
 
@@ -15,8 +19,7 @@ def test_the_same_request_gives_the_same_solution(session):
 def test_a_new_algorithm_or_input_makes_a_solution_stale(session, monkeypatch):
     solution, _ = request_solution(session, Settings())
     assert stale_because(solution) == []
-    changed = extensions.SolveInput("library", lambda *_: ["checksum"], lambda *_: None)
-    monkeypatch.setattr(requesting, "SOLVE_INPUTS", [changed])
+    monkeypatch.setitem(INPUTS, "library", Input(lambda *_: ["checksum"], lambda *_: None))
     assert stale_because(solution) == ["library"]
     monkeypatch.setattr(requesting, "ALGORITHM_VERSION", 10**6)
     assert stale_because(solution) == ["library", "algorithm"]
@@ -37,7 +40,10 @@ def test_settings_are_named_after_the_nearest_preset():
 
 def test_a_listener_that_fails_does_not_cost_the_result(session, run_jobs, monkeypatch):
     heard = []
-    monkeypatch.setattr("vlbihub.solutions.solving.SOLUTION_DONE", [lambda _: 1 / 0, heard.append])
+    done = Signal()
+    listen(done, lambda solution: 1 / 0)
+    listen(done, lambda solution: heard.append(solution))
+    monkeypatch.setattr("vlbihub.solutions.solving.solution_done", done)
     solution, _ = request_solution(session, Settings())
     assert [job.status for job in run_jobs()] == ["done"]
     assert heard == [solution]

@@ -2,34 +2,19 @@
 
 import math
 from datetime import UTC, date, datetime
-from typing import Any, get_args, get_type_hints
+from typing import Any
 
 import numpy as np
 from django import template
 from django.core.paginator import Page
-from django.urls import reverse
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
 from frontend.plots import Figure, figure_json
-from vlbihub.core.extensions import NAVIGATION, NavigationEntry
 
 register = template.Library()
 
-_SECTIONS = get_args(get_type_hints(NavigationEntry, localns={"User": object})["section"])
 _NOTHING = "–"
-
-
-@register.inclusion_tag("ui/navigation.html", takes_context=True)
-def navigation(context: template.Context) -> dict[str, object]:
-    request = context["request"]
-    links: list[dict[str, Any]] = [
-        {"entry": entry, "url": reverse(entry.url_name), "count": entry.count and entry.count(request.user)}
-        for entry in sorted(NAVIGATION, key=lambda entry: _SECTIONS.index(entry.section))
-    ]
-    place = context.get("navigation_path") or request.path
-    current = max((link["url"] for link in links if place.startswith(link["url"])), key=len, default="")
-    return {"links": links, "current": current, "at_home": place == "/", "user": request.user}
 
 
 @register.inclusion_tag("ui/pagination.html", takes_context=True)

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from estimation.epochs import to_datetime
 from estimation.formats.catalogues.loading import loading_table
 from estimation.frames.settings import FrameSettings
 from estimation.frames.simulation import Network, coordinates_csv, simulate
 from estimation.geodesy.ellipsoid import up_east_north
-from vlbihub.demo.building import Demo
+from vlbihub.demo.material import Demo
 from vlbihub.frames.computing import request_frame
 from vlbihub.frames.sources import import_coordinates
 from vlbihub.loading.store import import_loading
-from vlbihub.sessions.importing import as_datetime
 
 _LONG_RECORD = Network(
     10, 600, 12, (6, 9), walk_scale=0.1, seasonal_walk=0.7, annual_mm=2, shift_mm=8, earthquake_year=7
@@ -40,7 +40,7 @@ def demonstrate(demo: Demo) -> None:
     for each in simulated.breaks:
         facts = {"kind": each.kind, "comment": "Simulated, 3 m", "created_by": demo.author}
         project.station_breaks.get_or_create(
-            station=each.station, epoch=as_datetime(each.epoch), defaults=facts
+            station=each.station, epoch=to_datetime(each.epoch), defaults=facts
         )
 
     for name, estimator, settings in (

@@ -6,17 +6,16 @@ from rest_framework.decorators import action
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.routers import SimpleRouter
 
 from vlbihub.core.pages import download
 from vlbihub.core.rest import validated
 from vlbihub.projects.choosing import project_for
 from vlbihub.projects.models import Role
 from vlbihub.projects.viewsets import ProjectViewSet
-from vlbihub.sessions.filters import SessionFilter
 from vlbihub.sessions.importing import import_session
 from vlbihub.sessions.models import Session
 from vlbihub.solutions.models import with_latest_solution
+from vlbihub.solutions.session_filters import SessionFilter
 
 
 class SessionSerializer(serializers.ModelSerializer[Session]):
@@ -63,8 +62,3 @@ class Sessions(
         """The file as it was uploaded."""
         session = self.get_object()
         return download(session.content(), session.file_name)
-
-
-router = SimpleRouter()
-router.register("sessions", Sessions, "api-session")
-urlpatterns = router.urls

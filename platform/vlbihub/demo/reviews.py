@@ -7,7 +7,7 @@ from datetime import timedelta
 from vlbihub.accounts.models import User
 from vlbihub.comparisons.models import Comparison
 from vlbihub.comparisons.refresh import compare_session
-from vlbihub.demo.building import Demo
+from vlbihub.demo.material import Demo
 from vlbihub.projects.members import set_role
 from vlbihub.projects.models import Membership, Project, Role
 from vlbihub.reviews import workflow

@@ -1,6 +1,6 @@
 """The demonstration project's simulated GNSS, radiometer and weather-model series."""
 
-from vlbihub.demo.building import Demo
+from vlbihub.demo.material import Demo
 from vlbihub.external import importing
 from vlbihub.external.models import Technique
 

@@ -1,4 +1,4 @@
-"""Creating users."""
+"""Creating users, each with a project of their own."""
 
 from django.core.exceptions import ValidationError
 from django.db import transaction

@@ -1,0 +1,6 @@
+"""Where higher layers add to the facts on a reference file's page."""
+
+from vlbihub.core.panels import Place
+from vlbihub.reference.models import StoredFile
+
+REFERENCE_FILE_PAGE: Place[StoredFile] = Place()
