@@ -20,7 +20,7 @@ def _key(comparison: Any) -> str:
     return hashlib.sha256(json.dumps(["", settings, inputs, 1], sort_keys=True).encode()).hexdigest()
 
 
-def _change_keys(apps: Any, schema_editor: object) -> None:
+def _change_keys(apps: Any, schema_editor: Any) -> None:
     comparisons, reviews, verdicts = (
         apps.get_model(name).objects for name in ("comparisons.Comparison", "reviews.Review", "reviews.Verdict")
     )
@@ -28,6 +28,8 @@ def _change_keys(apps: Any, schema_editor: object) -> None:
         own, key = comparison.pk, _key(comparison)
         for rows in (comparisons.filter(pk=own), reviews.filter(pk=own), verdicts.filter(review=own)):
             rows.filter(fingerprint=comparison.fingerprint).update(fingerprint=key)
+    # A restore runs all migrations in one transaction, and no table can be altered while checks are pending.
+    schema_editor.connection.check_constraints()
 
 
 class Migration(migrations.Migration):
