@@ -227,3 +227,10 @@ def test_every_other_real_file_is_read_whole(real_data):
         for source in session.sources:
             first_seen_rad = declinations_rad.setdefault(source.name, source.declination_rad)
             assert source.declination_rad == pytest.approx(first_seen_rad, abs=1e-5), (path.name, source.name)
+
+
+@pytest.mark.parametrize("stray", ["\xff", "\x1a", "\x00" * 200, "\r\n\xff\x00A\x1a"])
+def test_stray_bytes_after_the_last_card_are_no_truncation(text, stray):
+    assert len(read(text + stray).observations) == len(read(text).observations)
+    with pytest.raises(InputError, match="truncated"):
+        read(text[:-30] + stray)

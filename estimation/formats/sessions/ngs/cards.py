@@ -1,5 +1,7 @@
 """The data cards of an NGS file, left in place, with each field read from all of them at once."""
 
+import re
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
@@ -11,6 +13,8 @@ from estimation.formats.sessions import rules
 _WIDTH = 80
 _CARDS = 9
 _BLANK = ord(" ")
+_CARD_START = re.compile(rb"[-+.\s]*[A-Za-z0-9]")
+"""A card begins with a name or a number. Anything else after the last one is $END, or padding from a tape."""
 _NUMERIC = np.zeros(256, dtype=np.uint8)
 """Maps the characters of a Fortran number to those of a Python one, and all others to zero."""
 _NUMERIC[list(b"0123456789+-. EeDd")] = list(b"0123456789+-. eeee")
@@ -35,7 +39,7 @@ class Cards:
         if not len(offset):
             raise InputError("The NGS file has no observations after its header.")
         self._offset = _by_observation(offset, number[is_card].astype(int), self._columns(offset, 75, 78))
-        self._ends_within_card = data[offset[-1] :].partition(b"\n")[2].strip() not in (b"", b"$END")
+        self._ends_within_card = bool(_CARD_START.match(data[offset[-1] :].partition(b"\n")[2]))
 
     def __len__(self) -> int:
         return len(self._offset)
