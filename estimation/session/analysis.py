@@ -1,6 +1,7 @@
 """A session as it stands at some stage of its analysis. Each stage takes one and returns another."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, Self
 
@@ -50,6 +51,8 @@ class Analysis:
     misplaced_sources: frozenset[int] = frozenset()
     ambiguities_m: frozenset[float] = frozenset()
     """The spacings by which observations were repaired."""
+    cable_factors: Mapping[str, float] = field(default_factory=dict)
+    """By station, as the user or the editing decided: 1 applied, 0 not applied, −1 with the opposite sign."""
     decisions: tuple[Decision, ...] = ()
     notices: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()

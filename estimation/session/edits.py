@@ -1,8 +1,11 @@
 """What a user adds to a session before it is solved: hand edits and external wet delays."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
-from estimation.formats.sessions.records import ClockBreak
+import numpy as np
+
+from estimation.formats.sessions.records import ClockBreak, Session
 from estimation.timeseries import Series
 
 
@@ -20,6 +23,27 @@ class Edits:
     excluded_baselines: frozenset[tuple[str, str]] = frozenset()
     """In either order."""
     excluded_sources: frozenset[str] = frozenset()
+    cable_factors: Mapping[str, float] = field(default_factory=dict, hash=False)
+    """By station: 1 applies its cable calibration, 0 leaves it off, and −1 reverses its sign."""
+    ignored_weather: frozenset[str] = frozenset()
+    """Stations whose weather readings count as missing, so that a neighbour's or the model's are used."""
+
+
+def without_ignored_weather(session: Session, edits: Edits | None) -> Session:
+    """The session with NaN for the weather readings that the user has set aside."""
+    if not edits or not edits.ignored_weather:
+        return session
+    observations = session.observations
+    ignored = np.array([s.name in edits.ignored_weather for s in session.stations])[observations.station]
+    return replace(
+        session,
+        observations=replace(
+            observations,
+            pressure_hpa=np.where(ignored, np.nan, observations.pressure_hpa),
+            temperature_c=np.where(ignored, np.nan, observations.temperature_c),
+            relative_humidity=np.where(ignored, np.nan, observations.relative_humidity),
+        ),
+    )
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 from estimation.arrays import Bools, Floats
 from estimation.delay.records import ModelledDelays
 from estimation.errors import InputError
-from estimation.formats.sessions.records import ClockBreak, Session
+from estimation.formats.sessions.records import FLAGGED_BY_ANALYST, ClockBreak, Session
 from estimation.session.analysis import SIGNS, Analysis, Break
 from estimation.session.edits import Edits, ExternalZwd
 from estimation.session.noise import Noise
@@ -17,8 +17,17 @@ from estimation.session.settings import Settings
 from estimation.units import SPEED_OF_LIGHT_M_PER_S
 
 FEWEST_OBSERVATIONS = 8
+"""For a solution: an Intensive on one baseline has six parameters."""
+CABLE_DECISIONS = {
+    1.0: "Its cable calibration is applied:",
+    0.0: "Its cable calibration is not applied:",
+    -1.0: "Its cable calibration is applied with the opposite sign:",
+}
+"""By the factor on the calibration, how the decision begins. Stored solutions are read by these words."""
 _LONGEST_DAYS = 3
+"""Of a session. One quadratic does not describe a clock for longer."""
 _SAME_BREAK = np.timedelta64(15, "m")
+"""Breaks this close are one: an analyst gives the time to within a few scans."""
 
 
 def screen(
@@ -44,9 +53,7 @@ def screen(
         screened=observations.rejection == "",
         notices=(*session.notices, *delays.notices, *_unknown_names(session, settings)),
     )
-    low = np.degrees(delays.elevation_rad.min(axis=1)) < settings.elevation_cutoff_deg
-    analysis = _apply_edits(analysis.rejecting(low, f"below {settings.elevation_cutoff_deg:g}° elevation"))
-    analysis = analysis.rejecting(~np.isfinite(analysis.value_m + analysis.sigma_m), "no usable delay")
+    analysis = _with_station_edits(_ruled_out(analysis))
     check_solvable(analysis)
     breaks = [*_breaks(analysis, edits.added_breaks, "user")]
     breaks += [
@@ -104,6 +111,42 @@ def is_vetoed(analysis: Analysis, candidate: Break) -> bool:
 
 def restored_rows(analysis: Analysis) -> Bools:
     return np.isin(np.arange(len(analysis.reason)), list(analysis.edits.restored))
+
+
+def only_flagged(analysis: Analysis) -> Bools:
+    """The observations against which nothing stands but the flag of the file's analyst."""
+    flagged = analysis.reason == FLAGGED_BY_ANALYST
+    return np.asarray(flagged & _ruled_out(replace(analysis, reason=np.where(flagged, "", "other"))).used)
+
+
+def with_cable_factor(analysis: Analysis, name: str, factor: float, cause: str) -> Analysis:
+    """The analysis with one station's cable calibration applied `factor` times."""
+    present = analysis.cable_factors.get(name, float(analysis.settings.cable != "off"))
+    at_station = analysis.pairs == analysis.names.index(name)
+    cable_m = (analysis.session.observations.cable_s * at_station) @ SIGNS * SPEED_OF_LIGHT_M_PER_S
+    return replace(
+        analysis,
+        value_m=analysis.value_m + (factor - present) * cable_m,
+        cable_factors={**analysis.cable_factors, name: factor},
+    ).deciding(name, f"{CABLE_DECISIONS[factor]} {cause}.")
+
+
+def _with_station_edits(analysis: Analysis) -> Analysis:
+    for name, factor in analysis.edits.cable_factors.items():
+        if factor not in CABLE_DECISIONS:
+            raise InputError(f"The factor on the cable calibration of {name} must be 1, 0 or −1.")
+        if name in analysis.names:
+            analysis = with_cable_factor(analysis, name, float(factor), "a hand edit says so")
+    for name in sorted(analysis.edits.ignored_weather.intersection(analysis.names)):
+        analysis = analysis.deciding(name, "Its weather readings are not used: a hand edit says so.")
+    return analysis
+
+
+def _ruled_out(analysis: Analysis) -> Analysis:
+    cutoff_deg = analysis.settings.elevation_cutoff_deg
+    low = np.degrees(analysis.delays.elevation_rad.min(axis=1)) < cutoff_deg
+    analysis = _apply_edits(analysis.rejecting(low, f"below {cutoff_deg:g}° elevation"))
+    return analysis.rejecting(~np.isfinite(analysis.value_m + analysis.sigma_m), "no usable delay")
 
 
 def _breaks(analysis: Analysis, breaks: Sequence[ClockBreak], origin: Literal["file", "user"]) -> list[Break]:

@@ -18,7 +18,7 @@ from estimation.reference.library import ReferenceLibrary
 from estimation.reference.station_numbers import with_station_numbers
 from estimation.session.analysis import Analysis
 from estimation.session.editing.passes import edit
-from estimation.session.edits import Edits, ExternalZwd
+from estimation.session.edits import Edits, ExternalZwd, without_ignored_weather
 from estimation.session.network import fit_to_network
 from estimation.session.parameters.model import Model, build_model
 from estimation.session.results import assemble
@@ -45,7 +45,7 @@ def solve(
     settings, report = settings or Settings(), progress or (lambda fraction, stage: None)
     started = time.perf_counter()
     report(0.05, "Modelling the delays")
-    session = with_station_numbers(session, library)
+    session = without_ignored_weather(with_station_numbers(session, library), edits)
     delays = modelled(session, settings, library)
     modelling_done = time.perf_counter()
     report(0.15, "Editing")

@@ -13,6 +13,7 @@ from scipy.special import pdtrc
 from estimation.arrays import Bools, Floats
 from estimation.session.analysis import SIGNS, Analysis
 from estimation.session.editing.trial import Trial
+from estimation.session.parameters.kinds import Kind
 from estimation.units import SPEED_OF_LIGHT_M_PER_S
 
 _M_PER_NS = SPEED_OF_LIGHT_M_PER_S * 1e-9
@@ -77,7 +78,7 @@ def conclude(analysis: Analysis, trial: Trial, original_m: Floats) -> Analysis:
 
 def _misclosures_m(trial: Trial) -> dict[int, float]:
     """The large baseline clock offsets that remain when the station clocks take up all that they can."""
-    analysis, offset_m = trial.analysis, trial.diagnosis.constant[trial.model.constants_of("baseline_clock")]
+    analysis, offset_m = trial.analysis, trial.diagnosis.constant[trial.model.constants_of(Kind.BASELINE_CLOCK)]
     if not (np.abs(offset_m) > _MISCLOSURE_M / 3).any():
         return {}
     baselines, unit = np.unique(analysis.baseline[analysis.used]), np.eye(len(analysis.names))

@@ -7,8 +7,9 @@ import numpy as np
 from estimation.arrays import Bools
 from estimation.session.analysis import Analysis, Break
 from estimation.session.editing.trial import Trial, robust_scale
-from estimation.session.parameters.clocks import RATE_CHANGE, break_effect, break_label, estimable_breaks
+from estimation.session.parameters.clocks import break_effect, break_label, estimable_breaks
 from estimation.session.parameters.group import Label
+from estimation.session.parameters.kinds import Kind
 from estimation.session.screening import is_vetoed
 
 _NEW_BREAK_SIGMAS = 6.0
@@ -64,7 +65,7 @@ def _steps_of(trial: Trial, station: int) -> list[Step]:
     )
     if len(existing) >= _MOST_BREAKS_PER_STATION:
         return []
-    process = trial.model.process_index[Label("clock", analysis.names[station])]
+    process = trial.model.process_index[Label(Kind.CLOCK, analysis.names[station])]
     test = np.abs(trial.diagnosis.steps.normalised[trial.epoch[scans], process])
     edges = np.concatenate([[0, len(scans)], np.searchsorted(analysis.time[scans], existing)])
     room = np.abs(np.arange(len(scans))[:, None] - edges).min(axis=1) >= _FEWEST_SCANS
@@ -99,7 +100,7 @@ def reviewed_breaks(trial: Trial, *, may_drop: bool) -> tuple[Break, ...]:
 
 
 def _changes_rate(trial: Trial, clock_break: Break) -> bool:
-    label = break_label(trial.analysis, clock_break, RATE_CHANGE)
+    label = break_label(trial.analysis, clock_break, Kind.CLOCK_RATE_CHANGE)
     if label not in trial.model.first_solution:
         return False
     change, sigma = trial.model.break_size_m(trial.diagnosis, label)

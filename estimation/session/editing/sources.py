@@ -5,6 +5,7 @@ import numpy as np
 from estimation.arrays import Floats
 from estimation.session.editing.trial import Trial
 from estimation.session.parameters.geometry import estimated_sources
+from estimation.session.parameters.kinds import Kind
 
 _MISPLACED_SIGMAS = 6.0
 """A source is freed above this. Structure alone moves many by 3 or 4 sigma."""
@@ -18,7 +19,7 @@ def source_tests(trial: Trial) -> Floats:
     tests, members = np.zeros(len(analysis.session.sources)), estimated_sources(analysis)
     if not len(members):
         return tests
-    both = np.column_stack([model.constants_of("ra"), model.constants_of("dec")])
+    both = np.column_stack([model.constants_of(Kind.RA), model.constants_of(Kind.DEC)])
     offset, covariance = (
         trial.diagnosis.constant[both],
         trial.diagnosis.covariance[both[:, :, None], both[:, None]],
