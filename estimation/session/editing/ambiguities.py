@@ -78,7 +78,10 @@ def conclude(analysis: Analysis, trial: Trial, original_m: Floats) -> Analysis:
 
 def _misclosures_m(trial: Trial) -> dict[int, float]:
     """The large baseline clock offsets that remain when the station clocks take up all that they can."""
-    analysis, offset_m = trial.analysis, trial.diagnosis.constant[trial.model.constants_of(Kind.BASELINE_CLOCK)]
+    analysis, offset_m = (
+        trial.analysis,
+        trial.diagnosis.constant[trial.model.constants_of(Kind.BASELINE_CLOCK)],
+    )
     if not (np.abs(offset_m) > _MISCLOSURE_M / 3).any():
         return {}
     baselines, unit = np.unique(analysis.baseline[analysis.used]), np.eye(len(analysis.names))

@@ -15,6 +15,10 @@ class Kind(models.TextChoices):
     EXCLUDE_STATION = "exclude_station"
     EXCLUDE_BASELINE = "exclude_baseline"
     EXCLUDE_SOURCE = "exclude_source"
+    APPLY_CABLE = "apply_cable"
+    IGNORE_CABLE = "ignore_cable"
+    REVERSE_CABLE = "reverse_cable"
+    IGNORE_WEATHER = "ignore_weather"
 
 
 TARGETS: dict[str, tuple[str, ...]] = {
@@ -25,8 +29,13 @@ TARGETS: dict[str, tuple[str, ...]] = {
     Kind.EXCLUDE_STATION: ("station",),
     Kind.EXCLUDE_BASELINE: ("station", "other_station"),
     Kind.EXCLUDE_SOURCE: ("source",),
+    Kind.APPLY_CABLE: ("station",),
+    Kind.IGNORE_CABLE: ("station",),
+    Kind.REVERSE_CABLE: ("station",),
+    Kind.IGNORE_WEATHER: ("station",),
 }
 """The fields that each kind of edit fills in."""
+CABLE_FACTORS: dict[str, float] = {Kind.APPLY_CABLE: 1.0, Kind.IGNORE_CABLE: 0.0, Kind.REVERSE_CABLE: -1.0}
 
 
 class EditQuerySet(InProject["Edit"]):
@@ -68,4 +77,8 @@ class Edit(models.Model):
             Kind.EXCLUDE_STATION: f"Excluded station {self.station}",
             Kind.EXCLUDE_BASELINE: f"Excluded baseline {self.station} – {self.other_station}",
             Kind.EXCLUDE_SOURCE: f"Excluded source {self.source}",
+            Kind.APPLY_CABLE: f"Applied the cable calibration of {self.station}",
+            Kind.IGNORE_CABLE: f"Switched off the cable calibration of {self.station}",
+            Kind.REVERSE_CABLE: f"Reversed the cable calibration of {self.station}",
+            Kind.IGNORE_WEATHER: f"Set aside the weather readings of {self.station}",
         }[Kind(self.kind)]

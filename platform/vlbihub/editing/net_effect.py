@@ -12,7 +12,7 @@ import numpy as np
 
 from estimation.formats.sessions.records import ClockBreak
 from estimation.session.edits import Edits
-from vlbihub.editing.models import Edit, Kind
+from vlbihub.editing.models import CABLE_FACTORS, Edit, Kind
 from vlbihub.sessions.models import Session
 
 _SAME_BREAK = timedelta(minutes=15)
@@ -26,14 +26,18 @@ def net_effect(history: Iterable[Edit]) -> list[list[Any]]:
     """Of edits in the order in which they were made: a later one overrules an earlier one."""
     verdicts: dict[int, str] = {}
     breaks: list[Edit] = []
+    cables: dict[str, str] = {}
     entries: set[tuple[str, ...]] = set()
     for edit in history:
         verdicts |= dict.fromkeys(edit.observations, edit.kind)
         if edit.epoch:
             breaks = [*(earlier for earlier in breaks if not _overrules(edit, earlier)), edit]
+        elif edit.kind in CABLE_FACTORS:
+            cables[edit.station] = edit.kind
         elif not edit.observations:
             entries.add((edit.kind, *sorted(filter(None, (edit.station, edit.other_station, edit.source)))))
     entries |= {(edit.kind, edit.station, f"{edit.epoch:%Y-%m-%dT%H:%M:%S.%f}") for edit in breaks}
+    entries |= {(kind, station) for station, kind in cables.items()}
     by_verdict = [
         [kind, *sorted(row for row, verdict in verdicts.items() if verdict == kind)]
         for kind in sorted(set(verdicts.values()))
@@ -59,6 +63,8 @@ def as_edits(effect: list[list[Any]]) -> Edits:
         excluded_stations=members(Kind.EXCLUDE_STATION),
         excluded_baselines=frozenset((first, second) for first, second in targets(Kind.EXCLUDE_BASELINE)),
         excluded_sources=members(Kind.EXCLUDE_SOURCE),
+        cable_factors={entry[1]: CABLE_FACTORS[entry[0]] for entry in effect if entry[0] in CABLE_FACTORS},
+        ignored_weather=members(Kind.IGNORE_WEATHER),
     )
 
 
