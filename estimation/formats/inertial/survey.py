@@ -1,0 +1,93 @@
+"""One run of a gravity survey, from its folder or archive."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import IO, TypeVar
+
+from estimation.errors import InputError
+from estimation.formats.inertial import calibration, gnss, imu, points
+from estimation.formats.inertial.columns import Quantity, vocabulary
+from estimation.formats.inertial.members import Opener, Source, head_text, members, opened
+from estimation.formats.inertial.records import NO_POINTS, Survey
+from estimation.formats.inertial.rtklib import is_rtklib
+from estimation.formats.table import read_table
+
+_ROLES = ("imu", "gnss", "ties", "controls", "calibration")
+_NEEDED = {"imu": "inertial samples (imu.csv)", "gnss": "GNSS positions (gnss.csv)"}
+_SUFFIXES = re.compile(r"(\.(zip|tar|tgz|gz|bz2|xz))+$", re.IGNORECASE)
+_Record = TypeVar("_Record")
+
+
+def read_survey(source: Source, name: str = "") -> Survey:
+    """One run's samples, fixes, ties, control points and calibration, from a folder or an archive.
+
+    A file named for its role, such as `imu.csv` or `ties.xlsx`, is taken for it. Others are told by content.
+    """
+    label = name or ("" if isinstance(source, bytes) else str(source))
+    try:
+        return _read(members(source), survey_name(name or (label and Path(label).resolve().name)))
+    except InputError as error:
+        raise InputError(f"{label}: {error}" if label else str(error)) from None
+
+
+def survey_name(file_name: str) -> str:
+    return _SUFFIXES.sub("", file_name) or "run"
+
+
+def roles(files: Mapping[str, Opener]) -> dict[str, str]:
+    """The file for each role that one fills."""
+    stems = {name: name.rpartition("/")[2].partition(".")[0].lower() for name in files}
+    named = {role: [name for name in files if stems[name] in (role, role.removesuffix("s"))] for role in _ROLES}
+    others = [name for name in files if not any(name in names for names in named.values())]
+    by_content = {name: _role(stems[name], head_text(name, files[name])) for name in others}
+    found = {}
+    for role in _ROLES:
+        names = named[role] or [name for name in others if by_content[name] == role]
+        if len(names) > 1:
+            raise InputError(
+                f"Both {names[0]} and {names[1]} could be the {role} file. A folder or archive holds one run."
+            )
+        if names:
+            found[role] = names[0]
+    return found
+
+
+def _read(files: Mapping[str, Opener], name: str) -> Survey:
+    found, notices = roles(files), []
+    for role, words in _NEEDED.items():
+        if role not in found:
+            raise InputError(f"No {words} were found. A survey is a folder or archive with one run's tables.")
+
+    def read(role: str, reader: Callable[[IO[bytes]], tuple[_Record, list[str]]]) -> _Record:
+        with opened(found[role], files[found[role]]) as stream:
+            record, remarks = reader(stream)
+        notices.extend(f"{found[role]}: {remark}" for remark in remarks)
+        return record
+
+    heads = {role: head_text(found[role], files[found[role]]) for role in _NEEDED}
+    fixes = read("gnss", lambda stream: gnss.read_fixes(stream, heads["gnss"]))
+    ties, controls = (read(role, points.read_points) if role in found else NO_POINTS for role in ("ties", "controls"))
+    table = read("calibration", calibration.read_calibration) if "calibration" in found else None
+    samples = read("imu", lambda stream: imu.read_samples(stream, heads["imu"]))
+    return Survey(name, samples, fixes, ties, controls, table, tuple(notices))
+
+
+def _role(stem: str, head: str) -> str:
+    """Ties and control points look alike, so their names must say which they are."""
+    if is_rtklib(head) or gnss.is_kf_gins(head) or _has(head, gnss.QUANTITIES, gnss.REQUIRED):
+        return "gnss"
+    if imu.is_psins(head) or imu.is_kf_gins(head) or _has(head, imu.QUANTITIES, imu.REQUIRED):
+        return "imu"
+    if _has(head, calibration.QUANTITIES, calibration.REQUIRED):
+        return "calibration"
+    role = "controls" if "control" in stem else "ties" if "tie" in stem else ""
+    return role if role and _has(head, points.QUANTITIES, points.REQUIRED) else ""
+
+
+def _has(head: str, quantities: Mapping[str, Quantity], required: Sequence[str | tuple[str, ...]]) -> bool:
+    try:
+        read_table(head.encode(), vocabulary(quantities), required, leading=next(iter(quantities)))
+    except InputError:
+        return False
+    return True
