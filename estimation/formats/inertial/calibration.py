@@ -16,7 +16,9 @@ from estimation.units import M_S2_PER_MGAL, RAD_PER_ARCSEC
 def _matrix(triad: str) -> list[tuple[str, str, float]]:
     """`gyro_xy` is what the x gyro reads of a rate about y."""
     return [
-        (f"{triad}_scale_{row}", "ppm", 1e-6) if row == column else (f"{triad}_{row}{column}", "arcsec", RAD_PER_ARCSEC)
+        (f"{triad}_scale_{row}", "ppm", 1e-6)
+        if row == column
+        else (f"{triad}_{row}{column}", "arcsec", RAD_PER_ARCSEC)
         for row in "xyz"
         for column in "xyz"
     ]

@@ -48,7 +48,9 @@ class Quantity:
 
     def factor(self, heading: str, qualifier: str) -> float:
         spelled = _letters(heading)
-        endings = [spelled.removeprefix(name) for name in map(_letters, self.names) if spelled.startswith(name)]
+        endings = [
+            spelled.removeprefix(name) for name in map(_letters, self.names) if spelled.startswith(name)
+        ]
         for unit in (ending or _letters(qualifier) for ending in endings):
             if unit in self.units:
                 return self.units[unit]

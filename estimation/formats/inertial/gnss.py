@@ -15,7 +15,8 @@ from estimation.formats.inertial.times import increasing
 
 _DIRECTIONS = ("north", "east", "up", "down")
 _VELOCITIES = {
-    f"velocity_{to}": Quantity((f"velocity_{to}", f"v_{to}", f"v{to[0]}"), METRES_PER_SECOND) for to in _DIRECTIONS
+    f"velocity_{to}": Quantity((f"velocity_{to}", f"v_{to}", f"v{to[0]}"), METRES_PER_SECOND)
+    for to in _DIRECTIONS
 }
 QUANTITIES = {
     "time": columns.TIME,
@@ -24,7 +25,12 @@ QUANTITIES = {
     **_VELOCITIES,
     **{f"sigma_{key}": quantity.sigma() for key, quantity in _VELOCITIES.items()},
 }
-REQUIRED: list[str | tuple[str, ...]] = [*columns.PLACE, "sigma_north", "sigma_east", ("sigma_up", "sigma_down")]
+REQUIRED: list[str | tuple[str, ...]] = [
+    *columns.PLACE,
+    "sigma_north",
+    "sigma_east",
+    ("sigma_up", "sigma_down"),
+]
 
 
 def is_kf_gins(head: str) -> bool:
@@ -79,6 +85,8 @@ def _rows(table: columns.Columns) -> Floats:
         if f"{prefix}_up" in values:
             values.setdefault(f"{prefix}_down", sign * values[f"{prefix}_up"])
     vectors = [
-        f"{prefix}_{to}" for prefix in ("velocity", "sigma", "sigma_velocity") for to in ("north", "east", "down")
+        f"{prefix}_{to}"
+        for prefix in ("velocity", "sigma", "sigma_velocity")
+        for to in ("north", "east", "down")
     ]
     return table.stacked("time", *columns.PLACE, *vectors)

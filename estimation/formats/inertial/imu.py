@@ -30,7 +30,9 @@ QUANTITIES = {
         for axis in "xyz"
     },
 }
-REQUIRED = [(f"{a}_{axis}", f"{b}_{axis}") for a, b in (("angle", "rate"), ("velocity", "force")) for axis in "xyz"]
+REQUIRED = [
+    (f"{a}_{axis}", f"{b}_{axis}") for a, b in (("angle", "rate"), ("velocity", "force")) for axis in "xyz"
+]
 
 
 def is_psins(head: str) -> bool:

@@ -59,9 +59,14 @@ def _harmonics(content: str) -> Harmonics:
         gm *= 1e14 if gm < 10 else 1
     else:
         header, _, body = content.partition("end_of_head")
-        found = [re.search(rf"^\s*{key}\s+({_NUMBER})", header, re.M) for key in ("earth_gravity_constant", "radius")]
+        found = [
+            re.search(rf"^\s*{key}\s+({_NUMBER})", header, re.M)
+            for key in ("earth_gravity_constant", "radius")
+        ]
         if not (found[0] and found[1] and body) or re.search(r"^\s*norm\s+unnormalized", header, re.M):
-            raise InputError("The model needs its GM, its radius, `end_of_head` and fully normalised coefficients.")
+            raise InputError(
+                "The model needs its GM, its radius, `end_of_head` and fully normalised coefficients."
+            )
         # A time-variable model is taken at its reference epoch.
         gm, radius = _number(found[0][1]), _number(found[1][1])
         body = "\n".join(re.findall(r"^\s*gfct?((?:[ \t]+\S+){4})", body, re.M))
@@ -70,7 +75,9 @@ def _harmonics(content: str) -> Harmonics:
         raise InputError("Each line of coefficients must hold a degree, an order, C and S.")
     degree, order = rows[:, :2].astype(int).T
     if not ((order >= 0) & (order <= degree) & (degree <= _MAX_DEGREE)).all() or abs(radius - 6.378e6) > 1e4:
-        raise InputError(f"The model must be of the Earth, with orders up to degrees of at most {_MAX_DEGREE}.")
+        raise InputError(
+            f"The model must be of the Earth, with orders up to degrees of at most {_MAX_DEGREE}."
+        )
     cosine, sine = np.zeros((2, degree.max() + 1, degree.max() + 1))
     cosine[0, 0] = 1
     cosine[degree, order], sine[degree, order] = rows[:, 2:4].T
@@ -113,6 +120,9 @@ def _tiles(files: Mapping[str, Opener]) -> tuple[Grid, ...]:
                     raise InputError(f"A tile has {2 * _TILE_CELLS**2:,} bytes.")
             counts = np.frombuffer(raw, ">i2").reshape(_TILE_CELLS, _TILE_CELLS).T
             values[..., index] = np.where(counts == _NO_DATA, np.nan, counts * _TILE_UNIT)
-        south, west = int(corner[1:3]) * (-1) ** (corner[0] == "S"), int(corner[4:]) * (-1) ** (corner[3] == "W")
+        south, west = (
+            int(corner[1:3]) * (-1) ** (corner[0] == "S"),
+            int(corner[4:]) * (-1) ** (corner[3] == "W"),
+        )
         grids.append(Grid(south + centres, west + centres, values))
     return tuple(grids)

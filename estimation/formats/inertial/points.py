@@ -12,7 +12,10 @@ from estimation.formats.inertial.records import Points
 
 ARCSECONDS: Units = {"arcsec": 1, "as": 1, "": 1}
 DEFLECTIONS = {"xi": Quantity(("xi", "ξ"), ARCSECONDS), "eta": Quantity(("eta", "η"), ARCSECONDS)}
-_OBSERVED = {"gravity": Quantity(("gravity", "g"), {"ms2": 1, "mgal": 1e-5, "gal": 1e-2, "": 1}), **DEFLECTIONS}
+_OBSERVED = {
+    "gravity": Quantity(("gravity", "g"), {"ms2": 1, "mgal": 1e-5, "gal": 1e-2, "": 1}),
+    **DEFLECTIONS,
+}
 QUANTITIES = {
     **columns.PLACE,
     **_OBSERVED,

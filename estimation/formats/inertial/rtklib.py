@@ -43,7 +43,9 @@ def read_rtklib(text: str) -> Floats:
         local = up_east_north(position_m)[:, ::-1] * [[1], [1], [-1]]
         velocity = np.matvec(local, stacked("vx vy vz"))
         sigmas = [
-            _local_sigma(local, stacked(" ".join(f"{prefix}{end}" for end in ("x", "y", "z", "xy", "yz", "zx"))))
+            _local_sigma(
+                local, stacked(" ".join(f"{prefix}{end}" for end in ("x", "y", "z", "xy", "yz", "zx")))
+            )
             for prefix in ("sd", "sdv")
         ]
         return np.column_stack([time_s, *geodetic(position_m), velocity, *sigmas])
@@ -82,7 +84,9 @@ def _gps_seconds(fields: Floats, scale: str) -> Floats:
         rest_s = (fields[:, 2:] - [1, 0, 0, 0]) @ np.array([86_400, 3600, 60, 1])
     if scale != "GPST":
         whole_s -= _JST_MINUS_UTC_S * (scale == "JST")
-        whole_s += tai_minus_utc_s(_GPS_START + (whole_s + rest_s).astype("timedelta64[s]")) - _TAI_MINUS_GPS_S
+        whole_s += (
+            tai_minus_utc_s(_GPS_START + (whole_s + rest_s).astype("timedelta64[s]")) - _TAI_MINUS_GPS_S
+        )
     week_s = (whole_s[0] + rest_s[0]) // SECONDS_PER_WEEK * SECONDS_PER_WEEK
     return np.asarray(whole_s - week_s + rest_s)
 

@@ -38,7 +38,9 @@ def survey_name(file_name: str) -> str:
 def roles(files: Mapping[str, Opener]) -> dict[str, str]:
     """The file for each role that one fills."""
     stems = {name: name.rpartition("/")[2].partition(".")[0].lower() for name in files}
-    named = {role: [name for name in files if stems[name] in (role, role.removesuffix("s"))] for role in _ROLES}
+    named = {
+        role: [name for name in files if stems[name] in (role, role.removesuffix("s"))] for role in _ROLES
+    }
     others = [name for name in files if not any(name in names for names in named.values())]
     by_content = {name: _role(stems[name], head_text(name, files[name])) for name in others}
     found = {}
@@ -67,7 +69,9 @@ def _read(files: Mapping[str, Opener], name: str) -> Survey:
 
     heads = {role: head_text(found[role], files[found[role]]) for role in _NEEDED}
     fixes = read("gnss", lambda stream: gnss.read_fixes(stream, heads["gnss"]))
-    ties, controls = (read(role, points.read_points) if role in found else NO_POINTS for role in ("ties", "controls"))
+    ties, controls = (
+        read(role, points.read_points) if role in found else NO_POINTS for role in ("ties", "controls")
+    )
     table = read("calibration", calibration.read_calibration) if "calibration" in found else None
     samples = read("imu", lambda stream: imu.read_samples(stream, heads["imu"]))
     return Survey(name, samples, fixes, ties, controls, table, tuple(notices))

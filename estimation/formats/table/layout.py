@@ -62,11 +62,18 @@ class Section:
 
 
 class Finder:
-    """Looks for a table with epochs and the required columns. A tuple in `required` lists alternatives."""
+    """Looks for a table with epochs and the required columns. A tuple in `required` lists alternatives.
+
+    A table without epochs names a `leading` column instead, which holds a number in every row of data.
+    """
 
     def __init__(
-        self, columns: Mapping[str, Sequence[str]], required: Sequence[str | tuple[str, ...]]
+        self,
+        columns: Mapping[str, Sequence[str]],
+        required: Sequence[str | tuple[str, ...]],
+        leading: str = "",
     ) -> None:
+        self._leading = (leading,) if leading else DATING_COLUMNS
         self._vocabulary = Vocabulary(columns)
         self._columns = columns
         self._required = [(need,) if isinstance(need, str) else need for need in required]
@@ -131,7 +138,7 @@ class Finder:
 
     def _missing(self, cells: list[str]) -> list[tuple[str, ...]]:
         keys = {key for _, key, _ in self._recognised(cells)}
-        return [need for need in (DATING_COLUMNS, *self._required) if keys.isdisjoint(need)]
+        return [need for need in (self._leading, *self._required) if keys.isdisjoint(need)]
 
     def _is_heading(self, cells: list[str]) -> bool:
         return not self._missing(cells)
@@ -149,7 +156,7 @@ class Finder:
         others = [
             cell for position, cell in enumerate(cells) if position not in known and cell.strip("#%!*/")
         ]
-        return InputError(message) if DATING_COLUMNS in missing else MissingColumn(message, others)
+        return InputError(message) if self._leading in missing else MissingColumn(message, others)
 
     def _section(self, number: int, cells: list[str], blank_separated: bool) -> Section:
         if blank_separated and not cells[0].strip("#%!*/"):
@@ -182,7 +189,7 @@ class Finder:
             if not dated and self._is_heading(cells):
                 sections.append(self._section(number, cells, blank_separated))
                 date_position = next(
-                    sections[-1].positions[k] for k in DATING_COLUMNS if k in sections[-1].positions
+                    sections[-1].positions[k] for k in self._leading if k in sections[-1].positions
                 )
             elif not sections:
                 self.preamble += " ".join(["", *cells])

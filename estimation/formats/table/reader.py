@@ -27,12 +27,15 @@ def read_table(
     columns: Mapping[str, Sequence[str]],
     required: Sequence[str | tuple[str, ...]],
     answers: Answers | None = None,
+    *,
+    leading: str = "",
 ) -> "Table":
     """Find the table that has epochs and the `required` columns; a tuple there lists alternatives.
 
-    `columns` gives the headings, without units, under which each key may stand.
+    `columns` gives the headings, without units, under which each key may stand. A table without epochs is
+    found by its `leading` column instead.
     """
-    finder = Finder(columns, required)
+    finder = Finder(columns, required, leading)
     return Table(finder.sections(data, answers or {}), finder, answers or {})
 
 
@@ -62,6 +65,10 @@ class Table:
     def has(self, key: str) -> bool:
         """Whether the column exists and holds anything."""
         return any(any(section.column(key)) for section in self._sections if key in section.positions)
+
+    @property
+    def sections(self) -> Sequence[Section]:
+        return self._sections
 
     def texts(self, key: str) -> Texts:
         return np.array([cell[:_LONGEST_TEXT] for section in self._sections for cell in section.column(key)])
