@@ -60,7 +60,7 @@ def calibration_csv(calibration: Calibration) -> str:
 
 
 def read_positions(stream: IO[bytes]) -> tuple[Floats, Floats, Floats]:
-    """Each position's temperature (°C), mean specific force (m/s²), and roll and pitch (rad; NaN if unknown)."""
+    """Each position's temperature (°C), mean specific force (m/s²), and roll and pitch (rad, or NaN)."""
     quantities = {
         **{key: imu.QUANTITIES[key] for key in (*_FORCES, "temperature")},
         **{key: Quantity((key,), columns.DEGREES) for key in ("roll", "pitch")},

@@ -28,7 +28,7 @@ _MAX_BYTES = 4 * 1024**3
 """Some 30 million samples, or 16 hours at 500 Hz."""
 
 Units = Mapping[str, float]
-"""The factor for each spelling, without its punctuation. The empty one stands for a heading without a unit."""
+"""The factor for each spelling, without its punctuation. The empty one is for a heading without a unit."""
 DEGREE = math.pi / 180
 SECONDS: Units = {"s": 1, "sec": 1, "ms": 1e-3, "gps": 1, "gpst": 1, "": 1}
 METRES: Units = {"m": 1, "cm": 1e-2, "mm": 1e-3, "": 1}

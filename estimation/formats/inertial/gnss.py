@@ -34,7 +34,7 @@ REQUIRED: list[str | tuple[str, ...]] = [
 
 
 def is_kf_gins(head: str) -> bool:
-    """Time, place and three sigmas; with 13 columns, the velocity follows the place and its sigmas end the row."""
+    """Time, place and its sigmas; or, in 13 columns, time, place, velocity and the sigmas of both."""
     rows = bare.first_rows(head, 3)
     return bool(rows) and all(
         len(row) in (7, 13) and abs(row[1]) <= 90 and max(map(abs, row[1:4])) >= 0.5 and min(row[-3:]) >= 0

@@ -1,4 +1,4 @@
-"""Gravity models: spherical harmonics (ICGEM's format, or bare rows), a grid as a table, or GGMplus's tiles."""
+"""Gravity models: spherical harmonics (ICGEM's format, or bare rows), a grid's table, or GGMplus's tiles."""
 
 import re
 from collections.abc import Mapping

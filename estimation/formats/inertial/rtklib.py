@@ -1,4 +1,4 @@
-"""RTKLIB's solution files (.pos), with geodetic or Cartesian coordinates, and velocities if they are there."""
+"""RTKLIB's solution files (.pos), with geodetic or Cartesian coordinates, and perhaps velocities."""
 
 import re
 

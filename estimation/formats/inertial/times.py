@@ -20,11 +20,11 @@ def increasing(time_s: Floats) -> Floats:
             time_s = time_s + SECONDS_PER_WEEK * (np.arange(len(time_s)) > row)
         elif after == before:
             raise InputError(
-                f"The time {after:.4f} s is repeated, in rows {row + 1} and {row + 2} of the data. Remove one, "
-                "or save the times with more decimals."
+                f"The time {after:.4f} s is repeated, in rows {row + 1} and {row + 2} of the data. "
+                "Remove one, or save the times with more decimals."
             )
         else:
             raise InputError(
-                f"The times are out of order: {after:.4f} s follows {before:.4f} s, in row {row + 2} of the data."
+                f"The times are out of order: {after:.4f} s follows {before:.4f} s, in data row {row + 2}."
             )
     return time_s
