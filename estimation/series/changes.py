@@ -1,6 +1,6 @@
 """What changed from one solution of a session to another, and by how much."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,11 @@ from estimation.geodesy.ellipsoid import up_east_north
 from estimation.session.solution import EstimatedBreak, Solution, StationResult
 
 _SAME_BREAK = np.timedelta64(15, "m")
+"""Two estimates of one break lie a few scans apart at most."""
+_EOP = (("x pole", "µas"), ("y pole", "µas"), ("UT1", "µs"), ("dX", "µas"), ("dY", "µas"))
+_NOT_APPLIED = ("missing", "off", "none")
+_MOST_MODELS_NAMED = 3
+"""Loading the catalogues changes two dozen models, which nobody reads as a list."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,22 @@ class StationChange:
     up_mm: float
     east_mm: float
     north_mm: float
+    n_used: tuple[int, int] = (0, 0)
+    wrms_ps: tuple[float | None, float | None] = (None, None)
+
+    @property
+    def distance_mm(self) -> float:
+        return float(np.linalg.norm([self.up_mm, self.east_mm, self.north_mm]))
+
+
+@dataclass(frozen=True)
+class EopChange:
+    """New minus old, and the new solution's sigma, in `unit`. A parameter that it held fixed has sigma 0."""
+
+    name: str
+    unit: str
+    change: float
+    sigma: float
 
 
 @dataclass(frozen=True)
@@ -37,24 +58,32 @@ class Change:
     stations: tuple[StationChange, ...]
     differences: tuple[str, ...]
     """What was done otherwise, in words: settings, models, stations, clock breaks and rejections."""
+    zwd_station: str = ""
+    position_station: str = ""
+    eop: tuple[EopChange, ...] = ()
 
 
 def what_changed(old: Solution, new: Solution) -> Change:
     before = {station.name: station for station in old.stations}
     stations = tuple(_station_change(before[s.name], s) for s in new.stations if s.name in before)
+    wettest = max(stations, key=lambda s: -1 if s.zwd_rms_mm is None else s.zwd_rms_mm, default=None)
+    farthest = max(stations, key=lambda s: s.distance_mm, default=None)
+    settings = changed_entries(old.settings, new.settings)
     return Change(
         wrms_ps=(float(old.wrms_ps), float(new.wrms_ps)),
         n_used=(old.n_used, new.n_used),
-        zwd_rms_mm=max((s.zwd_rms_mm for s in stations if s.zwd_rms_mm is not None), default=None),
-        position_mm=max(
-            (float(np.linalg.norm([s.up_mm, s.east_mm, s.north_mm])) for s in stations), default=None
-        ),
+        zwd_rms_mm=wettest.zwd_rms_mm if wettest else None,
+        position_mm=farthest.distance_mm if farthest else None,
         stations=stations,
         differences=(
-            *_changed_entries("Setting", old.settings, new.settings),
-            *_changed_entries("Model", old.models, new.models),
-            *_changed_data(old, new),
+            *(f"Setting {name}: {then} → {now}" for name, then, now in settings),
+            *filter(None, [models_in_a_sentence(old.models, new.models)]),
+            *(["Other reference data was used"] if set(old.references) != set(new.references) else []),
+            *changed_editing(old, new),
         ),
+        zwd_station=wettest.station if wettest else "",
+        position_station=farthest.station if farthest else "",
+        eop=tuple(_eop_changes(old, new)),
     )
 
 
@@ -63,6 +92,7 @@ def _station_change(old: StationResult, new: StationResult) -> StationChange:
     _, in_old, in_new = np.intersect1d(old_zwd.epoch, new_zwd.epoch, return_indices=True)
     zwd_mm = new_zwd.value[in_new] - old_zwd.value[in_old]
     up_mm, east_mm, north_mm = 1000 * up_east_north(old.position_m) @ (new.position_m - old.position_m)
+    old_ps, new_ps = (float(each.wrms_ps) if np.isfinite(each.wrms_ps) else None for each in (old, new))
     return StationChange(
         station=new.name,
         zwd_mean_mm=float(zwd_mm.mean()) if zwd_mm.size else None,
@@ -71,23 +101,60 @@ def _station_change(old: StationResult, new: StationResult) -> StationChange:
         up_mm=float(up_mm),
         east_mm=float(east_mm),
         north_mm=float(north_mm),
+        n_used=(int(old.n_used), int(new.n_used)),
+        wrms_ps=(old_ps, new_ps),
     )
 
 
-def _changed_entries(noun: str, old: Mapping[str, object], new: Mapping[str, object]) -> list[str]:
+def _eop_changes(old: Solution, new: Solution) -> Iterator[EopChange]:
+    """At the new solution's epoch, which moves when observations at either end are dropped."""
+    days = (new.epoch - old.epoch) / np.timedelta64(1, "D")
+    changes = new.eop.value - old.eop.value - days * old.eop.rate_per_day
+    for (name, unit), change, sigma in zip(_EOP, 1000 * changes, 1000 * new.eop.sigma, strict=True):
+        if np.isfinite([change, sigma]).all():
+            yield EopChange(name, unit, float(change), float(sigma))
+
+
+def changed_entries(old: Mapping[str, object], new: Mapping[str, object]) -> list[tuple[str, object, object]]:
+    """The name, the old value and the new one of each entry that differs."""
     return [
-        f"{noun} {key}: {old.get(key, 'none')} → {new.get(key, 'none')}"
-        for key in sorted({*old, *new})
-        if old.get(key) != new.get(key)
+        (name, old.get(name, "none"), new.get(name, "none"))
+        for name in sorted({*old, *new})
+        if old.get(name) != new.get(name)
     ]
 
 
-def _changed_data(old: Solution, new: Solution) -> list[str]:
+def models_in_a_sentence(old: Mapping[str, str], new: Mapping[str, str]) -> str:
+    """Which models came, went or have another source; empty if all are the same."""
+    groups: dict[str, list[str]] = {"now applied": [], "no longer applied": [], "from another source": []}
+    for name, then, now in changed_entries(old, new):
+        words = "Earth orientation" if name == "eop" else name.replace("_", " ")
+        match then in _NOT_APPLIED, now in _NOT_APPLIED:
+            case True, False:
+                groups["now applied"].append(words)
+            case False, True:
+                groups["no longer applied"].append(words)
+            case False, False:
+                groups["from another source"].append(words)
+    clauses = [
+        f"{_some_of(names)} {'is' if len(names) == 1 else 'are'} {state}"
+        for state, names in groups.items()
+        if names
+    ]
+    return f"Of the models, {'; '.join(clauses)}" if clauses else ""
+
+
+def _some_of(names: Sequence[str]) -> str:
+    if len(names) > _MOST_MODELS_NAMED + 1:
+        names = [*names[:_MOST_MODELS_NAMED], f"{len(names) - _MOST_MODELS_NAMED} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def changed_editing(old: Solution, new: Solution) -> list[str]:
+    """In words: the stations, clock breaks and observations that were treated otherwise, and the verdicts."""
     old_names, new_names = ({station.name for station in s.stations} for s in (old, new))
     texts = [f"{name} is now in the solution" for name in sorted(new_names - old_names)]
     texts += [f"{name} is no longer in the solution" for name in sorted(old_names - new_names)]
-    if set(old.references) != set(new.references):
-        texts.append("Other reference data was used")
     if old.reference_clock != new.reference_clock:
         texts.append(f"Reference clock: {old.reference_clock} → {new.reference_clock}")
     texts += [f"Clock break added: {text}" for text in _breaks_only_in(new.clock_breaks, old.clock_breaks)]
@@ -98,6 +165,8 @@ def _changed_data(old: Solution, new: Solution) -> list[str]:
         texts.append(f"Observations: {rejected} newly rejected, {restored} taken back")
     if bool(old.poor_because) != bool(new.poor_because):
         texts.append("Now marked poor" if new.poor_because else "No longer marked poor")
+    texts += [f"Now unreliable: {name}" for name in new.unreliable if name not in old.unreliable]
+    texts += [f"No longer unreliable: {name}" for name in old.unreliable if name not in new.unreliable]
     return texts
 
 

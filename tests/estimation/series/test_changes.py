@@ -47,3 +47,23 @@ def test_planted_changes_are_measured_and_named():
         f"Clock break added: {first.name} at 2020-01-06T03:00:00Z",
     )
     assert json.dumps(asdict(change), allow_nan=False)
+    assert (change.zwd_station, change.position_station) == (first.name, first.name)
+
+
+def test_earth_orientation_is_compared_at_one_epoch():
+    old = solution()
+    old = replace(old, eop=replace(old.eop, rate_per_day=np.array([0, 0, -1.0, 0, 0])))
+    value = old.eop.value + np.array([0.05, 0, -0.25 + 0.003, 0, 0])
+    new = replace(old, epoch=old.epoch + np.timedelta64(6, "h"), eop=replace(old.eop, value=value))
+    changes = {each.name: each.change for each in what_changed(old, new).eop}
+    assert changes == pytest.approx({"x pole": 50, "y pole": 0, "UT1": 3, "dX": 0, "dY": 0}, abs=1e-6)
+
+
+def test_a_change_of_many_models_is_one_sentence():
+    loads = ["harmonic_loading", "ocean_loading", "ocean_pole_tide", "post_seismic", "thermal_deformation"]
+    old = dict.fromkeys(loads, "missing") | {"eop": "C04", "libration": "IERS 2010", "pole_tide": "IERS 2010"}
+    new = old | dict.fromkeys(loads, "a file") | {"eop": "finals", "libration": "off"}
+    assert what_changed(replace(solution(), models=old), replace(solution(), models=new)).differences == (
+        "Of the models, harmonic loading, ocean loading, ocean pole tide and 2 more are now applied; "
+        "libration is no longer applied; Earth orientation is from another source",
+    )
