@@ -1,5 +1,6 @@
-from functools import lru_cache
-from typing import Self
+from collections.abc import Mapping, Sequence
+from functools import cached_property, lru_cache
+from typing import Any, Self
 
 from django.db import models
 from django.db.models import OuterRef, Subquery
@@ -8,6 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from estimation.codec import from_bytes
+from estimation.findings import SESSION, Finding
 from estimation.session.settings import Settings
 from estimation.session.solution import Solution as Result
 from vlbihub.accounts.models import User
@@ -24,6 +26,24 @@ class SolutionQuerySet(InProject["Solution"]):
 
     def done(self) -> Self:
         return self.filter(job__status=Status.DONE)
+
+    def of_record(self) -> Self:
+        return self.filter(pk__in=Adoption.objects.standing().values("solution"))
+
+    def ever_adopted(self) -> Self:
+        return self.filter(pk__in=Adoption.objects.values("solution"))
+
+    def by_precedence(self) -> Self:
+        """By session. Within one: the solution of record, those that are done, Kalman filters, the newest."""
+        is_of_record = models.Q(pk__in=Adoption.objects.standing().values("solution"))
+        rank = models.Case(
+            models.When(is_of_record, then=0), models.When(job__status=Status.DONE, then=1), default=2
+        )
+        return self.order_by("session_id", rank, "estimator", "-requested_at")
+
+    def leading(self) -> Self:
+        """Of these, the one that speaks for each session. It is done: one that is queued replaces nothing."""
+        return self.filter(pk__in=self.done().by_precedence().distinct("session_id").values("pk"))
 
 
 class Solution(models.Model):
@@ -81,13 +101,35 @@ class Solution(models.Model):
         """The one that it was made by, whose key is `key`."""
         return Recipe(self.algorithm_version, self.settings, self.inputs, self.session.checksum)
 
+    @property
+    def basis(self) -> list[object]:
+        """All that it rests on but the estimator. Only solutions that share this show what an estimator does."""
+        return [self.settings | {"estimator": ""}, self.inputs, self.algorithm_version]
+
+    @cached_property
+    def adoption(self) -> "Adoption | None":
+        """By which it is the solution of record, if it is."""
+        return self.adoptions.standing().select_related("author").first()
+
+    @property
+    def is_of_record(self) -> bool:
+        return self.adoption is not None
+
+    def concerns(self, subject: str | None = None) -> list[Finding]:
+        """Its errors and warnings, the worst first: all, or those on a station and on the whole session."""
+        return concerns_in(self.findings, self.poor_because, subject)
+
     def siblings(self) -> SolutionQuerySet:
         return Solution.objects.filter(session=self.session_id).exclude(pk=self.pk).select_related("job")
 
     def counterpart(self) -> "Solution | None":
         """The same solution by least squares, or for that by the Kalman filter."""
         twin_settings = self.settings | {"estimator": "kf" if self.estimator == "lsm" else "lsm"}
-        return self.siblings().filter(settings=twin_settings, inputs=self.inputs).first()
+        return (
+            self.siblings()
+            .filter(settings=twin_settings, inputs=self.inputs, algorithm_version=self.algorithm_version)
+            .first()
+        )
 
     def parsed_settings(self) -> Settings:
         return Settings.model_validate(self.settings)
@@ -95,6 +137,57 @@ class Solution(models.Model):
     def result(self) -> Result:
         """Of a solution that is done. The last few are cached, so their arrays must not be written to."""
         return _decoded(self.pk, self.key)
+
+
+def concerns_in(
+    findings: Sequence[Mapping[str, Any]], poor_because: Sequence[str], subject: str | None = None
+) -> list[Finding]:
+    """From a row's columns. A row from before there were findings has only its reasons for being poor."""
+    found = [Finding(**each) for each in findings] or [Finding("error", SESSION, why) for why in poor_because]
+    return [
+        each
+        for each in found
+        if each.severity != "info"
+        and (subject in (None, each.subject) or each.subject == SESSION and each.severity == "error")
+    ]
+
+
+class AdoptionQuerySet(InProject["Adoption"]):
+    project_path = "session__project"
+
+    def standing(self) -> Self:
+        return self.filter(ended_at=None)
+
+
+class Adoption(models.Model):
+    """A line in the history of a session's solution of record. Only `adopting` writes it."""
+
+    session = models.ForeignKey(Session, models.CASCADE, related_name="adoptions")
+    solution = models.ForeignKey(Solution, models.RESTRICT, related_name="adoptions")
+    author = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    reason = models.TextField(max_length=2000)
+    carried_because = models.CharField(
+        max_length=200,
+        blank=True,
+        help_text="What had changed, if the record passed to this solution by itself. "
+        "The author and the reason are then those of the adoption before.",
+    )
+    created_at = models.DateTimeField(auto_now_add=True)
+    ended_at = models.DateTimeField(null=True, help_text="Null while it stands.")
+    withdrawn_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+
+    objects = AdoptionQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["session"], condition=models.Q(ended_at=None), name="one_solution_of_record"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Adoption of solution {self.solution_id}"
 
 
 class StoredResult(models.Model):
