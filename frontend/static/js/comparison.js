@@ -52,8 +52,9 @@ async function shade() {
   if (shapes.length || seriesPlot.layout.shapes?.length) (await loadPlotly()).relayout(seriesPlot, { shapes });
 }
 
-async function fetchOverview(query) {
-  const url = `${overview.dataset.url}?${new URLSearchParams(query)}`;
+async function fetchOverview() {
+  const { from, to, series, average_min, station, ...network } = parameters();
+  const url = `${overview.dataset.url}?${new URLSearchParams(network.reference ? { station, ...network } : network)}`;
   if (overviewUrl === url) return;
   overviewUrl = url;
   overview.setAttribute("aria-busy", "true");
@@ -78,7 +79,7 @@ function showCurrentStation() {
   }
 }
 
-async function update() {
+async function update(byUser = true) {
   const mine = ++generation;
   const query = parameters();
   const search = `?${new URLSearchParams(query)}`;
@@ -87,17 +88,23 @@ async function update() {
   document.getElementById("whole-span").disabled = !query.from && !query.to;
   seriesPlot.parentElement.dataset.station = query.station;
   showCurrentStation();
-  document.dispatchEvent(new CustomEvent("comparison:view", { detail: getView() }));
+  document.dispatchEvent(new CustomEvent("comparison:view", { detail: { ...getView(), byUser } }));
 
   // The time plot and its statistics come first: they are what makes the page usable.
   await refresh(seriesPlot, query);
   if (mine !== generation) return;
   if (!seriesPlot.data) showStatistics("");
-  const { from, to, series, average_min, station, ...network } = query;
-  await Promise.all([
-    fetchOverview(network.reference ? { station, ...network } : network),
-    ...[...document.querySelectorAll("#spectra .plot")].map((plot) => refresh(plot, query)),
-  ]);
+  await Promise.all([fetchOverview(), ...[...document.querySelectorAll("#spectra .plot")].map((plot) => refresh(plot, query))]);
+}
+
+/** Where the address names no station, the page opens on the one that most needs a look. */
+async function openPage() {
+  if ("openOnWorst" in form.dataset) {
+    await fetchOverview();
+    if (generation) return;
+    form.elements.station.value = overview.querySelector("[data-worst]")?.dataset.station ?? form.elements.station.value;
+  }
+  update(false);
 }
 
 function zoomed(change) {
@@ -142,5 +149,5 @@ if (form) {
     seriesPlot.on("plotly_relayout", zoomed);
     shade();
   });
-  update();
+  openPage();
 }

@@ -3,6 +3,7 @@
 import { getView, markRanges, setView } from "./comparison.js";
 
 const byId = (id) => document.getElementById(id);
+const edited = (field) => field.dispatchEvent(new Event("input", { bubbles: true }));
 
 function pinToView() {
   if (!byId("pinned")?.checked) return;
@@ -10,29 +11,31 @@ function pinToView() {
   byId("pin-station").value = station;
   byId("pin-start").value = from;
   byId("pin-end").value = to;
+  edited(byId("pin-end"));
 }
 
 function showLinkedComment() {
   const target = byId(location.hash.slice(1));
-  if (!target?.closest("#review")) return;
+  if (!target?.closest("#review, #discussion")) return;
   target.closest(".thread")?.setAttribute("open", "");
   target.classList.add("linked");
-  target.scrollIntoView({ block: target.id === "review" ? "start" : "center" });
+  target.scrollIntoView({ block: target.matches(".comment") ? "center" : "nearest" });
 }
 
-document.addEventListener("comparison:view", pinToView);
+// A pin follows the plot, but the view that a page opens with must not replace the times of a draft.
+document.addEventListener("comparison:view", ({ detail }) => detail.byUser && pinToView());
 
 document.addEventListener("htmx:afterSettle", ({ target, detail }) => {
-  if (target.id !== "review") return;
+  if (target.id !== "discussion") return;
   markRanges([...target.querySelectorAll(".thread:not(.resolved) [data-pin]")].map(({ dataset }) => ({ ...dataset })));
   if (detail.requestConfig.verb === "get") showLinkedComment();
-  target.querySelector("[role=alert]")?.scrollIntoView({ block: "nearest" });
+  document.querySelector("[data-refusal]")?.scrollIntoView({ block: "nearest" });
 });
 
 document.addEventListener("change", ({ target }) => {
-  if (target.id !== "pinned") return;
-  byId("pin").hidden = byId("pin").disabled = !target.checked;
-  pinToView();
+  if (!target.closest("#new-comment")) return;
+  byId("pin").hidden = byId("pin").disabled = !byId("pinned").checked;
+  if (target.id === "pinned") pinToView();
 });
 
 document.addEventListener("click", (event) => {
@@ -49,4 +52,5 @@ document.addEventListener("click", ({ target }) => {
   const space = /\S$/.test(text.value.slice(0, text.selectionStart)) ? " " : "";
   text.setRangeText(`${space}${target.textContent} `, text.selectionStart, text.selectionEnd, "end");
   text.focus();
+  edited(text);
 });

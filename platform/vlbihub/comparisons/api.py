@@ -19,7 +19,7 @@ from vlbihub.comparisons.filters import ComparisonFilter
 from vlbihub.comparisons.forms import SpanForm, ViewForm
 from vlbihub.comparisons.models import Comparison
 from vlbihub.comparisons.refresh import compare_campaign, compare_session, compare_span
-from vlbihub.comparisons.results import Gain, Result, View, network, result_of
+from vlbihub.comparisons.results import Gain, Result, View, network, result_of, worst
 from vlbihub.comparisons.sources import QUANTITIES, Contents
 from vlbihub.core.pages import download
 from vlbihub.projects.choosing import project_for
@@ -115,13 +115,15 @@ class Comparisons(
     @action(detail=True, url_path="network")
     def overview(self, request: Request, pk: str) -> Response:
         """Every station over the whole span. `tone` is good, warn or bad; empty without external data."""
+        summaries = network(*self._view())
         stations = [
             {"station": summary.station, "reference": summary.reference, "tone": summary.tone}
             | {"statistics": {name: asdict(found) for name, found in summary.statistics}}
             | {"improvements": list(map(_gain, summary.gains))}
-            for summary in network(*self._view())
+            | {"findings": list(map(asdict, summary.findings))}
+            for summary in summaries
         ]
-        return Response({"stations": stations})
+        return Response({"stations": stations, "worst": (found := worst(summaries)) and found.station})
 
     @_CSV
     def values_table(self, request: Request, pk: int) -> HttpResponse:

@@ -7,13 +7,16 @@ from functools import lru_cache
 import numpy as np
 
 from estimation.epochs import from_datetime
+from estimation.findings import Finding, ranked
 from estimation.series.comparison import Improvement, Statistics, difference, improvement, statistics
 from estimation.series.sampling import between
 from estimation.timeseries import Series
 from vlbihub.comparisons.sources import VLBI, Contents, Source, sources_at
+from vlbihub.solutions.models import Solution
 
 _ALWAYS_FINE_MM, _NEVER_FINE_MM = 4.0, 25.0
 _NOTABLE_RATIO, _DISAGREEING_RATIO = 1.5, 2.0
+_RISING_CONCERN = ("", "good", "warn", "bad")
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,13 @@ class Result:
     gains: tuple[Gain, ...]
     unusable: tuple[Source, ...]
     """Those that gave no wet delay, for the reason in their notes."""
+    unlike: tuple[tuple[str, str], ...] = ()
+    """The names of a filter's and a least-squares series that differ in more than the estimator."""
+
+    @property
+    def findings(self) -> list[tuple[Solution, Finding]]:
+        """Of the first VLBI series, which is the one that is judged."""
+        return next((list(row.source.findings) for row in self.rows if row.source.technique == VLBI), [])
 
     @property
     def compared(self) -> list[Row]:
@@ -88,7 +98,12 @@ class StationSummary:
     """By the name of the series. The first one is judged."""
     gains: tuple[Gain, ...]
     has_external: bool
+    findings: tuple[Finding, ...] = ()
     tone: str = ""
+
+    @property
+    def rms_mm(self) -> float:
+        return self.statistics[0][1].rms_mm
 
 
 @lru_cache(maxsize=4)
@@ -124,7 +139,8 @@ def result_of(contents: Contents, view: View) -> Result | None:
     reference = next(row for row in rows if row.is_reference)
     everything = sources_at(contents, view.station)
     unusable = tuple(one for one in everything if one.notes and not len(one.series["zwd_mm"].epoch))
-    return Result(view, start, end, tuple(rows), reference, reference_values, _gains(rows), unusable)
+    gains, unlike = _gains(rows)
+    return Result(view, start, end, tuple(rows), reference, reference_values, gains, unusable, unlike)
 
 
 def _reference(sources: Sequence[Source], view: View, first: np.datetime64, last: np.datetime64) -> Source:
@@ -137,15 +153,25 @@ def _reference(sources: Sequence[Source], view: View, first: np.datetime64, last
     return min(sources, key=rank)
 
 
-def _gains(rows: Sequence[Row]) -> tuple[Gain, ...]:
-    baselines = {row.source.product: row for row in rows if row.source.estimator == "lsm"}
-    return tuple(
-        Gain(row.source.name, baseline.source.name, found)
-        for row in rows
-        if row.source.estimator in ("kf", "srif") and row.differences
-        if (baseline := baselines.get(row.source.product)) and baseline.differences
-        if (found := improvement(row.differences, baseline.differences))
-    )
+def _gains(rows: Sequence[Row]) -> tuple[tuple[Gain, ...], tuple[tuple[str, str], ...]]:
+    """The gains, and the pairs that have none because other edits or reference data would count as one."""
+    baselines = [row for row in rows if row.source.estimator == "lsm"]
+    gains, unlike = [], []
+    for row in rows:
+        if row.source.estimator in ("", "lsm") or not row.differences:
+            continue
+        twin = next((other for other in baselines if _is_alike(row.source, other.source)), None)
+        if twin and twin.differences and (found := improvement(row.differences, twin.differences)):
+            gains.append(Gain(row.source.name, twin.source.name, found))
+        elif not twin:
+            named_alike = (other.source for other in baselines if other.source.product == row.source.product)
+            unlike += [(row.source.name, other.name) for other in named_alike]
+    return tuple(gains), tuple(unlike)
+
+
+def _is_alike(one: Source, other: Source) -> bool:
+    shared = one.basis.keys() & other.basis.keys()
+    return bool(shared) and all(one.basis[session] == other.basis[session] for session in shared)
 
 
 def network(contents: Contents, view: View) -> tuple[StationSummary, ...]:
@@ -163,21 +189,26 @@ def _network(contents: Contents, view: View) -> tuple[StationSummary, ...]:
         if (result := result_of(contents, replace(view, station=station))) and result.compared:
             found = tuple((row.source.name, row.statistics) for row in result.rows if row.statistics)
             external = any(row.source.technique != VLBI for row in (result.reference, *result.compared))
-            summaries.append(
-                StationSummary(station, result.reference.source.name, found, result.gains, external)
-            )
-    judged_mm = [summary.statistics[0][1].rms_mm for summary in summaries if summary.has_external]
-    scale = 1.0 if view.quantity == "zwd_mm" else 0.1
-    return tuple(
-        replace(summary, tone=_tone(summary.statistics[0][1].rms_mm, float(np.median(judged_mm)), scale))
-        if summary.has_external
-        else summary
-        for summary in summaries
-    )
+            findings = ranked(finding for _, finding in result.findings)
+            reference = result.reference.source.name
+            summaries.append(StationSummary(station, reference, found, result.gains, external, findings))
+    judged_mm = [summary.rms_mm for summary in summaries if summary.has_external]
+    median_mm, scale = float(np.median(judged_mm or [0])), 1.0 if view.quantity == "zwd_mm" else 0.1
+    return tuple(replace(summary, tone=_tone(summary, median_mm, scale)) for summary in summaries)
 
 
-def _tone(rms_mm: float, median_mm: float, scale: float) -> str:
+def worst(summaries: Sequence[StationSummary]) -> StationSummary | None:
+    """The station that most needs a look: by its tone, and then by its RMS."""
+    return max(summaries, key=lambda one: (_RISING_CONCERN.index(one.tone), one.rms_mm), default=None)
+
+
+def _tone(summary: StationSummary, median_mm: float, scale: float) -> str:
     """Against the other stations, but within limits that hold for any network. Gradients scale those down."""
+    if any(finding.severity == "error" for finding in summary.findings):
+        return "bad"
+    if not summary.has_external:
+        return ""
+    rms_mm = summary.rms_mm
     if rms_mm <= _ALWAYS_FINE_MM * scale:
         return "good"
     if rms_mm > min(_DISAGREEING_RATIO * median_mm, _NEVER_FINE_MM * scale):

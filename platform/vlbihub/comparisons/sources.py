@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 
+from estimation.findings import Finding
 from estimation.series.colocation import Weather
 from estimation.series.sampling import EMPTY, joined, longest_step_s
 from estimation.session.solution import StationResult
@@ -36,6 +37,10 @@ class Source:
     product: str = ""
     """What it has in common with its like at other stations: a file's label, or a solution's settings."""
     estimator: str = ""
+    basis: Mapping[int, str] = field(default_factory=dict)
+    """By session: a digest of all that its solution rests on, but for the estimator."""
+    findings: tuple[tuple[Solution, Finding], ...] = ()
+    """The errors and warnings that its solutions have on the station."""
 
 
 @dataclass(frozen=True)
@@ -73,12 +78,19 @@ def sources_at(contents: Contents, station: str) -> tuple[Source, ...]:
     for key, group in variants(solutions).items():
         if parts := [part for solution in group if (part := _stations(solution, solution.key).get(station))]:
             series = {name: joined(part.series.get(name, EMPTY) for part in parts) for name in QUANTITIES}
-            product = digest(group[0].settings | {"estimator": ""})
-            found.append(
-                Source(
-                    key, solution_name(group[0]), VLBI, series, _gaps(series), (), product, group[0].estimator
-                )
+            first = group[0]
+            source = Source(
+                key,
+                solution_name(first),
+                VLBI,
+                series,
+                _gaps(series),
+                product=digest(first.settings | {"estimator": ""}),
+                estimator=first.estimator,
+                basis={one.session_id: digest(one.basis) for one in group},
+                findings=tuple((one, finding) for one in group for finding in one.concerns(station)),
             )
+            found.append(source)
             results += parts
     rows = contents.comparison.external_series.filter(stations__contains=[station]).select_related("file")
     return (*found, *_external(rows, station, _weather(results)))

@@ -16,7 +16,7 @@ from vlbihub.comparisons.forms import AVERAGES_MIN, SpanForm, ViewForm
 from vlbihub.comparisons.models import Comparison
 from vlbihub.comparisons.places import COMPARISON_PAGE
 from vlbihub.comparisons.refresh import compare_campaign, compare_session, compare_span, refresh_if_behind
-from vlbihub.comparisons.results import Result, network, result_of
+from vlbihub.comparisons.results import Result, network, result_of, worst
 from vlbihub.comparisons.signals import badges_wanted
 from vlbihub.comparisons.sources import QUANTITIES, Contents
 from vlbihub.core.pages import Request, download, figure_response, paginate
@@ -101,7 +101,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
 
 def overview(request: Request, pk: int) -> HttpResponse:
     summaries = network(_contents(request, pk), ViewForm(request.GET).view())
-    return render(request, "comparisons/overview.html", {"summaries": summaries})
+    return render(request, "comparisons/overview.html", {"summaries": summaries, "worst": worst(summaries)})
 
 
 def figure(request: Request, pk: int, name: str) -> HttpResponse:

@@ -28,35 +28,33 @@ def show(request: Request, pk: int) -> HttpResponse:
 
 @require_POST
 def comment(request: Request, pk: int) -> HttpResponse:
-    return _act(request, pk, "comment", lambda _: CommentForm(request.POST), workflow.comment)
+    return _act(request, pk, lambda _: CommentForm(request.POST), workflow.comment)
 
 
 @require_POST
 def edit_comment(request: Request, pk: int, comment_pk: int) -> HttpResponse:
     action = partial(workflow.edit_comment, comment_id=comment_pk)
-    return _act(request, pk, "edit", lambda _: TextForm(request.POST), action)
+    return _act(request, pk, lambda _: TextForm(request.POST), action)
 
 
 @require_POST
 def resolve(request: Request, pk: int) -> HttpResponse:
-    return _act(request, pk, "resolve", lambda _: ResolveForm(request.POST), workflow.resolve)
+    return _act(request, pk, lambda _: ResolveForm(request.POST), workflow.resolve)
 
 
 @require_POST
 def decide(request: Request, pk: int) -> HttpResponse:
-    return _act(request, pk, "verdict", lambda _: VerdictForm(request.POST), workflow.decide)
+    return _act(request, pk, lambda _: VerdictForm(request.POST), workflow.decide)
 
 
 @require_POST
 def assign(request: Request, pk: int) -> HttpResponse:
-    return _act(
-        request, pk, "reviewers", lambda row: ReviewersForm(row.project, request.POST), workflow.assign
-    )
+    return _act(request, pk, lambda row: ReviewersForm(row.project, request.POST), workflow.assign)
 
 
 @require_POST
 def reopen(request: Request, pk: int) -> HttpResponse:
-    return _act(request, pk, "reopen", lambda _: forms.Form(request.POST), workflow.reopen)
+    return _act(request, pk, lambda _: forms.Form(request.POST), workflow.reopen)
 
 
 def changes(request: Request, pk: int, verdict_pk: int) -> HttpResponse:
@@ -68,11 +66,10 @@ def changes(request: Request, pk: int, verdict_pk: int) -> HttpResponse:
 def _act(
     request: Request,
     pk: int,
-    name: str,
     form_for: Callable[[Comparison], forms.Form],
     action: Callable[..., object],
 ) -> HttpResponse:
-    """What was refused comes back with its cause, and with what the user had typed."""
+    """What was refused comes back with its cause. The browser keeps what the user had typed."""
     comparison = Comparison.objects.get_for(request.user, pk)
     form = form_for(comparison)
     try:
@@ -80,8 +77,8 @@ def _act(
             raise InputError(" ".join(str(errors[0]) for errors in form.errors.values()))
         action(comparison, request.user, **form.cleaned_data)
     except InputError as error:
-        place = "reply" if request.POST.get("reply_to") else name
-        return _panel(request, comparison, {"error": str(error), "typed": {place: request.POST}})
+        is_about_verdicts = action in (workflow.decide, workflow.assign, workflow.reopen)
+        return _panel(request, comparison, {"error": str(error), "is_about_verdicts": is_about_verdicts})
     return _panel(request, comparison)
 
 

@@ -45,12 +45,11 @@ def test_only_its_author_edits_a_comment_and_the_history_keeps_both_wordings(
     assert [api_of(user).get("/api/notifications/").json()["count"] for user in (owner, viewer)] == [1, 1]
 
 
-def test_what_was_typed_survives_a_refusal(comparison, owner, client_of):
+def test_a_refusal_has_the_mark_by_which_the_browser_keeps_the_draft(comparison, owner, client_of):
     page = (
         client_of(owner).post(f"/reviews/{comparison.pk}/comment/", {"text": "Long <i>", "station": "X"}).text
     )
-    assert "has no station X" in page
-    assert "Long &lt;i&gt;</textarea>" in page
+    assert "data-refusal>The comparison has no station X" in page
 
 
 def test_an_outsider_reaches_nothing_and_a_viewer_only_reads(
