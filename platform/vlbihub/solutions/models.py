@@ -103,7 +103,7 @@ class Solution(models.Model):
 
     @property
     def basis(self) -> list[object]:
-        """All that it rests on but the estimator. Only solutions that share this show what an estimator does."""
+        """All that it rests on but the estimator, which is then all that sets two solutions apart."""
         return [self.settings | {"estimator": ""}, self.inputs, self.algorithm_version]
 
     @cached_property
@@ -144,11 +144,13 @@ def concerns_in(
 ) -> list[Finding]:
     """From a row's columns. A row from before there were findings has only its reasons for being poor."""
     found = [Finding(**each) for each in findings] or [Finding("error", SESSION, why) for why in poor_because]
+    serious = [each for each in found if each.severity != "info"]
+    if subject is None:
+        return serious
     return [
         each
-        for each in found
-        if each.severity != "info"
-        and (subject in (None, each.subject) or each.subject == SESSION and each.severity == "error")
+        for each in serious
+        if each.subject == subject or (each.subject, each.severity) == (SESSION, "error")
     ]
 
 
