@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from estimation.formats.catalogues.blq import OceanLoading
 from estimation.formats.catalogues.gravitational_deformation import SagTable
 from estimation.formats.catalogues.harpos import HarmonicLoading
 from estimation.formats.catalogues.loading import LoadingSeries
-from estimation.formats.catalogues.station_frame import FramePoint
+from estimation.formats.catalogues.station_frame import FramePoint, StationFrame
 from estimation.formats.catalogues.subdaily_eop import EopTides
 from estimation.formats.sessions.records import Session, Source, Station
 from estimation.geodesy.ellipsoid import geodetic, up_east_north
@@ -55,6 +55,10 @@ class StationInputs:
     station: Station
     """With the frame's position at mid-session, and the antenna file's mount and axis offset."""
     in_frame: bool
+    frame_errors: tuple[Floats, float] | None
+    """The frame's formal sigmas (m) in up, east and north, and for how many years it is extrapolated."""
+    lacks_eccentricity: bool
+    """Whether the frame gives a mark in the ground, and nothing says where the antenna stands over it."""
     ocean_loading: OceanLoading | HarmonicLoading | None
     harmonic_loading: list[HarmonicLoading]
     ocean_pole_tide: Floats | None
@@ -91,13 +95,20 @@ class ModelInputs:
         return tuple(sorted({file.checksum for files in self.files.values() for file in files}))
 
 
+class _Placed(NamedTuple):
+    station: Station
+    frame_errors: tuple[Floats, float] | None = None
+    """None where the frame does not hold for the station at that time."""
+    lacks_eccentricity: bool = False
+
+
 def gather(footprint: Footprint, library: ReferenceLibrary | None, options: ModelOptions) -> ModelInputs:
     lookup = Lookup(library or ReferenceLibrary(), footprint.start, footprint.end)
     frame = stations.frame_points(lookup, footprint.stations)
     placed = [
-        _placed(lookup, station, frame[1][station.name], frame[0].needs_post_seismic, options)
+        _placed(lookup, station, frame[0], frame[1][station.name], options)
         if frame and station.name in frame[1]
-        else (station, False)
+        else _Placed(station)
         for station in footprint.stations
     ]
     eop_tides = None
@@ -108,7 +119,7 @@ def gather(footprint: Footprint, library: ReferenceLibrary | None, options: Mode
         eop_tides = newest[1]
     return ModelInputs(
         middle=lookup.middle,
-        stations=tuple(_station_inputs(lookup, station, in_frame, options) for station, in_frame in placed),
+        stations=tuple(_station_inputs(lookup, each, options) for each in placed),
         sources=_source_inputs(lookup, footprint.sources, options),
         eop=eop_table(lookup),
         eop_tides=eop_tides,
@@ -119,29 +130,38 @@ def gather(footprint: Footprint, library: ReferenceLibrary | None, options: Mode
 
 
 def _placed(
-    lookup: Lookup, station: Station, point: FramePoint, needs_post_seismic: bool, options: ModelOptions
-) -> tuple[Station, bool]:
-    """The station where the frame puts it, and whether the frame holds for that time."""
+    lookup: Lookup, station: Station, frame: StationFrame, point: FramePoint, options: ModelOptions
+) -> _Placed:
+    """The station where the frame puts it."""
     segment = station_motion.segment_at(point, lookup.middle)
     epoch = lookup.middle if options.is_on("plate_motion", station.name) else segment.epoch
     position_m = station_motion.linear_position_m(segment, epoch)
     local_m = np.zeros(3)
-    relaxing = needs_post_seismic and options.is_on("post_seismic", station.name)
+    relaxing = frame.needs_post_seismic and options.is_on("post_seismic", station.name)
     if relaxing and (found := stations.relaxations(lookup.library, point.domes, point.code)):
         lookup.note("post_seismic", found[0])
         local_m += station_motion.post_seismic_m(found[1], np.array([lookup.middle]))[0]
-    if options.is_on("eccentricity", station.name) and (
-        offset := stations.eccentricity(lookup, station.name)
-    ):
+    offset = (
+        stations.eccentricity(lookup, station.name) if options.is_on("eccentricity", station.name) else None
+    )
+    if offset:
         local_m += offset.vector_m if offset.local else up_east_north(position_m) @ offset.vector_m
     antenna_m = position_m + local_m @ up_east_north(position_m)
     # A header gives either the antenna or its monument.
     if np.linalg.norm([antenna_m, position_m] - station.position_m, axis=1).min() > _FARTHEST_FROM_HEADER_M:
-        return station, False
-    return replace(station, position_m=antenna_m), station_motion.years_outside(segment, lookup.middle) == 0
+        return _Placed(station)
+    station = replace(station, position_m=antenna_m)
+    if station_motion.years_outside(segment, lookup.middle) > 0:
+        return _Placed(station)
+    years_extrapolated = max(float(station_motion.years_since(frame.known_until, lookup.middle)), 0.0)
+    errors = station_motion.formal_sigma_m(segment, lookup.middle), years_extrapolated
+    # A DOMES number has an M for a mark, and an S for an antenna's reference point.
+    return _Placed(station, errors, lacks_eccentricity=point.domes[5:6] == "M" and not offset)
 
 
-def _station_inputs(lookup: Lookup, station: Station, in_frame: bool, options: ModelOptions) -> StationInputs:
+def _station_inputs(lookup: Lookup, placed: _Placed, options: ModelOptions) -> StationInputs:
+    station = placed.station
+
     def on(model: str) -> bool:
         return options.is_on(model, station.name)
 
@@ -160,7 +180,9 @@ def _station_inputs(lookup: Lookup, station: Station, in_frame: bool, options: M
         gradient_m = vmf.gradient_m.mean(axis=0)
     return StationInputs(
         station=station,
-        in_frame=in_frame,
+        in_frame=placed.frame_errors is not None,
+        frame_errors=placed.frame_errors,
+        lacks_eccentricity=placed.lacks_eccentricity,
         ocean_loading=loads.ocean_loading(lookup, station) if on("ocean_loading") else None,
         harmonic_loading=loads.harmonic_loading(lookup, station) if on("harmonic_loading") else [],
         ocean_pole_tide=loads.ocean_pole_tide(lookup, station) if on("ocean_pole_tide") else None,

@@ -14,8 +14,11 @@ from estimation.delay.records import ModelledDelays
 from estimation.delay.report import listed
 from estimation.delay.stored import stored_delays, unswitchable
 from estimation.errors import InputError
+from estimation.findings import SESSION, Finding
 from estimation.formats.sessions.records import Session, Station
+from estimation.reference.eop import eop_table
 from estimation.reference.library import ReferenceLibrary
+from estimation.reference.lookup import Lookup
 
 
 def model_delays(
@@ -24,8 +27,9 @@ def model_delays(
     """Only the session's stations, sources, epochs and weather count, not its observed delays."""
     options = options or ModelOptions()
     inputs = _own_inputs(Footprint.of(session), library, options)
-    delays = own_delays(session, inputs, options) if inputs else stored_delays(session, options)
-    return replace(delays, notices=(*delays.notices, *_unheeded(session, library, options)))
+    delays = own_delays(session, inputs, options) if inputs else stored_delays(session, options, library)
+    unheeded = (Finding("warning", SESSION, text) for text in _unheeded(session, library, options))
+    return replace(delays, findings=(*delays.findings, *unheeded))
 
 
 def references_used(
@@ -33,7 +37,11 @@ def references_used(
 ) -> tuple[str, ...]:
     """What `ModelledDelays.references` would be, found without observations or modelling."""
     inputs = _own_inputs(footprint, library, options)
-    return inputs.checksums if inputs else ()
+    if inputs:
+        return inputs.checksums
+    lookup = Lookup(library or ReferenceLibrary(), footprint.start, footprint.end)
+    eop_table(lookup)
+    return tuple(file.checksum for file in lookup.used["eop"])
 
 
 def displacement_series_m(

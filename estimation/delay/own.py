@@ -6,13 +6,14 @@ from estimation.arrays import Floats
 from estimation.delay.antenna.axis_offset import axis_offset_factor, fixed_axis
 from estimation.delay.antenna.gravitational_deformation import sag_delay_s
 from estimation.delay.antenna.thermal_deformation import thermal_path_m
-from estimation.delay.earth_rotation.earth_orientation import eop_rate_per_day, interpolated_eop
+from estimation.delay.apriori_errors import iers_eop, missing_models, station_sigma_m
+from estimation.delay.earth_rotation.earth_orientation import eop_rate_per_day
 from estimation.delay.geometry import geometry
 from estimation.delay.inputs import ModelInputs, StationInputs
 from estimation.delay.options import ModelOptions
 from estimation.delay.pointings import Pointings
 from estimation.delay.records import Apriori, ModelledDelays
-from estimation.delay.report import model_notices, model_origins
+from estimation.delay.report import model_findings, model_origins
 from estimation.delay.troposphere.hydrostatic import zenith_hydrostatic_delay_m
 from estimation.delay.troposphere.mapping import gradient_mapping
 from estimation.delay.troposphere.stations import mapping_functions, model_weather
@@ -65,6 +66,7 @@ def own_delays(session: Session, inputs: ModelInputs, options: ModelOptions) -> 
         zenith_hydrostatic_m=zenith_m,
         pressure_hpa=weather.pressure_hpa,
         temperature_c=weather.temperature_c,
+        pressure_measured=weather.pressure_measured,
         apriori_gradient_m=gradient_m,
         position_partial_s_per_m=vacuum.position_partial_s_per_m,
         source_partial_s_per_rad=vacuum.source_partial_s_per_rad,
@@ -72,7 +74,7 @@ def own_delays(session: Session, inputs: ModelInputs, options: ModelOptions) -> 
         apriori=apriori,
         models=model_origins(inputs, options) | dict.fromkeys(borrowed_s, "the session's file"),
         references=inputs.checksums,
-        notices=model_notices(session, inputs, options, borrowed_s) + weather.notices,
+        findings=model_findings(session, inputs, options, borrowed_s) + weather.findings,
     )
 
 
@@ -108,6 +110,7 @@ def _apriori(inputs: ModelInputs, options: ModelOptions) -> Apriori:
     in_frame = np.array([each.in_frame for each in inputs.stations])
     in_catalogue = inputs.sources.in_catalogue
     applied = np.array([1, 1, 1, *[options.is_on("celestial_pole_offsets")] * 2])
+    iers, stations = iers_eop(inputs.eop, inputs.middle), [each.station for each in inputs.stations]
     return Apriori(
         epoch=inputs.middle,
         station_position_m=np.array([each.station.position_m for each in inputs.stations]),
@@ -115,6 +118,12 @@ def _apriori(inputs: ModelInputs, options: ModelOptions) -> Apriori:
         source_position_rad=inputs.sources.position_rad,
         source_trusted=in_catalogue | (not in_catalogue.any()),
         source_defining=inputs.sources.defining,
-        eop=interpolated_eop(inputs.eop.rows, np.array([inputs.middle]))[0] * applied,
+        eop=iers.value * applied,
         eop_rate_per_day=eop_rate_per_day(inputs.eop.rows, inputs.middle) * applied,
+        iers=iers,
+        station_in_frame=in_frame,
+        station_sigma_m=np.array([station_sigma_m(each) for each in inputs.stations]),
+        missing_models=tuple(tuple(missing_models(each, inputs, options)) for each in inputs.stations),
+        mount=tuple(station.mount for station in stations),
+        axis_offset_m=np.array([s.axis_offset_m * options.is_on("axis_offset", s.name) for s in stations]),
     )

@@ -6,9 +6,32 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.arrays import Bools, Floats
+from estimation.findings import Finding
 
 EOP_NAMES = ("xp", "yp", "ut1", "dx", "dy")
 """The order of Earth orientation parameters everywhere. UT1 − UTC is in ms, the others in mas."""
+
+
+@dataclass(frozen=True)
+class IersEop:
+    """Earth orientation at mid-session as the IERS gives it, without sub-daily terms."""
+
+    value: Floats
+    """(5,), as is the next."""
+    sigma: Floats
+    predicted: bool
+    origin: str
+
+
+@dataclass(frozen=True)
+class MissingModel:
+    """A model that a station goes without, and by how much at most that can move it."""
+
+    words: str
+    up_m: float
+    horizontal_m: float
+    certain: bool = False
+    """Whether the station is known to be moved by that much."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +52,17 @@ class Apriori:
     eop: Floats
     """(5,) without sub-daily terms; NaN where not known."""
     eop_rate_per_day: Floats
+    iers: IersEop
+    """It differs from `eop` where a model is off, or where a vgosDB's own values are used."""
+    station_in_frame: Bools
+    """False where the position is the header's."""
+    station_sigma_m: Floats
+    """(stations, 3): how far each is expected to be from its position, in up, east and north."""
+    missing_models: tuple[tuple[MissingModel, ...], ...]
+    """By station, as are the next two."""
+    mount: tuple[str, ...]
+    axis_offset_m: Floats
+    """As applied: zero where the model is off."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +81,8 @@ class ModelledDelays:
     pressure_hpa: Floats
     """As used: measured, or from a model."""
     temperature_c: Floats
+    pressure_measured: Bools
+    """By station."""
     apriori_gradient_m: Floats
     """(stations, 2): north and east."""
     position_partial_s_per_m: Floats
@@ -60,4 +96,8 @@ class ModelledDelays:
     """Each model's name, and what stood behind it: a file, a built-in formula, "off" or "missing"."""
     references: tuple[str, ...] = ()
     """Checksums of the reference files that contributed."""
-    notices: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return tuple(finding.text for finding in self.findings)

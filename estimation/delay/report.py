@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from estimation.delay.apriori_errors import iers_eop
 from estimation.delay.inputs import ModelInputs, StationInputs
 from estimation.delay.options import GLOBAL_MODELS, STATION_MODELS, ModelOptions
 from estimation.epochs import from_mjd
+from estimation.findings import EOP, SESSION, Finding
 from estimation.formats.sessions.records import Session
 
 _BUILT_IN = {
@@ -74,17 +76,17 @@ def model_origins(inputs: ModelInputs, options: ModelOptions) -> dict[str, str]:
     return origins
 
 
-def model_notices(
+def model_findings(
     session: Session, inputs: ModelInputs, options: ModelOptions, borrowed: Iterable[str]
-) -> tuple[str, ...]:
+) -> tuple[Finding, ...]:
     """Nothing is said of a model that is switched off, or that was borrowed from the session's file."""
     missed = replace(options, models_off=(*options.models_off, *borrowed))
-    return (
+    notices = (
         *_catalogue_notices(session, inputs),
-        *_eop_notices(inputs, missed),
         *_station_notices(inputs, missed),
         *_mapping_notices(inputs, options),
     )
+    return (*_eop_findings(inputs, missed), *(Finding("info", SESSION, notice) for notice in notices))
 
 
 def listed(names: Sequence[str]) -> str:
@@ -105,8 +107,7 @@ def _catalogue_notices(session: Session, inputs: ModelInputs) -> Iterator[str]:
     if "station_frame" not in inputs.files:
         yield (
             "No station frame: a priori positions are the header's, which may lack decimetres of plate "
-            "motion. Baseline lengths are not affected, but coordinates and Earth orientation share the "
-            "header's datum."
+            "motion. Baseline lengths are not affected."
         )
     elif lacking:
         yield (
@@ -133,24 +134,32 @@ def _catalogue_notices(session: Session, inputs: ModelInputs) -> Iterator[str]:
         )
 
 
-def _eop_notices(inputs: ModelInputs, options: ModelOptions) -> Iterator[str]:
+def _eop_findings(inputs: ModelInputs, options: ModelOptions) -> Iterator[Finding]:
     if not inputs.eop.covers:
         last_day = from_mjd(inputs.eop.rows.mjd[-1]).astype("datetime64[D]")
-        yield (
+        yield Finding(
+            "warning",
+            EOP,
             f"The Earth orientation tables end on {last_day}, and their last values are used. UT1 drifts by "
             "up to 1 ms a day, so the solution may be poor. Add a newer finals2000A file to the reference "
-            "library."
+            "library.",
         )
     elif inputs.eop.predicted:
-        yield (
-            "A priori Earth orientation is predicted, not observed: after a month it is off by some 5 mas "
-            "and 3 ms. That matters wherever it is not estimated, as the pole is not in an Intensive. Add a "
-            "newer finals2000A file to the reference library."
+        pole_mas, _, ut1_ms, _, _ = iers_eop(inputs.eop, inputs.middle).sigma
+        yield Finding(
+            "warning",
+            EOP,
+            f"A priori Earth orientation is predicted, not observed, and may be off by {pole_mas:.1f} mas "
+            f"and {ut1_ms:.2f} ms. That matters wherever it is not estimated, as the pole is not in an "
+            "Intensive. Add a newer finals2000A file to the reference library.",
         )
     if inputs.eop_tides is None and options.is_on("subdaily_eop"):
-        yield (
+        yield Finding(
+            # Without a frame, that is the thing to say.
+            "warning" if "station_frame" in inputs.files else "info",
+            EOP,
             "No model of sub-daily Earth orientation: up to 1 mas and 0.07 ms, which is up to 100 ps on the "
-            "longest baselines, and goes straight into an Intensive's UT1."
+            "longest baselines, and goes straight into an Intensive's UT1.",
         )
 
 

@@ -1,18 +1,25 @@
 """The theoretical delays that a vgosDB stores (Calc's), completed with the hydrostatic delay."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from estimation.arrays import Floats
+from estimation.delay.apriori_errors import HEADER_SIGMA_M, iers_eop, missing_sag
 from estimation.delay.options import ModelOptions
-from estimation.delay.records import Apriori, ModelledDelays
+from estimation.delay.records import Apriori, IersEop, ModelledDelays
 from estimation.delay.troposphere.hydrostatic import zenith_hydrostatic_delay_m
 from estimation.delay.troposphere.mapping import gradient_mapping
-from estimation.delay.troposphere.weather import ModelWeather, judge_weather
+from estimation.delay.troposphere.weather import judge_weather
 from estimation.epochs import days_since
 from estimation.errors import InputError
+from estimation.findings import SESSION, Finding
 from estimation.formats.sessions.records import Session, StoredModel
 from estimation.formats.time_scales import tai_minus_utc_s
 from estimation.geodesy.ellipsoid import geodetic
+from estimation.reference.eop import eop_table
+from estimation.reference.library import ReferenceLibrary
+from estimation.reference.lookup import Lookup
 from estimation.units import RAD_PER_MAS, SPEED_OF_LIGHT_M_PER_S
 
 _BUILT_IN = ("solid_tide", "pole_tide", "axis_offset", "gravitational_delay")
@@ -32,8 +39,9 @@ def unswitchable(options: ModelOptions) -> list[str]:
 
 
 def stored_delays(
-    session: Session, options: ModelOptions | None = None, model_weather: ModelWeather | None = None
+    session: Session, options: ModelOptions | None = None, library: ReferenceLibrary | None = None
 ) -> ModelledDelays:
+    """Of the library, only Earth orientation counts."""
     options = options or ModelOptions()
     stored = session.stored_model
     if stored is None:
@@ -43,13 +51,27 @@ def stored_delays(
     station = session.observations.station
     position_m = np.array([site.position_m for site in session.stations])
     latitude_rad, _, height_m = geodetic(position_m)
-    weather = judge_weather(session, model_weather)
+    weather = judge_weather(session)
     zenith_m = zenith_hydrostatic_delay_m(weather.pressure_hpa, latitude_rad[station], height_m[station])
     zenith_m *= options.on_at("hydrostatic_delay", [site.name for site in session.stations])[station]
     slant_s = zenith_m * stored.hydrostatic_mapping / SPEED_OF_LIGHT_M_PER_S
     added_s = sum(term_s for model, term_s in stored.corrections_s.items() if options.is_on(model))
+    lookup = Lookup(
+        library or ReferenceLibrary(), session.observations.epoch.min(), session.observations.epoch.max()
+    )
+    iers = iers_eop(eop_table(lookup), lookup.middle)
+    apriori = _apriori(session, stored, position_m, iers)
+    eop_partial_s = np.column_stack(
+        [
+            stored.pole_partial_s_per_rad * RAD_PER_MAS,
+            stored.ut1_partial_s_per_s * 1e-3,
+            stored.nutation_partial_s_per_rad * RAD_PER_MAS,
+        ]
+    )
+    # Calc runs days after the session, often on predictions. What has since been observed is better.
+    update = np.nan_to_num(iers.value - apriori.eop) * [1, 1, 1, 0, 0] * (not iers.predicted)
     return ModelledDelays(
-        delay_s=stored.delay_s + added_s + slant_s[:, 1] - slant_s[:, 0],
+        delay_s=stored.delay_s + added_s + slant_s[:, 1] - slant_s[:, 0] + eop_partial_s @ update,
         elevation_rad=stored.elevation_rad,
         azimuth_rad=stored.azimuth_rad,
         wet_mapping=stored.wet_mapping,
@@ -57,23 +79,20 @@ def stored_delays(
         zenith_hydrostatic_m=zenith_m,
         pressure_hpa=weather.pressure_hpa,
         temperature_c=weather.temperature_c,
+        pressure_measured=weather.pressure_measured,
         apriori_gradient_m=np.zeros((len(session.stations), 2)),
         position_partial_s_per_m=stored.position_partial_s_per_m,
         source_partial_s_per_rad=stored.source_partial_s_per_rad,
-        eop_partial_s=np.column_stack(
-            [
-                stored.pole_partial_s_per_rad * RAD_PER_MAS,
-                stored.ut1_partial_s_per_s * 1e-3,
-                stored.nutation_partial_s_per_rad * RAD_PER_MAS,
-            ]
-        ),
-        apriori=_apriori(session, stored, position_m),
-        models=_models(stored, options),
-        notices=weather.notices + _notices(stored, options),
+        eop_partial_s=eop_partial_s,
+        apriori=replace(apriori, eop=apriori.eop + update),
+        models=_models(stored, options)
+        | {"eop": f"the file ({stored.program})" if iers.predicted else iers.origin},
+        references=tuple(file.checksum for file in lookup.used["eop"]),
+        findings=(*_findings(stored, options), *weather.findings),
     )
 
 
-def _apriori(session: Session, stored: StoredModel, position_m: Floats) -> Apriori:
+def _apriori(session: Session, stored: StoredModel, position_m: Floats, iers: IersEop) -> Apriori:
     epoch = session.observations.epoch
     middle = epoch.min() + (epoch.max() - epoch.min()) // 2
     rotation = np.column_stack([stored.pole_rad / RAD_PER_MAS, stored.ut1_minus_tai_s * 1e3])
@@ -91,6 +110,12 @@ def _apriori(session: Session, stored: StoredModel, position_m: Floats) -> Aprio
         # Calc applies no celestial pole offsets.
         eop=np.concatenate([value, np.zeros(2)]),
         eop_rate_per_day=np.concatenate([rate_per_day, np.zeros(2)]),
+        iers=iers,
+        station_in_frame=np.zeros(len(session.stations), dtype=bool),
+        station_sigma_m=np.tile(HEADER_SIGMA_M, (len(session.stations), 1)),
+        missing_models=tuple(missing_sag(station.name) for station in session.stations),
+        mount=tuple(station.mount for station in session.stations),
+        axis_offset_m=np.array([station.axis_offset_m for station in session.stations]),
     )
 
 
@@ -116,7 +141,7 @@ def _models(stored: StoredModel, options: ModelOptions) -> dict[str, str]:
     return models
 
 
-def _notices(stored: StoredModel, options: ModelOptions) -> tuple[str, ...]:
+def _findings(stored: StoredModel, options: ModelOptions) -> list[Finding]:
     consequences = {
         "ocean_loading": "ocean loading, which moves coastal stations by centimetres",
         "subdaily_eop": "sub-daily Earth orientation, which changes long baselines' delays by up to 100 ps",
@@ -130,4 +155,8 @@ def _notices(stored: StoredModel, options: ModelOptions) -> tuple[str, ...]:
         notices.append(
             f"The file's theoretical delays go with Niell's mapping function, not {options.mapping_function}."
         )
-    return tuple(notices)
+    notices.append(
+        "No station frame: the file's theoretical delays go with its own a priori positions, which may lack "
+        "decimetres of plate motion. Baseline lengths are not affected."
+    )
+    return [Finding("info", SESSION, notice) for notice in notices]

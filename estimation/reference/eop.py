@@ -27,6 +27,10 @@ class EopTable:
     predicted: bool
     covers: bool
     """False when the session lies beyond every table, and `rows` are the nearest days that there are."""
+    is_final: bool
+    """False for the rapid service's values, which are still revised."""
+    observed_to_mjd: float
+    """The last day of the whole series that is no prediction."""
 
 
 @cache
@@ -57,7 +61,7 @@ def eop_table(lookup: Lookup) -> EopTable:
     ]
 
     def merit(table: EopTable) -> tuple[bool, bool, float]:
-        observed_to_mjd = table.rows.mjd[~table.rows.predicted].max(initial=0.0)
+        observed_to_mjd = min(table.observed_to_mjd, np.floor(last_mjd + _MARGIN_DAYS))
         reach_mjd = observed_to_mjd if table.covers else -abs(table.rows.mjd[-1] - last_mjd)
         return table.covers, not table.predicted and table.covers, reach_mjd
 
@@ -79,4 +83,6 @@ def _table(file: ReferenceFile | None, series: EopSeries, first_mjd: float, last
         origin=file.name if file else installed,
         predicted=bool(rows.predicted[rows.mjd < last_mjd + 1].any()),
         covers=bool(covers and np.diff(rows.mjd).max(initial=0.0) <= _LONGEST_STEP_DAYS),
+        is_final=series.is_final,
+        observed_to_mjd=series.observed_to_mjd,
     )

@@ -7,6 +7,7 @@ import numpy as np
 from estimation.arrays import Epochs, Floats
 from estimation.formats.catalogues.psd import Relaxation
 from estimation.formats.catalogues.station_frame import FramePoint, Segment
+from estimation.geodesy.ellipsoid import up_east_north
 from estimation.units import DAYS_PER_YEAR
 
 
@@ -30,6 +31,15 @@ def segment_at(point: FramePoint, epoch: np.datetime64) -> Segment:
 
 def linear_position_m(segment: Segment, epoch: np.datetime64) -> Floats:
     return segment.position_m + segment.velocity_m_per_year * years_since(segment.epoch, epoch)
+
+
+def formal_sigma_m(segment: Segment, epoch: np.datetime64) -> Floats:
+    """Up, east and north. The tables lack the correlation of position and velocity, so this is the least.
+
+    A station that was built after the frame's epoch, or closed before it, has a large sigma only there.
+    """
+    moved_m = segment.velocity_sigma_m_per_year * abs(years_since(segment.epoch, epoch))
+    return np.sqrt(up_east_north(segment.position_m) ** 2 @ np.nan_to_num(segment.sigma_m - moved_m) ** 2)
 
 
 def post_seismic_m(terms: Iterable[Relaxation], epoch: Epochs) -> Floats:

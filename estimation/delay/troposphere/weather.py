@@ -13,6 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from estimation.arrays import Bools, Floats, Ints
 from estimation.epochs import days_since
+from estimation.findings import Finding
 from estimation.formats.sessions.records import Session
 from estimation.geodesy.ellipsoid import geodetic
 
@@ -48,7 +49,11 @@ class Weather:
     pressure_measured: Bools
     """(stations,): false where the values are the model's. Likewise the next."""
     temperature_measured: Bools
-    notices: tuple[str, ...]
+    findings: tuple[Finding, ...]
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return tuple(finding.text for finding in self.findings)
 
 
 def standard_atmosphere(height_m: Floats) -> ModelWeather:
@@ -95,7 +100,7 @@ def judge_weather(session: Session, model: ModelWeather | None = None) -> Weathe
         model.temperature_c[observations.station],
     )
     origins = [*(station.name for station in session.stations), model.name]
-    notices = []
+    findings = []
     for index, (at, barometer, thermometer) in enumerate(zip(ends, barometers, thermometers, strict=True)):
         if barometer != _MODEL:
             thinning = np.exp((height_m[barometer] - height_m[index]) / _SCALE_HEIGHT_M)
@@ -103,8 +108,11 @@ def judge_weather(session: Session, model: ModelWeather | None = None) -> Weathe
         if thermometer != _MODEL:
             temperature_c[at] = _at(temperatures[thermometer], day[at[0]])
         if len(at[0]):
-            notices += _notices(origins, index, pressures[index], barometer, temperatures[index], thermometer)
-    return Weather(pressure_hpa, temperature_c, barometers != _MODEL, thermometers != _MODEL, tuple(notices))
+            texts = _notices(origins, index, pressures[index], barometer, temperatures[index], thermometer)
+            findings += [
+                Finding("warning" if barometer == _MODEL else "info", origins[index], text) for text in texts
+            ]
+    return Weather(pressure_hpa, temperature_c, barometers != _MODEL, thermometers != _MODEL, tuple(findings))
 
 
 def _at(verdict: _Verdict, day: Floats) -> Floats:
@@ -165,7 +173,10 @@ def _notices(
     station, notices = origins[index], []
     if barometer != index:
         also = ", as is the temperature" if thermometer == barometer else ""
-        harm = " Its wet delays may be off by centimetres (2.3 mm per hPa), its total delays by far less."
+        harm = (
+            " Its wet delays may be off by centimetres (2.3 mm per hPa), its total delays by far less. "
+            "Use those, or add VMF files for the day."
+        )
         notices.append(
             f"The pressure at {station} is {pressure.fault}, and is taken from {origins[barometer]}{also}."
             + harm * bool(barometer == _MODEL)

@@ -45,6 +45,8 @@ class EopSeries:
         while not self.is_final and len(self._lines[-1].rstrip()) <= 16:
             self._lines.pop()
         self.first_mjd, self.last_mjd = self._mjd(self._lines[0]), self._mjd(self._lines[-1])
+        n_observed = bisect_left(self._lines, True, key=self._is_predicted)
+        self.observed_to_mjd = self._mjd(self._lines[n_observed - 1]) if n_observed else self.first_mjd - 1
 
     def rows(self, first_mjd: float, last_mjd: float) -> EopRows:
         """The days within a span, as far as the series has them; if it has none, its last day."""
@@ -53,8 +55,10 @@ class EopSeries:
         table = np.array([self._row(line) for line in lines]).reshape(-1, 6)
         if np.any(np.diff(table[:, 0]) <= 0):
             raise InputError("The days are out of order.")
-        predicted = [not self.is_final and "P" in (line[16], line[57]) for line in lines]
-        return EopRows(table[:, 0], table[:, 1:], np.array(predicted, dtype=bool))
+        return EopRows(table[:, 0], table[:, 1:], np.array(list(map(self._is_predicted, lines)), dtype=bool))
+
+    def _is_predicted(self, line: str) -> bool:
+        return not self.is_final and "P" in (line[16:17], line[57:58])
 
     def _mjd(self, line: str) -> float:
         return float(self._row(line)[0])

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,7 @@ class Segment:
     position_m: Floats
     velocity_m_per_year: Floats
     sigma_m: Floats
+    velocity_sigma_m_per_year: Floats | float = 0.0
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,12 @@ class StationFrame:
     @property
     def epoch(self) -> np.datetime64:
         return max(segment.epoch for point in self.points for segment in point.segments)
+
+    @property
+    def known_until(self) -> np.datetime64:
+        """The files do not say when their data end. It is no earlier than their last discontinuity."""
+        starts = (segment.start for point in self.points for segment in point.segments)
+        return max([self.epoch, *(start for start in starts if not np.isnat(start))])
 
 
 def is_ssc(head: str) -> bool:
@@ -81,8 +88,10 @@ def _from_ssc(text: str) -> StationFrame:
             if velocity_words[0] != domes or len(words) not in (6, 7, 9) or len(velocity_words) != 7:
                 raise ValueError(line)
             start, end = map(parse_epoch, words[7:]) if len(words) == 9 else (_OPEN, _OPEN)
-            values, velocity = numbers(words[:6], 6, 7e6), numbers(velocity_words[1:4], 3, 100)
-            segment = _checked(Segment(start, end, epoch, values[:3], velocity, values[3:]))
+            values, velocity = numbers(words[:6], 6, 7e6), numbers(velocity_words[1:], 6, 7e6)
+            if np.abs(velocity[:3]).max() > 100:
+                raise ValueError(line)
+            segment = _checked(Segment(start, end, epoch, values[:3], velocity[:3], values[3:], velocity[3:]))
             segments[code, domes, station_name(name)].append(segment)
     itrf = _ITRF.match(header)
     return StationFrame(
@@ -116,7 +125,7 @@ def _from_sinex(text: str) -> StationFrame:
         if len(found) == 6:
             value, sigma = np.array([(estimate.value, estimate.sigma) for estimate in found]).T
             start, end = spans.get(key, (_OPEN, _OPEN))
-            segment = Segment(start, end, found[0].epoch, value[:3], value[3:], sigma[:3])
+            segment = Segment(start, end, found[0].epoch, value[:3], value[3:], sigma[:3], sigma[3:])
             segments[key[:2]].append(_checked(segment))
     points = tuple(
         FramePoint(site.code, site.domes, site.name, _without_gaps(segments[site.code, site.point]))
@@ -135,6 +144,6 @@ def _without_gaps(segments: list[Segment]) -> tuple[Segment, ...]:
     ordered = sorted(segments, key=lambda segment: segment.start.astype(np.int64))
     bounds = [_OPEN, *(segment.start for segment in ordered[1:]), _OPEN]
     return tuple(
-        Segment(start, end, each.epoch, each.position_m, each.velocity_m_per_year, each.sigma_m)
+        replace(each, start=start, end=end)
         for each, start, end in zip(ordered, bounds, bounds[1:], strict=False)
     )
