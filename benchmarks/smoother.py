@@ -47,17 +47,15 @@ def _compared(problem: Problem, peak: float) -> dict[str, float]:
     rounds = [
         (
             best_seconds(partial(smooth, problem), 5),
-            best_seconds(partial(smooth, problem, residual_variances=True), 5),
             best_seconds(partial(run_filterpy, whole), 1),
             best_seconds(partial(run_statsmodels, part), 1) * len(problem.epochs) / _STATSMODELS_EPOCHS,
         )
         for _ in range(_ROUNDS)
     ]
-    ours_s, with_residuals_s, filterpy_s, statsmodels_s = np.min(rounds, axis=0).tolist()
+    ours_s, filterpy_s, statsmodels_s = np.min(rounds, axis=0).tolist()
     return {
         "parameters": len(problem.processes) + len(problem.constraints),
         "our smoother, s": ours_s,
-        "ours with the residuals' variances, s": with_residuals_s,
         "filterpy / ours": filterpy_s / ours_s,
         "statsmodels / ours": statsmodels_s / ours_s,
         "our share of the multiplication rate": _operations(problem) / ours_s / peak,

@@ -1,11 +1,13 @@
 """Seeded random estimation problems, and their solution by dense linear algebra."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
 from scipy.linalg import block_diag
 from scipy.sparse import csr_array
 
+from estimation.filters.dynamics import Coupled
 from estimation.filters.problem import Problem
 from estimation.filters.processes import Constant, GaussMarkov, IntegratedRandomWalk, RandomWalk, WhiteNoise
 
@@ -16,7 +18,8 @@ PROCESSES = {
     "integrated": (IntegratedRandomWalk(0.2, 1.0, 0.5), IntegratedRandomWalk(0.05, 2.0, 0.1)),
     "markov": (GaussMarkov(0.8, 1.5), GaussMarkov(0.1, 20.0)),
 }
-PROCESSES["mixed"] = tuple(pair[0] for pair in PROCESSES.values())
+PROCESSES["walks and markov"] = (*PROCESSES["walk"], *PROCESSES["markov"], Constant(1.0))
+PROCESSES["mixed"] = tuple(pair[0] for pair in list(PROCESSES.values())[:5])
 
 
 def random_problem(seed, processes, n_constants=3, n_shared=2, n_epochs=25):
@@ -39,6 +42,42 @@ def random_problem(seed, processes, n_constants=3, n_shared=2, n_epochs=25):
         constraints=np.diag(random.uniform(0.1, 1, n_constants)),
         shared_design=design(n_shared),
     )
+
+
+def network_problem(seed, n_places=6, n_epochs=30):
+    """Differences between places that each have a walk, a Gauss-Markov process and a shared noise.
+
+    Epochs may hold two separate networks, a repeated pair, and a row of next to no weight.
+    """
+    random = np.random.default_rng(seed)
+    epoch = np.repeat(np.arange(n_epochs), random.integers(1, 14, n_epochs))
+    ends = np.array([random.choice(n_places, 2, replace=False) for _ in epoch])
+    incidence = np.eye(n_places)[ends[:, 1]] - np.eye(n_places)[ends[:, 0]]
+    walks, markov, shared = random.uniform(0.5, 2, (3, n_epochs, n_places))[:, epoch] * incidence
+    return Problem(
+        time=np.cumsum(random.uniform(0.05, 0.4, n_epochs))[epoch],
+        value=random.normal(size=len(epoch)) * 3,
+        variance=random.uniform(0.2, 2, len(epoch)) * np.where(random.random(len(epoch)) < 0.05, 1e9, 1),
+        used=(random.random(len(epoch)) < 0.9) & (epoch != 5),
+        processes=(RandomWalk(0.3, 2.0),) * n_places + (GaussMarkov(0.8, 1.5),) * n_places,
+        state_design=csr_array(np.hstack([walks, markov])),
+        constant_design=csr_array(
+            random.normal(size=(len(epoch), 4)) * (random.random((len(epoch), 4)) < [1, 0.5, 0.02, 0.02])
+        ),
+        constraints=np.eye(4),
+        shared_design=csr_array(shared),
+        ends=ends,
+    )
+
+
+def coupled_problem(seed, size=4):
+    """Dense transitions, and process noise of less than full rank, or none at all."""
+    random, problem = np.random.default_rng(seed), random_problem(seed, (Constant(1.0),) * size)
+    shape = (len(problem.epochs), size, size)
+    roots = random.normal(size=shape) * 0.5
+    roots[1:, :, 0] = roots[3] = 0
+    coupled = Coupled(np.eye(size) * 0.9 + 0.15 * random.normal(size=shape), roots @ roots.mT)
+    return replace(problem, processes=(), coupled=coupled)
 
 
 def process_covariance(process, epochs):
@@ -93,6 +132,10 @@ def dense_solution(problem):
         covariance=covariance[split:, split:],
         residual=problem.value - design @ mean,
         precision=precision,
+        log_likelihood=(
+            np.linalg.slogdet(precision)[1] - problem.value[rows] @ precision @ problem.value[rows]
+        )
+        / 2,
         noise=noise,
     )
 

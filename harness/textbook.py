@@ -9,7 +9,6 @@ from statsmodels.tsa.statespace.kalman_smoother import SMOOTHER_STATE, SMOOTHER_
 
 from estimation.arrays import Floats
 from estimation.filters.problem import Problem
-from estimation.filters.processes import dynamics_of
 
 
 @dataclass(frozen=True)
@@ -25,9 +24,9 @@ class StateSpace:
 
 def state_space(problem: Problem) -> StateSpace:
     """The constants' constraints must be invertible."""
-    dynamics, n_constants = dynamics_of(problem.processes, problem.epochs), len(problem.constraints)
+    dynamics, n_constants = problem.dynamics(), len(problem.constraints)
     rows, bounds = problem.used_rows_by_epoch()
-    padding = np.zeros((len(rows), len(dynamics.rates)))
+    padding = np.zeros((len(rows), dynamics.size - problem.n_states))
     design = np.hstack(
         [problem.state_design[rows].toarray(), padding, problem.constant_design[rows].toarray()]
     )

@@ -17,11 +17,12 @@ from estimation.arrays import Floats
 from estimation.campaign.equations import Equations, Key, Posterior
 from estimation.campaign.stack import angle_mas
 from estimation.epochs import after_days, days_since
+from estimation.filters.dynamics import dynamics_of
 from estimation.filters.householder import square_root
-from estimation.filters.kalman.backward import BackwardPass
 from estimation.filters.kalman.forward import ForwardPass
+from estimation.filters.kalman.smoother import smoothed_states
 from estimation.filters.problem import Estimate, Problem
-from estimation.filters.processes import GaussMarkov, Process, RandomWalk, dynamics_of
+from estimation.filters.processes import GaussMarkov, Process, RandomWalk
 from estimation.session.analysis import Analysis
 from estimation.session.parameters.kinds import SOURCE_AXES, Kind
 from estimation.session.parameters.model import Model
@@ -195,15 +196,14 @@ def _smoothed(model: Model, problem: Problem, posterior: Posterior) -> Estimate:
     root[:, : len(factor)] = factor.T
     forward = ForwardPass(problem)
     upper_root = np.asarray(rq(root, mode="r"), dtype=float)
-    backward = BackwardPass(forward, constant, upper_root)
-    levels, own = slice(len(problem.processes)), slice(len(model.constants))
+    (state, state_sigma), own = smoothed_states(forward, constant, upper_root), slice(len(model.constants))
     return Estimate(
-        state=backward.state[:, levels],
-        state_sigma=np.sqrt(np.maximum(backward.state_variance[:, levels], 0)),
+        state=state,
+        state_sigma=state_sigma,
         constant=constant[own],
         covariance=posterior.covariance[own, own],
         normal=replace(
             forward.normal, matrix=forward.normal.matrix[own, own], vector=forward.normal.vector[own]
         ),
-        residual=problem.residual(backward.state, constant)[: len(model.problem.value)],
+        residual=problem.residual(state, constant)[: len(model.problem.value)],
     )

@@ -9,8 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.arrays import Bools, Floats, Ints
+from estimation.errors import InputError
+from estimation.filters.dynamics import Coupled, dynamics_of
+from estimation.filters.householder import square_root
 from estimation.filters.problem import Problem
-from estimation.filters.processes import Process, dynamics_of
+from estimation.filters.processes import Process
 
 _FADED = 0.5
 """Below this decay, a step is not run backwards."""
@@ -40,7 +43,8 @@ class Nodes:
         self._problem = problem
         self._dynamics = dynamics = dynamics_of(problem.processes, problem.epochs)
         self.size = dynamics.size
-        self.initial_sigma = np.sqrt(dynamics.variance[0])
+        self.initial_root = np.diag(dynamics.variance[0] ** -0.5)
+        """Of the initial information."""
         self.is_node: Bools = np.zeros(dynamics.decay.shape, dtype=bool)
         rows = np.flatnonzero(problem.used)
         entries = problem.state_design[rows].tocoo()
@@ -55,10 +59,7 @@ class Nodes:
 
     def steps_into(self, epoch: int) -> list[Step]:
         steps = [self._transition(epoch)] if epoch and self.is_node[epoch].any() else []
-        if (jump := self._problem.jumps.get(epoch)) is not None and jump.size:
-            width = jump.shape[1]
-            steps.append(Step(np.arange(self.size), -jump, np.eye(self.size), np.eye(width), np.zeros(0)))
-        return steps
+        return steps + _jump_into(self._problem, epoch)
 
     def fill_in(self, mean: Floats, variance: Floats, with_previous: Floats) -> None:
         """Bridge between the nodes, in place. `with_previous` is a node's covariance with the one before."""
@@ -101,6 +102,47 @@ class Nodes:
             )
         pivots = np.diag(np.where(faded, -decay * weight, 1))
         return Step(states, np.diag(faded) - inverse @ noise_root, inverse, pivots, weight)
+
+
+class CoupledNodes:
+    """As `Nodes`, for states that move together. Every epoch is a node of them all."""
+
+    def __init__(self, problem: Problem, dynamics: Coupled) -> None:
+        self._problem, self._dynamics, self.size = problem, dynamics, dynamics.size
+        self.is_node: Bools = np.ones((len(problem.epochs), self.size), dtype=bool)
+        root = _noise_root(dynamics.noise[0])
+        if np.count_nonzero(root.any(axis=0)) < self.size:
+            raise InputError("The square-root information filter needs an initial covariance of full rank.")
+        self.initial_root = np.linalg.inv(root)
+
+    def steps_into(self, epoch: int) -> list[Step]:
+        if not epoch:
+            return []
+        transition, noise = self._dynamics.matrices(epoch)
+        try:
+            inverse = np.linalg.inv(transition)
+        except np.linalg.LinAlgError:
+            raise InputError("The square-root information filter needs invertible transitions.") from None
+        return [_step_of_all(inverse, _noise_root(noise)), *_jump_into(self._problem, epoch)]
+
+    def fill_in(self, mean: Floats, variance: Floats, with_previous: Floats) -> None:
+        """Nothing lies between these nodes."""
+
+
+def _noise_root(noise: Floats) -> Floats:
+    """G with G · Gᵀ = noise. It has a column of zeros where there is no noise at all."""
+    root = square_root(noise, np.zeros(len(noise)))[:, :-1].T
+    return root if root.size else np.zeros((len(noise), 1))
+
+
+def _step_of_all(inverse_transition: Floats, noise_root: Floats) -> Step:
+    states, pivots = np.arange(len(noise_root)), np.eye(noise_root.shape[1])
+    return Step(states, -inverse_transition @ noise_root, inverse_transition, pivots, np.zeros(0))
+
+
+def _jump_into(problem: Problem, epoch: int) -> list[Step]:
+    jump = problem.jumps.get(epoch)
+    return [_step_of_all(np.eye(len(jump)), jump)] if jump is not None and jump.size else []
 
 
 def _across(process: Process, intervals: Floats) -> tuple[Floats, Floats]:

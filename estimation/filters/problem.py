@@ -13,7 +13,8 @@ from scipy.sparse import csr_array
 
 from estimation.arrays import Bools, Floats, Ints
 from estimation.errors import InputError
-from estimation.filters.processes import Process
+from estimation.filters.dynamics import Coupled, Dynamics, dynamics_of
+from estimation.filters.processes import Constant, Process
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,22 @@ class Problem:
     """(rows, any): the effect of noises of unit variance that the rows of an epoch share."""
     jumps: Mapping[int, Floats] = field(default_factory=dict)
     """Extra process noise F · Fᵀ in the step into an epoch (not the first), as F (states, any)."""
+    coupled: Coupled | None = None
+    """In place of `processes`: states that move together, one for each column of `state_design`."""
+    ends: Ints | None = None
+    """(leading rows, 2): for rows that are differences, the two places that each joins, as small numbers.
+
+    It changes no result. It lets the Kalman filter take an epoch's rows as one for each place.
+    """
+
+    @property
+    def n_states(self) -> int:
+        """Those that the rows see and the estimate gives. The dynamics may have more."""
+        return int(self.state_design.shape[1])
+
+    def dynamics(self) -> Dynamics:
+        # An idle state keeps the arrays from being empty, which BLAS refuses.
+        return self.coupled or dynamics_of(self.processes or (Constant(1.0),), self.epochs)
 
     @cached_property
     def epochs(self) -> Floats:

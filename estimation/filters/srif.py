@@ -19,7 +19,7 @@ from scipy.sparse import csr_array, hstack
 
 from estimation.arrays import Floats
 from estimation.filters.householder import absorb, eliminate, inverted, solution, square_root, triangularise
-from estimation.filters.nodes import Nodes, Step
+from estimation.filters.nodes import CoupledNodes, Nodes, Step
 from estimation.filters.problem import Estimate, NormalEquations, Problem
 
 _WAITING_ROWS = 96
@@ -45,7 +45,7 @@ def smooth_square_root(problem: Problem) -> Estimate:
     prior = square_root(problem.constraints, np.zeros(len(problem.constraints)))
     constant, root = solution(absorb(information, prior))
     state, variance = _smoothed(forward, constant, root)
-    gram, levels = information.T @ information, slice(len(problem.processes))
+    gram, levels = information.T @ information, slice(problem.n_states)
     return Estimate(
         state=state[:, levels],
         state_sigma=np.sqrt(np.maximum(variance[:, levels], 0)),
@@ -60,15 +60,15 @@ class _Filter:
     """Runs from a problem's first epoch to its last."""
 
     def __init__(self, problem: Problem) -> None:
-        self.nodes = nodes = Nodes(problem)
+        self.nodes = nodes = CoupledNodes(problem, problem.coupled) if problem.coupled else Nodes(problem)
         rows, self._bounds = problem.used_rows_by_epoch()
-        rates = csr_array((len(problem.value), nodes.size - len(problem.processes)))
+        rates = csr_array((len(problem.value), nodes.size - problem.n_states))
         sides = [problem.state_design, rates, problem.constant_design, csr_array(problem.value[:, None])]
         self._equations = hstack(sides, format="csr")[rows]
         self._sigma, self._shared = np.sqrt(problem.variance[rows]), problem.shared_design[rows]
 
         width = self._equations.shape[1]
-        self.states = np.eye(nodes.size, width) / nodes.initial_sigma[:, None]
+        self.states = np.pad(nodes.initial_root, ((0, 0), (0, width - nodes.size)))
         self.constants = np.zeros((width - nodes.size,) * 2)
         self._stretches: list[tuple[range, Floats, _Links | None]] = []
         kept_bytes = 0

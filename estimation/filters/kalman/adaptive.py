@@ -12,7 +12,8 @@ import numpy as np
 from scipy.special import chdtri
 
 from estimation.arrays import Floats
-from estimation.filters.kalman.forward import ForwardPass, update
+from estimation.filters.kalman.forward import ForwardPass
+from estimation.filters.kalman.online import OnlineFilter
 from estimation.filters.problem import Problem
 
 _SIGNIFICANCE = 0.01
@@ -21,25 +22,24 @@ _SMALLEST_FACTOR = 0.01
 
 def adapted(problem: Problem) -> Problem:
     """The same problem with the loosening as jumps, so that any smoother can solve it."""
-    plain = ForwardPass(problem)
+    plain = ForwardPass(problem, keep=False)
     constant, _ = plain.normal.solve(problem.constraints)
     dynamics, (rows, bounds) = plain.dynamics, problem.used_rows_by_epoch()
     value, size = (problem.value - problem.constant_design @ constant)[rows], dynamics.size
-    designs = np.pad(problem.state_design[rows].toarray(), ((0, 0), (0, size - len(problem.processes))))
+    designs = np.pad(problem.state_design[rows].toarray(), ((0, 0), (0, size - problem.n_states)))
     shared, variance = problem.shared_design[rows].toarray(), problem.variance[rows]
-    moments, jumps = np.zeros((size, size + 1)), {}
+    online, jumps = OnlineFilter.starting(np.zeros((size, size))), {}
     for epoch in range(len(problem.epochs)):
-        dynamics.predict(epoch, moments)
+        online.predict(dynamics, epoch)
         part = slice(bounds[epoch], bounds[epoch + 1])
         if part.start == part.stop:
             continue
         design, noise = designs[part], np.diag(variance[part]) + shared[part] @ shared[part].T
-        jump = _loosening(moments[:, :size], design, noise, value[part] - design @ moments[:, size])
+        jump = _loosening(online.covariance, design, noise, value[part] - design @ online.mean)
         if epoch and jump is not None:
             jumps[epoch] = jump
-            moments[:, :size] += jump @ jump.T
-        sides = np.pad(-value[part, None], ((0, 0), (size, 0)))
-        update(moments, design, sides, variance[part], shared[part])
+            online.covariance[:] += jump @ jump.T
+        online.update(design, value[part], variance[part], shared[part])
     return replace(problem, jumps=jumps)
 
 

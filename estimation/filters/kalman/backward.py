@@ -4,171 +4,135 @@ It smooths p + 1 columns at once. The last holds the observations less the estim
 hold the constants' columns times a root of their covariance, so that their squares sum to what the
 constants' uncertainty adds to any variance.
 
-    adjoint       (n, p + 1)   r: the smoothed state is the filtered one plus P · r
-    information   (n, n)       N: the smoothed covariance is P − P N P
-    errors        (m, p + 1)   the whitened innovations, less what later epochs explain of them
+    adjoint       (n, p + 1)   r: at a block's end, the smoothed walks are the filtered ones plus P · r
+    information   (n, n)       N, the covariance of r: their smoothed covariance is P − P N P
+    gain          (m, n)       Kᵀ = L⁻ᵀ W
+    scores        (m, p + 1)   u: the inverse covariance of all rows times the column, at this block's rows
+    precision     (m, m)       D, the covariance of u
+    cross         (m, n)       Z = Kᵀ N, which is minus the covariance of u and r
+
+Inside a block, the adjoint of an epoch is r plus the sum of Gᵀ u over the rows from that epoch on.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cache, cached_property
 
 import numpy as np
-from scipy.linalg.blas import daxpy, dtrmm
+from scipy.linalg.blas import dtrmm
 
-from estimation.arrays import Floats, Ints
-from estimation.filters.blas import add_inner, add_outer, add_product
-from estimation.filters.kalman.forward import ForwardPass
-
-_NO_NOISE = 1e-60
-"""The PSD of a state that has none."""
+from estimation.arrays import Floats
+from estimation.filters.blas import add_inner, add_outer, add_product, times_upper
+from estimation.filters.kalman.forward import Block, ForwardPass, Stretch
 
 
-class Epoch(NamedTuple):
-    """One epoch of the forward pass."""
+@dataclass(frozen=True)
+class Tested:
+    """A block on the way back. N, D and Z hold for known constants; the properties for estimated ones."""
 
-    number: int
-    rows: Ints
-    design: Floats
-    shared: Floats
-    whitener: Floats
+    block: Block
+    adjoint: Floats
+    information: Floats
     gain: Floats
-    errors: Floats
-    moved_moments: Floats | None
+    scores: Floats
+    precision: Floats
+    cross: Floats
+
+    @cached_property
+    def net_precision(self) -> Floats:
+        spread = self.scores[:, :-1]
+        return self.precision - spread @ spread.T if spread.size else self.precision
+
+    @cached_property
+    def onwards(self) -> Floats:
+        """(epochs, m): times an array of rows, their sum from each epoch on."""
+        return (self.block.epoch >= np.arange(len(self.block.epochs))[:, None]).astype(float)
+
+    @cached_property
+    def upper(self) -> Floats:
+        """The upper half of D, which with its transpose makes D."""
+        return self.net_precision * _upper_half(len(self.scores))
+
+    @cached_property
+    def coupling(self) -> Floats:
+        """(m, n): each row's score's covariance with the adjoint from it on, its own part halved."""
+        coupling: Floats = self.upper @ self.block.design - self.cross
+        if coupling.size and self.adjoint.shape[1] > 1:
+            add_outer(coupling, self.scores[:, :-1], self.adjoint[:, :-1], -1.0)
+        return coupling
+
+    @cached_property
+    def step_score(self) -> Floats:
+        """(epochs, n): the adjoint of the observations, for a step in each walk just before each epoch."""
+        return np.asarray(self.adjoint[:, -1] + (self.onwards * self.scores[:, -1]) @ self.block.design)
+
+    @cached_property
+    def step_information(self) -> Floats:
+        """(epochs, n): its variance."""
+        spread = self.adjoint[:, :-1]
+        at_end = self.information.diagonal() - np.vecdot(spread, spread)
+        return np.asarray(at_end + 2 * (self.onwards @ (self.block.design * self.coupling)))
+
+    @cached_property
+    def to_come(self) -> tuple[Floats, Floats]:
+        """The variance that the walks gain until the block's end, from each epoch; and G times it, by row."""
+        assert self.block.walks
+        variance = self.block.walks.variance[-1] - self.block.walks.variance
+        return variance, self.block.design * variance[self.block.epoch]
+
+    def states(self, at_end: Floats) -> Floats:
+        """(epochs, n): the smoothed states, from the walks at the end less their smoothed noise."""
+        if not self.block.walks:
+            return at_end
+        variance, weighted = self.to_come
+        noise = variance * self.step_score - (self.onwards * self.scores[:, -1]) @ weighted
+        return np.asarray((at_end - noise) * self.block.walks.scale)
 
 
 class Recursion:
-    """r and N, from the last epoch to the first: `absorb` each epoch, then `step_back` from it.
+    """r and N, from the last block to the first.
 
     `root` · `root`ᵀ is the constants' covariance, and `root` must be upper triangular.
     """
 
     def __init__(self, forward: ForwardPass, constant: Floats, root: Floats) -> None:
-        self._forward, self.dynamics = forward, forward.dynamics
+        self._dynamics, size = forward.dynamics, forward.dynamics.size
         self.mixing = np.block([[root, -constant[:, None]], [np.zeros((1, len(root))), np.ones((1, 1))]])
         """Upper triangular: takes the forward pass's columns to this one's."""
-        self.adjoint = np.zeros((self.dynamics.size, len(self.mixing)))
-        self.information = np.zeros((self.dynamics.size,) * 2)
+        self._adjoint, self._information = np.zeros((size, len(self.mixing))), np.zeros((size, size))
 
-    def epochs(self) -> Iterator[Epoch]:
-        size = self.dynamics.size
-        for stretch in self._forward.stretches_backwards():
-            gains, errors = (np.ascontiguousarray(part) for part in np.hsplit(stretch.whitened, [size]))
-            errors = dtrmm(-1.0, self.mixing.T, errors.T, lower=1, overwrite_b=1).T if len(errors) else errors
-            for index in reversed(range(len(stretch.epochs))):
-                part = stretch.slices[index]
-                yield Epoch(
-                    stretch.epochs[index],
-                    stretch.rows[part],
-                    stretch.design[part],
-                    stretch.shared[part],
-                    stretch.whiteners[index],
-                    gains[part],
-                    errors[part],
-                    stretch.moved_moments[index] if stretch.moved_moments else None,
-                )
+    def through(self, stretch: Stretch) -> Iterator[Tested]:
+        """The stretch's blocks, last first. Each is valid until the next is asked for."""
+        adjoint, information, size = self._adjoint, self._information, self._dynamics.size
+        gains = stretch.whitened[:, :size].copy()
+        scores = times_upper(stretch.whitened[:, size:].copy(), self.mixing, -1.0)
+        for block in reversed(stretch.blocks):
+            if block.walks and (block.walks.scale[-1] != 1).any():
+                scale = block.walks.scale[-1]
+                adjoint *= scale[:, None]
+                information *= scale[:, None] * scale
+            tested = self._tested(block, gains[block.part], scores[block.part])
+            yield tested
+            if len(block.design):
+                add_inner(adjoint, block.design, tested.scores)
+                add_product(tested.cross, tested.precision, block.design, -0.5)
+                half = block.design.T @ tested.cross
+                information -= half + half.T
+            if block.epochs.start:
+                for rows in (adjoint, information, information.T):
+                    self._dynamics.transit_back(block.epochs.start, rows)
 
-    def absorb(self, epoch: Epoch) -> Floats:
-        """Take in an epoch with observations. Returns its errors' covariance, given the constants."""
-        gain, errors, white_design = epoch.gain, epoch.errors, np.dot(epoch.whitener, epoch.design)
-        add_product(errors, gain, self.adjoint, -1.0)
-        add_inner(self.adjoint, white_design, errors)
-        cross = np.dot(gain, self.information)
-        covariance: Floats = np.dot(cross, gain.T)
-        covariance.reshape(-1)[:: len(gain) + 1] += 1
-        add_product(cross, covariance, white_design, -0.5)
-        add_inner(self.information, white_design, cross, -1.0)
-        add_inner(self.information, cross, white_design, -1.0)
-        return covariance
-
-    def precision(self, epoch: Epoch) -> Floats:
-        """As `absorb`, but returns the covariance of the rows' scores, with the constants estimated."""
-        covariance, errors = self.absorb(epoch), epoch.errors
-        # Faster than leaving the last column out of the product.
-        add_outer(covariance, errors, errors, -1.0)
-        add_outer(covariance, errors[:, -1:], errors[:, -1:])
-        return np.asarray(epoch.whitener.T @ covariance @ epoch.whitener)
-
-    def step_back(self, number: int) -> None:
-        if len(self.dynamics.moved):
-            for rows in (self.adjoint, self.information, self.information.T):
-                self.dynamics.transit_back(number, rows)
+    def _tested(self, block: Block, gain: Floats, scores: Floats) -> Tested:
+        precision = block.whitener.T @ block.whitener
+        if len(gain):
+            for rows in (gain, scores):
+                dtrmm(1.0, block.whitener.T, rows.T, 1, 0, 1, 0, 1)
+            add_product(scores, gain, self._adjoint, -1.0)
+        cross = gain @ self._information
+        precision += cross @ gain.T
+        return Tested(block, self._adjoint, self._information, gain, scores, precision, cross)
 
 
-class BackwardPass:
-    """The smoothed states and their variances, and on request the residuals' variances.
-
-    A random walk's state and variance follow from the next epoch's by taking off the smoothed process noise.
-    That costs n² where P N P would cost n³, and P is rebuilt on the way back rather than stored. The smoothed
-    columns are held divided by each walk's PSD, which makes a step back a single addition of arrays.
-    """
-
-    def __init__(
-        self, forward: ForwardPass, constant: Floats, root: Floats, *, residual_variances: bool = False
-    ) -> None:
-        self._recursion = Recursion(forward, constant, root)
-        self._problem, dynamics, noise = forward.problem, forward.dynamics, forward.dynamics.variance
-        covariance, means = np.hsplit(forward.moments, [dynamics.size])
-        self._psd = np.maximum(noise[1:].sum(axis=0) / (dynamics.step.sum() or 1), _NO_NOISE)
-        self._smoothed = means @ self._recursion.mixing / self._psd[:, None]
-        self._covariance = covariance.copy()
-        self._jumped = np.zeros_like(noise)
-        self._moved_variance = np.empty((len(noise), len(dynamics.moved)))
-        self.residual_variance = np.zeros(len(self._problem.value))
-
-        state, spread, overlap, information = self._run(residual_variances)
-        change = self._jumped + noise * (2 * overlap - 1 - noise * information)
-        given_constants = np.cumsum(np.vstack([covariance.diagonal(), change[:0:-1]]), axis=0)[::-1]
-        given_constants[:, dynamics.moved] = self._moved_variance
-        self.state, self.state_variance = state * self._psd, given_constants + spread * self._psd**2
-
-    def _run(self, residual_variances: bool) -> Floats:
-        """(4, epochs, states): the state, the constants' columns squared, and the diagonals of P N and N."""
-        recursion, dynamics, jumps = self._recursion, self._recursion.dynamics, self._problem.jumps
-        state, spread, overlap, information = results = np.zeros((4, *dynamics.decay.shape))
-        # Views, made once: at these sizes the loop's overhead counts as much as its arithmetic.
-        smoothed, adjoint = self._smoothed.reshape(-1), recursion.adjoint.reshape(-1)
-        columns, last_column = self._smoothed[:, :-1], self._smoothed[:, -1]
-        variances = self._covariance.reshape(-1)[:: dynamics.size + 1]
-        informations, steps = recursion.information.diagonal(), dynamics.step.tolist()
-        for epoch in recursion.epochs():
-            number = epoch.number
-            if epoch.moved_moments is not None:
-                self._restore_moved(number, epoch.moved_moments)
-            state[number] = last_column
-            np.vecdot(columns, columns, out=spread[number])
-            if len(epoch.rows):
-                self._absorb(epoch, residual_variances)
-            daxpy(adjoint, smoothed, len(smoothed), -steps[number])
-            np.vecdot(self._covariance, recursion.information, out=overlap[number])
-            information[number] = informations
-            variances -= dynamics.variance[number]
-            if number in jumps:
-                self._jump_back(number)
-            recursion.step_back(number)
-        return results
-
-    def _absorb(self, epoch: Epoch, residual_variances: bool) -> None:
-        add_inner(self._covariance, epoch.gain, epoch.gain)
-        if not residual_variances:
-            self._recursion.absorb(epoch)
-            return
-        noise = np.diag(self._problem.variance[epoch.rows]) + epoch.shared @ epoch.shared.T
-        self.residual_variance[epoch.rows] = np.vecdot(noise @ self._recursion.precision(epoch), noise)
-
-    def _jump_back(self, number: int) -> None:
-        jump = self._problem.jumps[number] @ self._problem.jumps[number].T
-        self._smoothed -= jump @ self._recursion.adjoint / self._psd[:, None]
-        overlap = np.vecdot(jump @ self._recursion.information, 2 * self._covariance - jump)
-        self._jumped[number] = overlap - jump.diagonal()
-        self._covariance -= jump
-
-    def _restore_moved(self, number: int, moments: Floats) -> None:
-        """Smooth the states that are not random walks directly, from their filtered moments."""
-        recursion = self._recursion
-        moved, (covariance, means) = recursion.dynamics.moved, np.hsplit(moments, [recursion.dynamics.size])
-        smoothed = means @ recursion.mixing + covariance @ recursion.adjoint
-        self._smoothed[moved] = smoothed / self._psd[moved, None]
-        self._covariance[moved] = covariance
-        self._covariance[:, moved] = covariance.T
-        explained = np.vecdot(covariance @ recursion.information, covariance)
-        self._moved_variance[number] = self._covariance[moved, moved] - explained
+@cache
+def _upper_half(size: int) -> Floats:
+    return np.triu(np.ones((size, size))) - np.eye(size) / 2

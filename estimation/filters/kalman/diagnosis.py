@@ -3,14 +3,16 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from estimation.arrays import Floats
 from estimation.filters.kalman.backward import Recursion
 from estimation.filters.kalman.forward import ForwardPass
+from estimation.filters.kalman.reduction import block_pattern
 from estimation.filters.problem import Problem
-from estimation.filters.processes import Dynamics
 
 _AMPLE_ROWS = 150
+"""With more rows than this to a constant, the constants take up under 1 % of a row's information."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,10 @@ class Diagnosis:
     """(epochs, shared noises): for an excess of one shared noise."""
     steps: Scores
     """(epochs, states): for a step in a process just before an epoch."""
+    state: Floats
+    """(epochs, states): smoothed."""
+    log_likelihood: float
+    """Of the used rows, with the constants integrated out. Terms that no noise changes are left out."""
 
 
 def diagnose(problem: Problem) -> Diagnosis:
@@ -52,40 +58,65 @@ def diagnose(problem: Problem) -> Diagnosis:
     ample = problem.used.sum() > _AMPLE_ROWS * len(problem.constraints) > 0
     forward = ForwardPass(problem, keep=not ample)
     constant, root = forward.normal.solve(problem.constraints)
+    squares = forward.normal.square_sum - forward.normal.vector @ constant
+    log_likelihood = float(np.log(root.diagonal()).sum() - (forward.log_determinant + squares) / 2)
     if ample:
         value, nothing = problem.value - problem.constant_design @ constant, problem.constant_design[:, :0]
         given = replace(problem, value=value, constant_design=nothing, constraints=np.zeros((0, 0)))
-        return replace(diagnose(given), constant=constant, covariance=root @ root.T)
-    recursion, (n_epochs, size) = Recursion(forward, constant, root), forward.dynamics.decay.shape
-    n_rows, n_shared = problem.shared_design.shape
-    rows, shared, steps = Scores.zeros(n_rows), Scores.zeros(n_epochs, n_shared), Scores.zeros(n_epochs, size)
-    for epoch in recursion.epochs():
-        if len(epoch.rows):
-            precision = recursion.precision(epoch)
-            rows.score[epoch.rows] = score = epoch.errors[:, -1] @ epoch.whitener
-            rows.information[epoch.rows] = precision.diagonal()
-            shared.score[epoch.number] = score @ epoch.shared
-            shared.information[epoch.number] = np.vecdot(epoch.shared.T @ precision, epoch.shared.T)
-        spread = recursion.adjoint[:, :-1]
-        steps.score[epoch.number] = recursion.adjoint[:, -1]
-        steps.information[epoch.number] = recursion.information.diagonal() - np.vecdot(spread, spread)
-        recursion.step_back(epoch.number)
-    residual = problem.residual(_states(problem, forward.dynamics, steps.score), constant)
-    return Diagnosis(constant, root @ root.T, residual, rows, shared, steps)
+        tests = _tests(ForwardPass(given, reduction=forward.reduction), constant[:0], root[:0, :0])
+    else:
+        tests = _tests(forward, constant, root)
+    residual = problem.residual(tests[-1], constant)
+    return Diagnosis(constant, root @ root.T, residual, *tests, log_likelihood)
 
 
-def _states(problem: Problem, dynamics: Dynamics, adjoint: Floats) -> Floats:
-    """The smoothed states, forwards from the smoothed process noise Q · r (Koopman 1993)."""
-    noise = dynamics.variance * adjoint
-    noise[:, dynamics.levels] += dynamics.level_rate_covariance * adjoint[:, dynamics.rates]
-    noise[:, dynamics.rates] += dynamics.level_rate_covariance * adjoint[:, dynamics.levels]
-    for number, jump in problem.jumps.items():
-        noise[number] += jump @ (adjoint[number] @ jump)
-    if not len(dynamics.moved):
-        return np.cumsum(noise, axis=0)
-    state = np.zeros((dynamics.size, 1))
-    for number, row in enumerate(noise):
-        dynamics.transit(number, state)
-        row += state[:, 0]
-        state[:, 0] = row
-    return noise
+def _tests(forward: ForwardPass, constant: Floats, root: Floats) -> tuple[Scores, Scores, Scores, Floats]:
+    """The scores of the rows, of the shared noises and of the steps, and the smoothed states."""
+    problem, reduction, size = forward.problem, forward.reduction, forward.dynamics.size
+    recursion, n_epochs, n_reduced = (
+        Recursion(forward, constant, root),
+        len(problem.epochs),
+        len(reduction.epoch),
+    )
+    steps, state, combination = (
+        Scores.zeros(n_epochs, size),
+        np.empty((n_epochs, size)),
+        np.append(-constant, 1),
+    )
+    score, shared = np.empty(n_reduced), np.empty((n_reduced, problem.shared_design.shape[1]))
+    precision, spread = block_pattern(np.diff(reduction.bounds)), np.zeros(len(problem.value))
+    net_precision = precision.copy() if len(root) else precision
+    for stretch in forward.stretches_backwards():
+        scores, pointers = (
+            np.empty((len(stretch.shared), len(combination))),
+            precision.indptr[stretch.span.start :],
+        )
+        for tested in recursion.through(stretch):
+            block = tested.block
+            scores[block.part] = tested.scores
+            entries = slice(pointers[block.part.start], pointers[block.part.stop])
+            same_epoch = block.epoch[:, None] == block.epoch
+            precision.data[entries] = tested.precision[same_epoch]
+            if len(root):
+                net_precision.data[entries] = tested.net_precision[same_epoch]
+            epochs, scale = (
+                slice(block.epochs.start, block.epochs.stop),
+                block.walks.scale if block.walks else 1,
+            )
+            steps.score[epochs] = tested.step_score / scale
+            steps.information[epochs] = tested.step_information / scale**2
+            state[epochs] = tested.states(
+                block.moments @ np.concatenate([tested.adjoint[:, -1], combination])
+            )
+        score[stretch.span], shared[stretch.span] = scores[:, -1], stretch.shared
+        if len(root) and len(scores):
+            rows, squares = reduction.row_spread(problem.constant_design, root, stretch.span, scores[:, :-1])
+            spread[rows] = squares
+    row_score = reduction.row_scores(problem.value - problem.constant_design @ constant, score)
+    by_epoch = csr_array((np.ones(n_reduced), np.arange(n_reduced), reduction.bounds), (n_epochs, n_reduced))
+    return (
+        Scores(row_score, reduction.row_information(precision) - spread),
+        Scores(by_epoch @ (shared * score[:, None]), by_epoch @ (shared * (net_precision @ shared))),
+        steps,
+        state,
+    )

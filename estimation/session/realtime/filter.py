@@ -10,8 +10,8 @@ from estimation import codec
 from estimation.arrays import Bools, Floats, Ints, Texts
 from estimation.epochs import days_since, iso_text
 from estimation.errors import InputError
-from estimation.filters.kalman.forward import update
-from estimation.filters.processes import dynamics_of
+from estimation.filters.dynamics import dynamics_of
+from estimation.filters.kalman.online import OnlineFilter
 from estimation.formats.sessions.records import Session
 from estimation.reference.library import ReferenceLibrary
 from estimation.session.analysis import SIGNS
@@ -109,10 +109,9 @@ class RealTimeFilter:
         rows = rows[(self._gate(scan, rows) if breaks_ns else gated).accepted]
         for station in np.unique(scan.pairs[rows]):
             self._state.misfits_m.pop(self._state.stations[station], None)
-        if len(rows):
-            moments = self._state.moments
-            sides = np.pad(-self._value_m(scan)[rows, None], ((0, 0), (len(moments), 0)))
-            update(moments, self._design(scan)[rows], sides, scan.variance_m2[rows], scan.shared_m[rows])
+        OnlineFilter(self._state.moments).update(
+            self._design(scan)[rows], self._value_m(scan)[rows], scan.variance_m2[rows], scan.shared_m[rows]
+        )
         return self._result(scan, np.isin(np.arange(len(usable)), rows), breaks_ns)
 
     def _predict(self, epoch: np.datetime64) -> None:

@@ -14,11 +14,7 @@ from harness.textbook import run_statsmodels, state_space, statsmodels_smoother
 @pytest.mark.parametrize("kind", PROCESSES)
 def test_equals_a_dense_batch_solution(kind, seed):
     problem = random_problem(seed, PROCESSES[kind], n_shared=seed)
-    smoothed, dense = smooth(problem, residual_variances=True), dense_solution(problem)
-    assert_same_estimate(smoothed, dense)
-    assert_same_estimate(smooth(problem), dense)
-    expected = (dense.noise @ dense.precision @ dense.noise).diagonal()
-    np.testing.assert_allclose(smoothed.residual_variance[problem.used], expected, atol=1e-9)
+    assert_same_estimate(smooth(problem), dense_solution(problem))
 
 
 @pytest.mark.parametrize("kind", PROCESSES)
