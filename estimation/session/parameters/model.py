@@ -117,6 +117,7 @@ def build_model(
         ),
         constraints=np.diag(sigma**-2) + datum_constraints(analysis, constants, datum_candidates(analysis)),
         shared_design=vstack([shared, csr_array((n_extra, len(sharing)))], format="csr"),
+        ends=analysis.pairs,
     )
     functions = [function for group in varying for function in group.functions]
     taken_off = dict(zip(polynomials.labels, first.tolist(), strict=True))
