@@ -11,6 +11,7 @@ from pydantic import (
 )
 
 from estimation.delay.options import ModelOptions
+from estimation.filters.estimators import ESTIMATORS, KALMAN, EstimatorName
 from estimation.settings_base import BaseSettings, Names, StationName, StationNames, setting
 
 Mode = Literal["fixed", "constant", "stochastic"]
@@ -34,8 +35,11 @@ ByStation = Annotated[dict[StationName, Positive], BeforeValidator(_split_pairs)
 class Settings(BaseSettings):
     """How to solve a session. `Settings()` is the `default` preset; `Settings.build` applies any other."""
 
-    estimator: Literal["kf", "lsm", "srif"] = setting(
-        "Method", "kf", "Estimator", "Kalman smoother, least squares or square-root information filter."
+    estimator: EstimatorName = setting(
+        "Method",
+        KALMAN.name,
+        "Estimator",
+        f"One of: {', '.join(each.phrase for each in ESTIMATORS.values())}.",
     )
     editing: Literal["auto", "file"] = setting(
         "Method",
@@ -194,6 +198,11 @@ class Settings(BaseSettings):
     def _known_models(cls, entries: tuple[str, ...]) -> tuple[str, ...]:
         ModelOptions(models_off=entries)
         return entries
+
+    @property
+    def is_filter(self) -> bool:
+        """Whether the estimator follows the processes themselves, and not piecewise-linear functions."""
+        return ESTIMATORS[self.estimator].is_filter
 
     @classmethod
     def presets(cls) -> Mapping[str, Mapping[str, object]]:

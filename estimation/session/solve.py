@@ -2,17 +2,14 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 from estimation.delay.model import model_delays
 from estimation.delay.options import ModelOptions
 from estimation.delay.records import ModelledDelays
 from estimation.errors import InputError
+from estimation.filters.estimators import ESTIMATORS
 from estimation.filters.kalman.adaptive import adapted
-from estimation.filters.kalman.smoother import smooth
-from estimation.filters.least_squares import adjust
 from estimation.filters.problem import Estimate
-from estimation.filters.srif import smooth_square_root
 from estimation.formats.sessions.records import Session
 from estimation.reference.library import ReferenceLibrary
 from estimation.reference.station_numbers import with_station_numbers
@@ -79,13 +76,11 @@ def prepare(
 
 
 def run_estimator(analysis: Analysis, model: Model) -> Estimate:
-    if analysis.settings.adaptive_factor and analysis.settings.estimator != "lsm":
-        model = replace(model, problem=adapted(model.problem))
-    if analysis.settings.estimator == "srif":
-        return smooth_square_root(model.problem)
-    if analysis.settings.estimator == "lsm":
-        n_nodes = sum(function.n_nodes(model.problem.epochs) for function in model.functions)
+    estimator, problem = ESTIMATORS[analysis.settings.estimator], model.problem
+    if not estimator.is_filter:
+        n_nodes = sum(function.n_nodes(problem.epochs) for function in model.functions)
         if n_nodes > MOST_NODES:
             raise InputError(f"These intervals give {n_nodes:,} nodes; the limit is {MOST_NODES:,}.")
-        return adjust(model.problem, model.functions)
-    return smooth(model.problem)
+    elif analysis.settings.adaptive_factor:
+        problem = adapted(problem)
+    return estimator.run(problem, model.functions)

@@ -84,7 +84,7 @@ def deviations(
 
     Least squares with the stated constraints has one value a day for these groups, and so gets none.
     """
-    if not labels or (analysis.settings.estimator == "lsm" and analysis.settings.lsm_constraints == "stated"):
+    if not labels or (not analysis.settings.is_filter and analysis.settings.lsm_constraints == "stated"):
         return []
     walks = [RandomWalk(psd, 10 * psd**0.5) for psd in psds]
     functions = [walk_function(walk, _DEVIATION_INTERVAL_DAYS) for walk in walks]

@@ -127,7 +127,7 @@ def build_model(
 def _roughness_m2(analysis: Analysis, groups: Sequence[ProcessGroup]) -> Floats:
     """(observations, 2): to least squares, what a station's functions cannot follow is shared noise."""
     variance = np.zeros(analysis.pairs.shape)
-    for group in groups if analysis.settings.estimator == "lsm" else ():
+    for group in () if analysis.settings.is_filter else groups:
         if not group.pin_sigma:
             entries = group.partials.tocoo()
             station = np.array([analysis.names.index(label.owner) for label in group.labels])[entries.col]
