@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from estimation.arrays import Epochs, Floats
+from estimation.filters.estimators import ESTIMATORS
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -19,7 +20,7 @@ PALETTE = (
     *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),
     *("#6f4e9c", "#8c6d31", "#444f5a", "#a3a800"),
 )
-ESTIMATOR_COLOURS = {"kf": PALETTE[0], "lsm": PALETTE[1], "srif": PALETTE[2]}
+ESTIMATOR_COLOURS = dict(zip(ESTIMATORS, PALETTE, strict=False))
 MUTED = "#8894a3"
 ALERT = "#c62f3e"
 

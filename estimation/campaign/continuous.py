@@ -12,6 +12,7 @@ from estimation.arrays import Floats
 from estimation.campaign.chain import Chain
 from estimation.epochs import after_days, days_since
 from estimation.errors import InputError
+from estimation.filters.estimators import KALMAN
 from estimation.filters.kalman.adaptive import adapted
 from estimation.filters.kalman.smoother import smooth
 from estimation.filters.problem import Estimate
@@ -89,7 +90,7 @@ class ContinuousSolution:
 def continuous_settings(settings: Settings) -> Settings:
     """With the Kalman filter, and with random walks for Earth orientation, since daily values would jump."""
     walks = [group for group in ("pole", "ut1", "nutation") if getattr(settings, group) != "fixed"]
-    return settings.model_copy(update={"estimator": "kf", **dict.fromkeys(walks, "stochastic")})
+    return settings.model_copy(update={"estimator": KALMAN.name, **dict.fromkeys(walks, "stochastic")})
 
 
 def solve_continuous(

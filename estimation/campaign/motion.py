@@ -9,6 +9,7 @@ from estimation.arrays import Epochs, Floats
 from estimation.campaign.options import MotionOptions
 from estimation.delay.model import displacement_series_m
 from estimation.errors import InputError
+from estimation.filters.estimators import KALMAN
 from estimation.formats.sessions.records import Session, Station
 from estimation.geodesy.ellipsoid import up_east_north
 from estimation.reference.library import ReferenceLibrary
@@ -82,7 +83,7 @@ def recover_motion(
 
     def solved(psd: float, datum: Sequence[str], models_off: Sequence[str]) -> tuple[StationResult, ...]:
         changes = {
-            "estimator": "kf",
+            "estimator": KALMAN.name,
             "delay_model": "own",
             "models_off": (
                 *models_off,

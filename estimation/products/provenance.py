@@ -2,9 +2,8 @@
 
 from importlib.metadata import version
 
+from estimation.filters.estimators import ESTIMATORS
 from estimation.session.solution import Solution
-
-ESTIMATOR_NAMES = {"kf": "Kalman filter", "lsm": "least squares", "srif": "square-root information filter"}
 
 
 def software() -> str:
@@ -13,7 +12,7 @@ def software() -> str:
 
 def file_reference(solution: Solution, output: str) -> dict[str, str]:
     return {
-        "DESCRIPTION": f"VLBI session solution, by {ESTIMATOR_NAMES[solution.estimator]}",
+        "DESCRIPTION": f"VLBI session solution, by {ESTIMATORS[solution.estimator].phrase}",
         "OUTPUT": output,
         "SOFTWARE": software(),
         "INPUT": f"VLBI session {solution.session}",

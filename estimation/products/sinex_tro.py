@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from estimation.filters.estimators import ESTIMATORS
 from estimation.formats.sinex.tro_writer import TroposphereSite, sinex_tro_text
-from estimation.products.provenance import ESTIMATOR_NAMES, file_reference
+from estimation.products.provenance import file_reference
 from estimation.session.solution import Solution, StationResult
 
 # The first six stand in the order that readers with fixed columns expect.
@@ -25,7 +26,7 @@ _ZERO_C_IN_K = 273.15
 
 def troposphere_sinex(solution: Solution) -> str:
     description = {
-        "TROPO MODELING METHOD": ESTIMATOR_NAMES[solution.estimator].upper(),
+        "TROPO MODELING METHOD": ESTIMATORS[solution.estimator].phrase.upper(),
         "ELEVATION CUTOFF ANGLE": f"{solution.settings['elevation_cutoff_deg']:g}",
         "TROPO MAPPING FUNCTION": solution.models.get("mapping_function", "unknown"),
         "GRADS MAPPING FUNCTION": "CHEN_HERRING",

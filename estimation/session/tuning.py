@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from estimation.arrays import Bools, Floats, Ints
+from estimation.filters.estimators import KALMAN
 from estimation.filters.kalman.diagnosis import Diagnosis, diagnose
 from estimation.filters.processes import Constant
 from estimation.session.analysis import Analysis
@@ -82,7 +83,7 @@ def light_settings(settings: Settings) -> Settings:
     if settings.coordinate_psd_cm2_per_day < 1:
         groups.append("coordinates")
     constant = {group: "constant" for group in groups if getattr(settings, group) == "stochastic"}
-    return settings.model_copy(update={"estimator": "kf", **constant})
+    return settings.model_copy(update={"estimator": KALMAN.name, **constant})
 
 
 def retuned(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from estimation.codec import from_bytes, to_bytes
+from estimation.filters.estimators import USUAL
 from estimation.series.repeatability import FEWEST_SESSIONS, Gain, Repeatability, gain, side_by_side
 from estimation.series.snapshots import Snapshot
 from vlbihub.campaigns.models import Campaign, StoredSnapshot, Variant
@@ -131,7 +132,7 @@ def _in_order_of_colour(variants: Sequence[Variant]) -> list[Variant]:
     """A Kalman filter takes the first colour and least squares the second, as on a solution's pages."""
     leading = [
         variant
-        for estimator in ("kf", "lsm")
+        for estimator in USUAL
         for variant in [each for each in variants if each.settings.get("estimator") == estimator][:1]
     ]
     return list(dict.fromkeys([*leading, *variants]))

@@ -12,6 +12,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from estimation.errors import InputError
+from estimation.filters.estimators import ESTIMATORS, KALMAN
 from estimation.formats.sessions.reading import read_session
 from estimation.products.outputs import OUTPUT_FILES
 from estimation.reference.library import ReferenceLibrary
@@ -39,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", required=True, type=Path, metavar="DIR", help="with several sessions, a folder each"
     )
-    parser.add_argument("--estimator", choices=["kf", "lsm", "srif"], help="default: kf")
+    parser.add_argument("--estimator", choices=list(ESTIMATORS), help=f"default: {KALMAN.name}")
     parser.add_argument("--preset", choices=list(PRESETS), default="default")
     parser.add_argument("--reference", type=Path, metavar="DIR", help="a folder of catalogues and models")
     add_set_option(parser)

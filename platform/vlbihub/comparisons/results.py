@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from estimation.epochs import from_datetime
+from estimation.filters.estimators import LEAST_SQUARES
 from estimation.findings import Finding, ranked
 from estimation.series.comparison import Improvement, Statistics, difference, improvement, statistics
 from estimation.series.sampling import between
@@ -155,10 +156,10 @@ def _reference(sources: Sequence[Source], view: View, first: np.datetime64, last
 
 def _gains(rows: Sequence[Row]) -> tuple[tuple[Gain, ...], tuple[tuple[str, str], ...]]:
     """The gains, and the pairs that have none because other edits or reference data would count as one."""
-    baselines = [row for row in rows if row.source.estimator == "lsm"]
+    baselines = [row for row in rows if row.source.estimator == LEAST_SQUARES.name]
     gains, unlike = [], []
     for row in rows:
-        if row.source.estimator in ("", "lsm") or not row.differences:
+        if row.source.estimator in ("", LEAST_SQUARES.name) or not row.differences:
             continue
         twin = next((other for other in baselines if _is_alike(row.source, other.source)), None)
         if twin and twin.differences and (found := improvement(row.differences, twin.differences)):

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from estimation.epochs import to_datetime
+from estimation.filters.estimators import KALMAN
 from estimation.formats.catalogues.loading import loading_table
 from estimation.frames.settings import FrameSettings
 from estimation.frames.simulation import Network, coordinates_csv, simulate
@@ -46,7 +47,7 @@ def demonstrate(demo: Demo) -> None:
     for name, estimator, settings in (
         ("Long record, strictly linear", "", FrameSettings(noise_scale=0)),
         ("Long record", "", FrameSettings(seasonal="annual", noise_model="window")),
-        ("From the simulated sessions", "kf", FrameSettings()),
+        ("From the simulated sessions", KALMAN.name, FrameSettings()),
     ):
         recipe = {"estimator": estimator, "settings": settings.model_dump(mode="json")}
         frame, _ = project.frames.get_or_create(name=name, created_by=demo.author, defaults=recipe)

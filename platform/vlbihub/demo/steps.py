@@ -2,6 +2,7 @@
 
 from estimation.campaign.options import GlobalOptions, MotionOptions, SpanOptions
 from estimation.campaign.variants import DEFAULT_VARIANT
+from estimation.filters.estimators import LEAST_SQUARES
 from estimation.session.settings import Settings
 from vlbihub.campaigns.composing import add_variants
 from vlbihub.campaigns.models import Kind
@@ -43,7 +44,7 @@ def characterise_noise(demo: Demo) -> None:
 def add_campaign(demo: Demo) -> None:
     campaign = demo.project.campaigns.create(name="Simulated years", by_rule=True, created_by=demo.author)
     # The sessions have both solutions already.
-    both = [("Least squares", Settings(estimator="lsm")), (DEFAULT_VARIANT, Settings())]
+    both = [(LEAST_SQUARES.title, Settings(estimator=LEAST_SQUARES.name)), (DEFAULT_VARIANT, Settings())]
     _, variant = add_variants(campaign, both, demo.author)
     first, days = demo.sessions[0], SpanOptions(until=demo.sessions[2].start.date())
     request_study(variant, Kind.MOTION, MotionOptions(stations=tuple(first.stations[:2])), first, demo.author)

@@ -6,6 +6,7 @@ from django import forms
 from django.contrib.auth.models import AnonymousUser
 from django.core.validators import MaxValueValidator, MinValueValidator
 
+from estimation.filters.estimators import ESTIMATORS, KALMAN
 from estimation.formats.table import station_name
 from estimation.frames.settings import FrameSettings
 from vlbihub.accounts.models import User
@@ -13,7 +14,7 @@ from vlbihub.core.forms import ManyCheckboxes, SchemaForm
 from vlbihub.frames.catalogues import comparable, published_frames, usual_datum
 from vlbihub.frames.models import BreakKind, CoordinateFile, Frame
 from vlbihub.projects.models import Project
-from vlbihub.solutions.models import ESTIMATORS, Solution
+from vlbihub.solutions.models import Solution
 
 EPOCH_LIMITS = [
     MinValueValidator(datetime(1960, 1, 1, tzinfo=UTC), "The epoch must be after 1960."),
@@ -41,9 +42,12 @@ class FrameForm(SchemaForm[FrameSettings]):
             *([(like.estimator, like.solution_label)] if like else []),
         }
         choices = [
-            (f"{estimator}:{label}", f"{ESTIMATORS[estimator]}, {label or 'the newest of each session'}")
+            (
+                f"{estimator}:{label}",
+                f"{ESTIMATORS[estimator].title}, {label or 'the newest of each session'}",
+            )
             for estimator, label in sorted(
-                {("kf", ""), *kinds_with_own, *((each, "") for each, _ in kinds_with_own)}
+                {(KALMAN.name, ""), *kinds_with_own, *((each, "") for each, _ in kinds_with_own)}
             )
             if estimator
         ]
@@ -53,7 +57,7 @@ class FrameForm(SchemaForm[FrameSettings]):
         self.fields["solutions"] = forms.ChoiceField(
             label="Session solutions",
             choices=[*choices, (":", "None, only files")],
-            initial=f"{like.estimator}:{like.solution_label}" if like else "kf:",
+            initial=f"{like.estimator}:{like.solution_label}" if like else f"{KALMAN.name}:",
             help_text="With their full covariance. Poor ones are left out.",
         )
         self.fields["datum"] = forms.ModelChoiceField(

@@ -5,13 +5,14 @@ from django.urls import reverse
 
 from estimation.codec import from_bytes
 from estimation.epochs import from_datetime
+from estimation.filters.estimators import estimator_titles
 from estimation.frames import records
 from estimation.frames.settings import FrameSettings
 from vlbihub.accounts.models import User
 from vlbihub.jobs.models import Job
 from vlbihub.projects.models import InProject, Project
 from vlbihub.reference.models import StoredFile
-from vlbihub.solutions.models import ESTIMATORS, Solution
+from vlbihub.solutions.models import Solution
 
 
 class CoordinateFile(models.Model):
@@ -102,7 +103,7 @@ class Frame(models.Model):
     settings = models.JSONField()
     estimator = models.CharField(
         max_length=10,
-        choices=ESTIMATORS,
+        choices=estimator_titles,
         blank=True,
         help_text="Whose session solutions it takes; empty for none.",
     )

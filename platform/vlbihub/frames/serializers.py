@@ -3,12 +3,12 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from estimation.filters.estimators import KALMAN, estimator_titles
 from estimation.formats.table import station_name
 from estimation.frames.settings import FrameSettings
 from vlbihub.frames.forms import EPOCH_LIMITS
 from vlbihub.frames.models import BreakKind, CoordinateFile, Frame, StationBreak
 from vlbihub.jobs.models import Status
-from vlbihub.solutions.models import ESTIMATORS
 from vlbihub.solutions.schema import settings_schema
 
 
@@ -40,8 +40,8 @@ class FrameSerializer(serializers.ModelSerializer[Frame]):
 class NewFrameSerializer(_InProjectSerializer):
     name = serializers.CharField(max_length=100)
     estimator = serializers.ChoiceField(
-        list(ESTIMATORS.items()),
-        default="kf",
+        list(estimator_titles().items()),
+        default=KALMAN.name,
         allow_blank=True,
         help_text="Whose solutions it takes; empty for none.",
     )

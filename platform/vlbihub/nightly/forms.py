@@ -1,9 +1,9 @@
 from django import forms
 
+from estimation.filters.estimators import estimator_titles
 from vlbihub.nightly.scheduling import time_zones
 from vlbihub.nightly.timetable import WEEKDAYS
 from vlbihub.projects.models import Project
-from vlbihub.solutions.models import ESTIMATORS
 
 
 class ScheduleForm(forms.Form):
@@ -18,7 +18,7 @@ class ScheduleForm(forms.Form):
         error_messages={"required": "Choose at least one day."},
     )
     estimators = forms.MultipleChoiceField(
-        choices=ESTIMATORS,
+        choices=estimator_titles,
         widget=forms.CheckboxSelectMultiple({"class": "choices"}),
         help_text="Each session is kept solved by all of these, with the settings below.",
         error_messages={"required": "Choose at least one estimator."},

@@ -6,12 +6,13 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from estimation.filters.estimators import USUAL, estimator_titles
 from estimation.session.settings import Settings
 from vlbihub.accounts.models import User
 from vlbihub.jobs.models import Job
 from vlbihub.nightly.timetable import WEEKDAYS, Timetable
 from vlbihub.projects.models import InProject, Project
-from vlbihub.solutions.models import ESTIMATORS, Solution
+from vlbihub.solutions.models import Solution
 
 
 def every_day() -> list[int]:
@@ -19,7 +20,7 @@ def every_day() -> list[int]:
 
 
 def usual_estimators() -> list[str]:
-    return ["kf", "lsm"]
+    return list(USUAL)
 
 
 class ScheduleQuerySet(InProject["Schedule"]):
@@ -36,7 +37,9 @@ class Schedule(models.Model):
     weekdays = ArrayField(
         models.PositiveSmallIntegerField(choices=list(enumerate(WEEKDAYS))), default=every_day
     )
-    estimators = ArrayField(models.CharField(max_length=10, choices=ESTIMATORS), default=usual_estimators)
+    estimators = ArrayField(
+        models.CharField(max_length=10, choices=estimator_titles), default=usual_estimators
+    )
     settings = models.JSONField(default=dict, help_text="What differs from the default preset.")
     watched_folder = models.CharField(max_length=1000, blank=True, help_text="Named by an administrator.")
     covered_until = models.DateTimeField(default=timezone.now, help_text="Nothing before this is still owed.")

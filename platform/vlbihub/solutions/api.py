@@ -10,6 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
+from estimation.filters.estimators import estimator_titles
 from estimation.findings import Finding, Severity
 from vlbihub.core.rest import validated
 from vlbihub.jobs.models import Status
@@ -17,7 +18,7 @@ from vlbihub.projects.models import Role
 from vlbihub.projects.viewsets import ProjectViewSet
 from vlbihub.sessions.models import Session
 from vlbihub.solutions.downloads import file_response
-from vlbihub.solutions.models import ESTIMATORS, Solution
+from vlbihub.solutions.models import Solution
 from vlbihub.solutions.requesting import request_solution
 from vlbihub.solutions.schema import SettingsField, WithSettings
 from vlbihub.solutions.session_api import Sessions
@@ -56,7 +57,7 @@ class NewSolutionSerializer(WithSettings):
 class SolutionFilter(django_filters.FilterSet):  # type: ignore[misc]
     session = django_filters.NumberFilter()
     project = django_filters.NumberFilter("session__project")
-    estimator = django_filters.ChoiceFilter(choices=list(ESTIMATORS.items()))
+    estimator = django_filters.ChoiceFilter(choices=list(estimator_titles().items()))
     status = django_filters.ChoiceFilter("job__status", choices=Status.choices)
 
 

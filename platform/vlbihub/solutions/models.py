@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from estimation.codec import from_bytes
+from estimation.filters.estimators import ESTIMATORS, estimator_titles
 from estimation.findings import SESSION, Finding
 from estimation.session.settings import Settings
 from estimation.session.solution import Solution as Result
@@ -17,8 +18,6 @@ from vlbihub.core.staleness import Recipe
 from vlbihub.jobs.models import Job, Status
 from vlbihub.projects.models import InProject, Project
 from vlbihub.sessions.models import Session, SessionQuerySet
-
-ESTIMATORS = {"kf": "Kalman filter", "lsm": "Least squares", "srif": "Square-root information filter"}
 
 
 class SolutionQuerySet(InProject["Solution"]):
@@ -51,7 +50,7 @@ class Solution(models.Model):
 
     session = models.ForeignKey(Session, models.CASCADE, related_name="solutions")
     key = models.CharField(max_length=64, help_text="A hash of everything that decides the result.")
-    estimator = models.CharField(max_length=10, choices=ESTIMATORS)
+    estimator = models.CharField(max_length=10, choices=estimator_titles)
     settings = models.JSONField()
     label = models.CharField(max_length=200, help_text="The nearest preset, and what differs from it.")
     inputs = models.JSONField(
@@ -124,7 +123,7 @@ class Solution(models.Model):
 
     def counterpart(self) -> "Solution | None":
         """The same solution by least squares, or for that by the Kalman filter."""
-        twin_settings = self.settings | {"estimator": "kf" if self.estimator == "lsm" else "lsm"}
+        twin_settings = self.settings | {"estimator": ESTIMATORS[self.estimator].counterpart.name}
         return (
             self.siblings()
             .filter(settings=twin_settings, inputs=self.inputs, algorithm_version=self.algorithm_version)

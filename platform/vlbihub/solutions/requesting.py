@@ -6,6 +6,7 @@ from dataclasses import replace
 from django.db import transaction
 from django.utils import timezone
 
+from estimation.filters.estimators import ESTIMATORS
 from estimation.session.settings import PRESETS, Settings
 from estimation.session.solution import ALGORITHM_VERSION
 from vlbihub.accounts.models import User
@@ -59,7 +60,7 @@ def request_with_counterpart(
     session: Session, settings: Settings, *, user: User | None, batch: bool = False
 ) -> list[Solution]:
     """The solution, then the one that its plots are overlaid with."""
-    twin = settings.model_copy(update={"estimator": "kf" if settings.estimator == "lsm" else "lsm"})
+    twin = settings.model_copy(update={"estimator": ESTIMATORS[settings.estimator].counterpart.name})
     return [request_solution(session, chosen, user=user, batch=batch)[0] for chosen in (settings, twin)]
 
 
