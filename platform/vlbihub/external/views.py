@@ -7,8 +7,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from estimation.errors import InputError
+from estimation.formats.format import Destination
 from frontend.figures.comparison import site_preview
 from vlbihub.core.pages import Request, download, figure_response, paginate
+from vlbihub.core.upload_pages import take_for_form
+from vlbihub.core.uploads import Upload
 from vlbihub.external import importing
 from vlbihub.external.forms import FileFilter, FileForm
 from vlbihub.external.matching import station_positions_m
@@ -49,19 +52,13 @@ def upload(request: Request) -> HttpResponse:
 
 
 def _previews(request: Request, project: Project) -> list[ExternalFile]:
-    files = []
-    if not request.FILES:
-        messages.error(request, "Choose at least one file.")
-    for sent in request.FILES.getlist("file"):
-        try:
-            file, _ = importing.preview(project, sent.read(), sent.name or "", request.user)
-        except InputError as error:
-            messages.error(request, str(error))
-            continue
-        if file.saved:
-            messages.info(request, f"{sent.name} is already saved, as {file.name}.")
-        files.append(file)
-    return files
+    taken = take_for_form(request, Upload(project, request.user, Destination.TROPOSPHERE))
+    for error in taken.errors if request.FILES else ["Choose at least one file."]:
+        messages.error(request, error)
+    for outcome in taken.own:
+        if outcome.stored.saved:
+            messages.info(request, f"{outcome.file_name} is already saved, as {outcome.stored.name}.")
+    return taken.stored
 
 
 def detail(request: Request, pk: int) -> HttpResponse:

@@ -19,6 +19,7 @@ from estimation.errors import InputError
 from estimation.frames.settings import FrameSettings
 from estimation.products.frame_outputs import POSITION_COLUMNS, predicted_rows
 from vlbihub.core.rest import validated
+from vlbihub.core.uploads import parsed_answers, refusals_for_api
 from vlbihub.frames import serializers as shapes
 from vlbihub.frames.catalogues import find, published_frames, set_apriori, usual_datum
 from vlbihub.frames.computing import delete_frame, request_frame
@@ -29,7 +30,6 @@ from vlbihub.frames.tables import comparison_facts
 from vlbihub.frames.views.comparing import compared
 from vlbihub.frames.views.results import file_response
 from vlbihub.loading.api import ByProject, TableUploadSerializer
-from vlbihub.loading.uploads import take_upload
 from vlbihub.projects.choosing import project_for
 from vlbihub.projects.viewsets import ProjectViewSet
 
@@ -151,11 +151,9 @@ class CoordinateFiles(_Rows, ProjectViewSet[CoordinateFile]):
         """A file that the project already has is answered with 200."""
         given = validated(TableUploadSerializer, request)
         project = project_for(self.user, given.get("project"))
-        file, is_new = take_upload(
-            given["file"],
-            given["assume"],
-            lambda data, name, answers: import_coordinates(project, data, name, self.user, answers),
-        )
+        sent, answers = given["file"], parsed_answers(given["assume"])
+        with refusals_for_api(sent.name):
+            file, is_new = import_coordinates(project, sent.read(), sent.name, self.user, answers)
         return Response(shapes.CoordinateFileSerializer(file).data, 201 if is_new else 200)
 
 

@@ -9,9 +9,9 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from vlbihub.core.rest import validated
+from vlbihub.core.uploads import parsed_answers, refusals_for_api
 from vlbihub.loading import store
 from vlbihub.loading.models import Kind, LoadingFile
-from vlbihub.loading.uploads import take_upload
 from vlbihub.projects.choosing import project_for
 from vlbihub.projects.filters import project_filter
 from vlbihub.projects.viewsets import ProjectViewSet
@@ -72,13 +72,11 @@ class LoadingFiles(
         given = validated(LoadingUploadSerializer, request)
         project = project_for(self.user, given.get("project"))
         options = {key: given[key] for key in ("kind", "in_delay_model")}
-        file, is_new = take_upload(
-            given["file"],
-            given["assume"],
-            lambda data, name, answers: store.import_loading(
-                project, data, name, self.user, answers=answers, **options
-            ),
-        )
+        sent, answers = given["file"], parsed_answers(given["assume"])
+        with refusals_for_api(sent.name):
+            file, is_new = store.import_loading(
+                project, sent.read(), sent.name, self.user, answers=answers, **options
+            )
         return Response(LoadingFileSerializer(file).data, 201 if is_new else 200)
 
     def perform_destroy(self, instance: LoadingFile) -> None:

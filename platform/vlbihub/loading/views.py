@@ -9,13 +9,15 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from estimation.formats.catalogues.loading import LoadingSeries
+from estimation.formats.format import Destination
 from estimation.frames.loading_noise import MEAN_NOISE, station_noise
 from estimation.frames.settings import FrameSettings
 from frontend.figures.loading import loading_figure, loading_noise_figure
 from vlbihub.core.pages import Request, download, figure_response, paginate
+from vlbihub.core.upload_pages import Taken, take_for_form
+from vlbihub.core.uploads import Upload
 from vlbihub.loading import store
 from vlbihub.loading.models import Kind, LoadingFile, StoredSeries
-from vlbihub.loading.uploads import Uploads, take_uploads
 from vlbihub.projects.models import Project, Role
 
 _WINDOW_DAYS = FrameSettings().noise_window_days
@@ -77,20 +79,16 @@ def _stations(project: Project) -> list[dict[str, object]]:
 
 def upload(request: Request, project_pk: int) -> HttpResponse:
     project = Project.objects.get_for(request.user, project_pk, Role.ANALYST)
-    form, uploads = UploadForm(request.POST or None), Uploads[LoadingFile]()
+    form, uploads = UploadForm(request.POST or None), Taken()
     if form.is_valid():
-        uploads = take_uploads(
-            request.FILES.getlist("file"),
-            request.POST.getlist("assume"),
-            lambda content, name, answers: store.import_loading(
-                project, content, name, request.user, answers=answers, **form.cleaned_data
-            )[0],
+        uploads = take_for_form(
+            request, Upload(project, request.user, Destination.LOADING, options=form.cleaned_data)
         )
         if uploads.stored:
             messages.success(request, f"Files stored: {len(uploads.stored)}.")
             if not uploads.errors:
                 return redirect(uploads.stored[0])
-        elif not uploads.errors:
+        elif not request.FILES:
             form.add_error(None, "Choose at least one file.")
     return render(request, "loading/upload.html", {"form": form, "project": project, "uploads": uploads})
 

@@ -1,29 +1,24 @@
-"""Taking in what is new in the watched folder: sessions, reference data and tropospheric series."""
+"""Taking in what is new in the watched folder."""
 
 import logging
-from contextlib import suppress
 from pathlib import Path
 
 from django.conf import settings
 from django.db import transaction
 
 from estimation.errors import InputError
-from estimation.reference.kinds import KINDS
-from estimation.reference.library import UnrecognisedFileError
-from vlbihub.external import importing as external
+from vlbihub.core.uploads import Outcome, Upload, take
 from vlbihub.jobs.log import storable
 from vlbihub.jobs.runner import Run
 from vlbihub.nightly.folder import Arrival, arrivals
 from vlbihub.nightly.models import NightlyRun, Schedule, SeenFile, Topic
 from vlbihub.projects.models import Project
-from vlbihub.reference.store import add_file
-from vlbihub.sessions.importing import import_session
 
 _INTERRUPTED = "The worker stopped while it read this file. Touch the file to have it read again."
 logger = logging.getLogger(__name__)
 
-Outcome = tuple[Topic, str, str] | None
-"""A report's topic, text and link; None for what the project already had."""
+_Line = tuple[Topic, str, str]
+"""A report's topic, text and link."""
 
 
 def waiting_files(schedule: Schedule) -> list[Arrival]:
@@ -53,75 +48,40 @@ def _take_one(arrival: Arrival, run: NightlyRun) -> None:
         seen, _ = SeenFile.objects.update_or_create(project=run.project, path=arrival.name, defaults=facts)
         entry = run.entries.create(topic=Topic.FAILED, subject=arrival.name, text=_INTERRUPTED)
     with transaction.atomic():
-        outcome, is_settled = _attempt(arrival, run.project)
-        if outcome:
-            entry.topic, entry.text, entry.link = outcome
-            entry.save()
-        else:
-            entry.delete()
+        lines, is_settled = _attempt(arrival, run.project)
+        entry.delete()
+        for topic, text, link in lines:
+            run.entries.create(topic=topic, subject=arrival.name, text=text, link=link)
         if is_settled:
-            seen.error = entry.text if outcome and entry.topic == Topic.FAILED else ""
+            seen.error = next((text for topic, text, _ in lines if topic == Topic.FAILED), "")
             seen.save()
         else:
             seen.delete()
 
 
-def _attempt(arrival: Arrival, project: Project) -> tuple[Outcome, bool]:
-    """The outcome, and whether it holds for as long as the file stays as it is."""
+def _attempt(arrival: Arrival, project: Project) -> tuple[list[_Line], bool]:
+    """What to report, and whether it holds for as long as the file stays as it is."""
+    if arrival.size_bytes > settings.MAX_UPLOAD_BYTES:
+        limit = f"{settings.MAX_UPLOAD_BYTES >> 20} MB"
+        return [(Topic.FAILED, f"It is larger than this site's limit of {limit}.", "")], True
     try:
-        if arrival.size_bytes > settings.MAX_UPLOAD_BYTES:
-            raise InputError(f"It is larger than this site's limit of {settings.MAX_UPLOAD_BYTES >> 20} MB.")
         if (content := arrival.content()) is None:
-            return None, False
-        with transaction.atomic():
-            return _store(project, content, arrival.name), True
-    except InputError as error:
-        return (Topic.FAILED, storable(_cause(error, arrival.name)), ""), True
+            return [], False
+        outcomes = take(Upload(project), content, arrival.name)
     except OSError as error:
-        return (Topic.FAILED, f"It cannot be read: {error.strerror}.", ""), False
+        return [(Topic.FAILED, f"It cannot be read: {error.strerror}.", "")], False
     except Exception as error:
         logger.exception("The watched file %s could not be taken in.", arrival.name)
-        return (Topic.FAILED, f"An error in vlbihub, not in the file: {type(error).__name__}.", ""), False
+        return [(Topic.FAILED, f"An error in vlbihub, not in the file: {type(error).__name__}.", "")], False
+    return [_reported(each, arrival) for each in outcomes if each.is_new or each.cause], True
 
 
-def _store(project: Project, content: bytes, name: str) -> Outcome:
-    try:
-        session, is_new = import_session(project, content, name, solve=False)
-        return (Topic.TAKEN_IN, f"Session {session}", session.get_absolute_url()) if is_new else None
-    except InputError as error:
-        as_session = _cause(error, name)
-    try:
-        return _store_reference(project, content, name)
-    except UnrecognisedFileError:
-        pass
-    try:
-        return _store_external(project, content, name)
-    except InputError as error:
-        raise InputError(f"{as_session} Nor is it a tropospheric series: {_cause(error, name)}") from None
-
-
-def _store_reference(project: Project, content: bytes, name: str) -> Outcome:
-    file, is_new = add_file(project, Path(name).name, content)
-    if is_new and file.kind.startswith("vmf"):
-        # A weather model gives mapping functions, and also wet delays to compare with.
-        with suppress(InputError):
-            _store_external(project, content, name)
+def _reported(outcome: Outcome, arrival: Arrival) -> _Line:
+    """Of an archive, it names the file within."""
+    text = outcome.cause or outcome.text
+    topic = Topic.FAILED if outcome.cause else Topic.NEEDS_REVIEW if outcome.waiting else Topic.TAKEN_IN
     return (
-        (Topic.TAKEN_IN, f"{KINDS[file.kind].title}: {file.summary}", file.get_absolute_url())
-        if is_new
-        else None
+        topic,
+        storable(text if outcome.file_name == arrival.name else f"{outcome.file_name}: {text}"),
+        outcome.link,
     )
-
-
-def _store_external(project: Project, content: bytes, name: str) -> Outcome:
-    file, is_new = external.preview(project, content, name)
-    if not is_new:
-        return None
-    if file.question:
-        return Topic.NEEDS_REVIEW, f"Not saved yet: {file.question['text']}", file.get_absolute_url()
-    external.save(file)
-    return Topic.TAKEN_IN, f"Tropospheric series: {file.label}", file.get_absolute_url()
-
-
-def _cause(error: InputError, name: str) -> str:
-    return str(error).removeprefix(f"{Path(name).name}: ")

@@ -1,7 +1,9 @@
+from django.urls import path
 from rest_framework import mixins, serializers
 from rest_framework.routers import SimpleRouter
 
 from vlbihub.projects.models import Project
+from vlbihub.projects.upload_api import AnyUpload
 from vlbihub.projects.viewsets import ProjectViewSet
 
 
@@ -20,4 +22,4 @@ class Projects(mixins.ListModelMixin, mixins.RetrieveModelMixin, ProjectViewSet[
 
 router = SimpleRouter()
 router.register("projects", Projects, "api-project")
-urlpatterns = router.urls
+urlpatterns = [*router.urls, path("uploads/", AnyUpload.as_view(), name="api-upload")]

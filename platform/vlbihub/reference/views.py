@@ -1,21 +1,21 @@
 from django import forms
-from django.conf import settings
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from estimation.errors import InputError
+from estimation.formats.format import Destination
 from vlbihub.accounts.models import User
 from vlbihub.core.pages import Request, download, paginate
+from vlbihub.core.upload_pages import dropzone_page
+from vlbihub.core.uploads import Upload
 from vlbihub.projects.models import Project, Role
 from vlbihub.reference.filters import FileFilter
 from vlbihub.reference.models import StoredFile
 from vlbihub.reference.overview import needs
 from vlbihub.reference.places import REFERENCE_FILE_PAGE
-from vlbihub.reference.store import add_file, set_active
+from vlbihub.reference.store import set_active
 
 _WHOLE_SITE = "site"
 
@@ -63,19 +63,16 @@ def change_use(request: Request, pk: int, active: bool) -> HttpResponse:
 
 def upload(request: Request) -> HttpResponse:
     destinations = _destinations(request.user)
-    outcomes = []
+    sent = None
     if request.method == "POST":
         project = _destination(request.user, request.POST.get("project", ""))
-        outcomes = [_take(project, file, request.user) for file in request.FILES.getlist("file")]
-        if request.htmx:
-            return render(request, "reference/outcomes.html", {"outcomes": outcomes})
+        sent = Upload(project, request.user, Destination.REFERENCE)
     elif not destinations:
         messages.info(request, "Uploading needs the analyst role in a project. You can create your own.")
         return redirect("reference:list")
     form = forms.Form(request.POST or None, initial={"project": request.GET.get("project")})
     form.fields["project"] = forms.ChoiceField(label="For", choices=destinations)
-    context = {"form": form, "outcomes": outcomes, "limit_bytes": settings.MAX_UPLOAD_BYTES}
-    return render(request, "reference/upload.html", context)
+    return dropzone_page(request, "reference/upload.html", form, sent)
 
 
 def require_administrator(user: User) -> None:
@@ -93,12 +90,3 @@ def _destination(user: User, choice: str) -> Project | None:
         require_administrator(user)
         return None
     return Project.objects.get_for(user, choice if choice.isdecimal() else 0, Role.ANALYST)
-
-
-def _take(project: Project | None, upload: "UploadedFile[bytes]", user: User) -> dict[str, object]:
-    name = upload.name or "upload"
-    try:
-        file, is_new = add_file(project, name, upload.read(), user)
-    except InputError as error:
-        return {"name": name, "error": str(error).removeprefix(f"{name}: ")}
-    return {"name": name, "file": file, "is_new": is_new}

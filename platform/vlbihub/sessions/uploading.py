@@ -1,34 +1,27 @@
-"""The upload page. Its script posts one file at a time; without scripts, the form posts them all."""
-
-from dataclasses import dataclass, field
-from typing import Any
+"""Uploading sessions."""
 
 from django import forms
-from django.conf import settings
 from django.contrib import messages
-from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from estimation.errors import InputError
-from vlbihub.accounts.models import User
+from estimation.formats.format import Destination
+from estimation.formats.input_file import InputFile
 from vlbihub.core.pages import Request
+from vlbihub.core.upload_pages import dropzone_page
+from vlbihub.core.uploads import Outcome, Upload
 from vlbihub.projects.models import Project, Role
 from vlbihub.sessions.importing import import_session
 from vlbihub.sessions.models import Session
 
 
-@dataclass(frozen=True)
-class Outcome:
-    file_name: str
-    error: str = ""
-    session: Session | None = None
-    is_new: bool = False
-    solutions: list[Any] = field(default_factory=list)
-
-    @property
-    def cause(self) -> str:
-        return self.error.removeprefix(f"{self.file_name}: ")
+def receive_session(upload: Upload, file: InputFile) -> Outcome:
+    """One from a watched folder is left for the nightly run to solve, with that run's settings."""
+    session, is_new = import_session(
+        upload.owner(), file.as_given(), file.name, user=upload.user, solve=upload.user is not None
+    )
+    link = session.get_absolute_url()
+    return Outcome(f"Session {session}", link, is_new, session, template="sessions/outcome.html")
 
 
 def upload(request: Request) -> HttpResponse:
@@ -37,33 +30,16 @@ def upload(request: Request) -> HttpResponse:
     projects = Project.objects.filter(is_demo=False)
     choices = projects.visible_to(request.user, Role.ANALYST)
     form.fields["project"] = forms.ModelChoiceField(choices, empty_label=None)
-    outcomes = []
+    sent = None
     if request.method == "POST":
         chosen = request.POST.get("project", "")
         project = projects.get_for(request.user, chosen if chosen.isdecimal() else 0, Role.ANALYST)
-        outcomes = [_take(project, file, request.user) for file in request.FILES.getlist("file")]
-        if request.htmx:
-            return render(request, "sessions/outcomes.html", {"outcomes": outcomes})
+        sent = Upload(project, request.user, Destination.SESSION)
     elif not choices.exists():
         messages.info(request, "Uploading needs the analyst role in a project. You can create your own.")
         return redirect("projects:list")
-    context = {"form": form, "outcomes": outcomes, "limit_bytes": settings.MAX_UPLOAD_BYTES}
-    return render(request, "sessions/upload.html", context)
+    return dropzone_page(request, "sessions/upload.html", form, sent)
 
 
 def solving(request: Request, pk: int) -> HttpResponse:
-    session = Session.objects.get_for(request.user, pk)
-    return render(request, "sessions/solving.html", {"session": session, "solutions": _newest(session)})
-
-
-def _take(project: Project, file: "UploadedFile[bytes]", user: User) -> Outcome:
-    name = file.name or "upload"
-    try:
-        session, is_new = import_session(project, file.read(), name, user=user)
-    except InputError as error:
-        return Outcome(name, error=str(error))
-    return Outcome(name, session=session, is_new=is_new, solutions=_newest(session))
-
-
-def _newest(session: Session) -> list[Any]:
-    return list(session.solutions.select_related("job")[:2])
+    return render(request, "sessions/solving.html", {"session": Session.objects.get_for(request.user, pk)})

@@ -69,7 +69,7 @@ def test_a_file_that_kills_the_worker_does_so_once(project, schedule, finish, tm
         raise SystemExit
 
     drop(tmp_path, "huge", b"x")
-    monkeypatch.setattr(intake, "import_session", die)
+    monkeypatch.setattr(intake, "take", die)
     run = runs.start_run(project, Trigger.REQUEST)
     with pytest.raises(SystemExit):
         run_job(run.step_id)
@@ -78,7 +78,7 @@ def test_a_file_that_kills_the_worker_does_so_once(project, schedule, finish, tm
 
 
 def test_a_bug_in_a_reader_stops_no_other_file(night, tmp_path, monkeypatch):
-    drop(tmp_path, "a", b"x")
+    drop(tmp_path, "a", wet_delay_table("KOKEE"))
     drop(tmp_path, "b", loading_table("KOKEE"))
-    monkeypatch.setattr(intake.external, "preview", lambda *_: 1 / 0)
+    monkeypatch.setattr("vlbihub.external.importing.preview", lambda *_: 1 / 0)
     assert subjects(night()) == {"failed": ["a"], "taken_in": ["b"]}

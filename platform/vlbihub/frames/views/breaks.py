@@ -5,14 +5,16 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
-from estimation.errors import InputError
+from estimation.formats.format import Destination
 from estimation.frames.breaks import is_same_event
 from vlbihub.core.forms import error_text
 from vlbihub.core.pages import Request
+from vlbihub.core.upload_pages import take_for_form
+from vlbihub.core.uploads import Upload
 from vlbihub.frames.computing import request_frame
 from vlbihub.frames.forms import BreakForm
 from vlbihub.frames.models import Frame
-from vlbihub.frames.sources import import_breaks, store_break
+from vlbihub.frames.sources import store_break
 from vlbihub.frames.views.results import finished_frame, frame_page
 from vlbihub.projects.models import Role
 
@@ -59,20 +61,12 @@ def add(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def import_list(request: Request, pk: int) -> HttpResponse:
     frame = Frame.objects.get_for(request.user, pk, Role.ANALYST)
-    try:
-        if (file := request.FILES.get("file")) is None:
-            raise InputError("Choose a file.")
-        n_new, unknown = import_breaks(frame.project, file.read(), file.name or "", request.user)
-    except InputError as error:
-        messages.error(request, str(error))
-        return redirect("frames:breaks", pk)
-    messages.success(request, f"New breaks: {n_new}.")
-    if unknown:
-        messages.warning(
-            request,
-            f"No station name is known for {', '.join(unknown[:20])}. Add ns-codes.txt to the library.",
-        )
-    return _rerun(request, frame)
+    taken = take_for_form(request, Upload(frame.project, request.user, Destination.BREAKS))
+    for error in taken.errors if request.FILES else ["Choose a file."]:
+        messages.error(request, error)
+    for outcome in taken.own:
+        messages.success(request, outcome.text)
+    return _rerun(request, frame) if taken.own else redirect("frames:breaks", pk)
 
 
 @require_POST

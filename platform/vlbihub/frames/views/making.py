@@ -8,14 +8,15 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from estimation.errors import InputError
+from estimation.formats.format import Destination
 from estimation.frames.settings import FrameSettings
 from vlbihub.core.pages import Request, download, paginate, redirect_back
+from vlbihub.core.upload_pages import Taken, take_for_form
+from vlbihub.core.uploads import Upload
 from vlbihub.frames.catalogues import set_apriori
 from vlbihub.frames.computing import delete_frame, request_frame
 from vlbihub.frames.forms import FrameForm
 from vlbihub.frames.models import CoordinateContent, CoordinateFile, Frame
-from vlbihub.frames.sources import import_coordinates
-from vlbihub.loading.uploads import Uploads, take_uploads
 from vlbihub.projects.models import Project, Role
 
 
@@ -54,13 +55,9 @@ def change(request: Request, pk: int) -> HttpResponse:
 def _edit(request: Request, frame: Frame, like: Frame | None) -> HttpResponse:
     project, preset = frame.project, request.GET.get("preset", "")
     form = FrameForm(project, like, preset if preset in FrameSettings.presets() else "", request.POST or None)
-    uploads = Uploads[CoordinateFile]()
+    uploads = Taken()
     if form.is_valid():
-        uploads = take_uploads(
-            request.FILES.getlist("file"),
-            request.POST.getlist("assume"),
-            lambda data, name, answers: import_coordinates(project, data, name, request.user, answers)[0],
-        )
+        uploads = take_for_form(request, Upload(project, request.user, Destination.COORDINATES))
         if not uploads.errors:
             with transaction.atomic():
                 request_frame(form.save(frame, uploads.stored), request.user)
