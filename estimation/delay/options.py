@@ -22,6 +22,7 @@ STATION_MODELS = (
     "post_seismic",
     "eccentricity",
     *DISPLACEMENT_MODELS,
+    "pressure_loading",
     "axis_offset",
     "thermal_deformation",
     "gravitational_deformation",
@@ -47,6 +48,8 @@ class ModelOptions:
     """`vmf3`, `vmf1`, `gpt3`, `niell`, or `auto`: at each station the first of these that has data."""
     models_off: tuple[str, ...] = ()
     """Such as `solid_tide`, or `solid_tide:KOKEE` for one station."""
+    pressure_loading: bool = False
+    """Whether a station's own pressure may stand in for a series of atmospheric loading."""
 
     def __post_init__(self) -> None:
         known = STATION_MODELS + GLOBAL_MODELS
@@ -64,6 +67,8 @@ class ModelOptions:
         return [(model.strip().lower(), "_".join(station.upper().split())) for model, _, station in parts]
 
     def is_on(self, model: str, station: str = "") -> bool:
+        if model == "pressure_loading" and not self.pressure_loading:
+            return False
         return not {(model, ""), (model, station)}.intersection(self.switches())
 
     def on_at(self, model: str, stations: Sequence[str]) -> Bools:

@@ -12,6 +12,8 @@ from estimation.session.settings import Settings
 M2_PER_CM2 = 1e-4
 M2_PER_MM2 = 1e-6
 _SMALLEST_VARIANCE_M2 = 1e-8
+_USUAL_ZWD_PSD = 19.0 * M2_PER_CM2
+"""At which the settings state the fast gradients."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class Noise:
     shared_variance: Floats
     shared_slant_variance: Floats
     """At the zenith. It grows with the square of the air mass."""
+    fast_gradient_days: Floats
+    """The variance of the fast gradients, over the wet delay's PSD: turbulence drives both."""
 
     @classmethod
     def from_settings(cls, settings: Settings, stations: Sequence[str]) -> "Noise":
@@ -33,6 +37,7 @@ class Noise:
             return np.array([values.get(name, default) for name in stations])
 
         table = {name: psd for name, (psd, _) in ZWD_NOISE.items()} if settings.zwd_noise == "station" else {}
+        fast_gradient_m2 = settings.refined_noise * settings.fast_gradient_mm**2 * M2_PER_MM2
         return cls(
             zwd_psd=by_station(table | settings.zwd_psd_by_station, settings.zwd_psd_cm2_per_day)
             * M2_PER_CM2,
@@ -41,7 +46,12 @@ class Noise:
             added_variance=by_station({}, settings.added_noise_mm**2) * M2_PER_MM2,
             shared_variance=by_station({}, settings.shared_noise_mm**2) * M2_PER_MM2,
             shared_slant_variance=by_station({}, settings.shared_slant_noise_mm**2) * M2_PER_MM2,
+            fast_gradient_days=by_station({}, fast_gradient_m2 / _USUAL_ZWD_PSD),
         )
+
+    @property
+    def fast_gradient_variance(self) -> Floats:
+        return self.fast_gradient_days * self.zwd_psd
 
     def own_variance_m2(self, sigma_m: Floats, pairs: Ints) -> Floats:
         """Of each observation alone, given the correlator's sigma."""
@@ -61,6 +71,7 @@ class Noise:
             "added_noise_mm": float(np.sqrt(self.added_variance[station] / M2_PER_MM2)),
             "shared_noise_mm": float(np.sqrt(self.shared_variance[station] / M2_PER_MM2)),
             "shared_slant_noise_mm": float(np.sqrt(self.shared_slant_variance[station] / M2_PER_MM2)),
+            "fast_gradient_mm": float(np.sqrt(self.fast_gradient_variance[station] / M2_PER_MM2)),
         }
 
 

@@ -10,7 +10,6 @@ from estimation.findings import ranked
 from estimation.session.analysis import Analysis
 from estimation.session.geodetic_results import Frame, earth_orientation, realise_frame
 from estimation.session.parameters.clocks import break_label, estimable_breaks
-from estimation.session.parameters.group import Label
 from estimation.session.parameters.kinds import Family, Kind
 from estimation.session.parameters.model import Model
 from estimation.session.quality import clock_warnings, noise_warnings, reasons_for_doubt, weighted_rms
@@ -116,21 +115,21 @@ def _series(analysis: Analysis, model: Model, estimate: Estimate, station: int) 
     near = np.searchsorted(used_time, time - _REACH_DAYS) < np.searchsorted(used_time, time + _REACH_DAYS)
     near &= time == analysis.time[rows[first]]
     epoch, scans = epoch[near], (rows[first[near]], ends[first[near]])
+    own = {i: kind for i, (kind, owner) in enumerate(model.processes) if owner == analysis.names[station]}
 
     def given(values: Floats) -> Series:
         return Series(epoch, values, np.full(len(epoch), np.nan))
 
     def estimated(kind: Kind, apriori: float = 0.0) -> Series:
+        """The sum of the series' processes. Their sigmas join as if independent, which errs upwards."""
         scale = PS_PER_M if kind.family is Family.CLOCK else 1000
-        process = model.process_index.get(Label(kind, analysis.names[station]))
-        if process is None:
-            return Series(epoch, np.full(len(epoch), apriori * scale), np.zeros(len(epoch)))
-        place = model.problem.epoch_index[scans[0]], process
-        return Series(epoch, (apriori + estimate.state[place]) * scale, estimate.state_sigma[place] * scale)
+        parts = [i for i, each in own.items() if each.series == kind.series]
+        place = np.ix_(model.problem.epoch_index[scans[0]], np.array(parts, dtype=np.intp))
+        sigma = np.linalg.norm(estimate.state_sigma[place], axis=1)
+        return Series(epoch, (apriori + estimate.state[place].sum(axis=1)) * scale, sigma * scale)
 
     delays, zwd, held_mm = analysis.delays, estimated(Kind.ZWD), model.held_zwd_m[scans] * 1000
     free = np.isnan(held_mm)
-    own = [kind for kind, owner in model.processes if kind.series and owner == analysis.names[station]]
     always = {
         "zwd_mm": Series(epoch, np.where(free, zwd.value, held_mm), zwd.sigma * free),
         "zhd_mm": given(delays.zenith_hydrostatic_m[scans] * 1000),
@@ -140,7 +139,9 @@ def _series(analysis: Analysis, model: Model, estimate: Estimate, station: int) 
         "east_gradient_mm": estimated(Kind.EAST_GRADIENT, delays.apriori_gradient_m[station, 1]),
         "clock_ps": estimated(Kind.CLOCK),
     }
-    return always | {kind.series: estimated(kind) for kind in own if kind.series not in always}
+    return always | {
+        kind.series: estimated(kind) for kind in own.values() if kind.series not in ("", *always)
+    }
 
 
 def _breaks(analysis: Analysis, model: Model, estimate: Estimate) -> tuple[EstimatedBreak, ...]:

@@ -53,6 +53,13 @@ class Settings(BaseSettings):
     elevation_cutoff_deg: float = setting(
         "Method", 5.0, "Elevation cut-off (°)", "Lower observations are left out.", ge=0, le=60
     )
+    refinements: Literal["auto", "on", "off"] = setting(
+        "Method",
+        "off",
+        "Refinements",
+        "Pressure loading, and the settings marked as refinements. `auto` takes none where the added or a "
+        "shared noise is 0, as in `published`, and only the loading where the noise is not tuned.",
+    )
     reference_clock: StationName = setting(
         "Method", "", "Reference clock", "A station. Empty leaves the choice to the editing or the file."
     )
@@ -90,6 +97,15 @@ class Settings(BaseSettings):
     )
     shared_slant_noise_mm: Noise = setting(
         "Observation noise", 1.5, "Shared slant noise (mm)", "Likewise, and multiplied by the air mass."
+    )
+    source_noise_mm: Noise = setting(
+        "Observation noise", 1.5, "Source noise (mm)", "A refinement: like added noise, and tuned by source."
+    )
+    heavy_tails: bool = setting(
+        "Observation noise",
+        True,
+        "Heavy tails",
+        "A refinement: tuning gives less weight to large residuals, and to a catalogue where it misfits.",
     )
     adaptive_factor: bool = setting(
         "Observation noise",
@@ -130,6 +146,35 @@ class Settings(BaseSettings):
     )
     gradient_correlation_h: Noise = setting(
         "Troposphere", 0.0, "Gradient correlation time (h)", "Of a Gauss-Markov process; 0 is a random walk."
+    )
+    fast_gradient_mm: Noise = setting(
+        "Troposphere",
+        0.9,
+        "Fast gradients (mm)",
+        "A refinement: the sigma of turbulent gradients at a ZWD PSD of 19 cm²/day. Their variance follows "
+        "the station's ZWD PSD.",
+    )
+    fast_gradient_correlation_h: float = setting(
+        "Troposphere",
+        0.8,
+        "Fast gradients' correlation time (h)",
+        "Of their Gauss-Markov process.",
+        ge=0.1,
+        le=24,
+    )
+    turbulence_factor: float = setting(
+        "Troposphere",
+        3.0,
+        "Turbulence factor",
+        "A refinement: on the tuned variances of fast gradients and shared slant noise.",
+        ge=0.1,
+        le=100,
+    )
+    mapping_error_mm: Noise = setting(
+        "Troposphere",
+        8.0,
+        "Mapping function error (mm)",
+        "A refinement: the a priori sigma, at 5° elevation, of an error that is estimated at each station.",
     )
     external_zwd: Literal["off", "fixed", "weighted"] = setting(
         "Troposphere",
@@ -203,6 +248,22 @@ class Settings(BaseSettings):
     def is_filter(self) -> bool:
         """Whether the estimator follows the processes themselves, and not piecewise-linear functions."""
         return ESTIMATORS[self.estimator].is_filter
+
+    @property
+    def refined_noise(self) -> bool:
+        """Whether the stochastic model has the refinements."""
+        return self._refined and (self.refinements == "on" or self.noise_tuning != "off")
+
+    @property
+    def model_options(self) -> ModelOptions:
+        """What the settings ask of the delay model."""
+        return ModelOptions(self.delay_model, self.mapping_function, self.models_off, self._refined)
+
+    @property
+    def _refined(self) -> bool:
+        """Settings from before the refinements say `auto`. Those that left out a noise do not gain others."""
+        whole = min(self.added_noise_mm, self.shared_noise_mm, self.shared_slant_noise_mm) > 0
+        return self.refinements == "on" or (self.refinements == "auto" and whole)
 
     @classmethod
     def presets(cls) -> Mapping[str, Mapping[str, object]]:

@@ -1,7 +1,7 @@
 """The result of solving a session."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -32,7 +32,7 @@ class StationResult:
     With stochastic coordinates also `up_mm`, `east_mm` and `north_mm`, about `position_m`."""
     noise: Mapping[str, float]
     """As used: `zwd_psd_cm2_per_day`, `clock_psd_cm2_per_day`, `gradient_psd_cm2_per_day`,
-    `added_noise_mm`, `shared_noise_mm` and `shared_slant_noise_mm`."""
+    `added_noise_mm`, `shared_noise_mm`, `shared_slant_noise_mm` and `fast_gradient_mm`."""
     cdp: str = ""
     """The monument's number. Like the DOMES number and the two-letter code, it is empty where not known."""
     domes: str = ""
@@ -67,6 +67,8 @@ class Constants:
     constraint_matrix: Floats
     square_sum: float
     """The weighted square sum of observed minus computed that belongs to the reduced normal equations."""
+    loading_vectors: Mapping[str, Floats] = field(default_factory=dict)
+    """By model of non-tidal loading that was applied: what, added to `normal_vector`, takes it out again."""
 
     def index(self, kind: str, owner: str = "") -> int | None:
         """Where a parameter stands, or None if it was fixed."""

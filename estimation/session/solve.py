@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable, Sequence
 
 from estimation.delay.model import model_delays
-from estimation.delay.options import ModelOptions
 from estimation.delay.records import ModelledDelays
 from estimation.errors import InputError
 from estimation.filters.estimators import ESTIMATORS
@@ -55,8 +54,7 @@ def solve(
 
 
 def modelled(session: Session, settings: Settings, library: ReferenceLibrary | None) -> ModelledDelays:
-    options = ModelOptions(settings.delay_model, settings.mapping_function, settings.models_off)
-    return model_delays(session, library, options)
+    return model_delays(session, library, settings.model_options)
 
 
 def prepare(

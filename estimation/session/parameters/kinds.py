@@ -20,7 +20,7 @@ class Kind(StrEnum):
 
     family: Family
     series: str
-    """What its process is called in a solution, with the unit; empty if it is not reported."""
+    """The solution's series that its process is part of, with the unit; empty if it is not reported."""
     psd: str
     """The field of `Noise` that drives its process, and that the tuning estimates; empty if there is none."""
 
@@ -35,6 +35,9 @@ class Kind(StrEnum):
     ZWD = "zwd", Family.TROPOSPHERE, "zwd_mm", "zwd_psd"
     NORTH_GRADIENT = "north_gradient", Family.TROPOSPHERE, "north_gradient_mm", "gradient_psd"
     EAST_GRADIENT = "east_gradient", Family.TROPOSPHERE, "east_gradient_mm", "gradient_psd"
+    FAST_NORTH_GRADIENT = "fast_north_gradient", Family.TROPOSPHERE, "north_gradient_mm", "fast_gradient_days"
+    FAST_EAST_GRADIENT = "fast_east_gradient", Family.TROPOSPHERE, "east_gradient_mm", "fast_gradient_days"
+    MAPPING_ERROR = "mapping_error", Family.TROPOSPHERE
 
     X = "x", Family.STATION
     Y = "y", Family.STATION

@@ -14,7 +14,7 @@ from estimation.filters.least_squares import PiecewiseLinear
 from estimation.filters.problem import Estimate, Problem
 from estimation.session.analysis import SIGNS, Analysis
 from estimation.session.datum import datum_candidates, datum_constraints
-from estimation.session.parameters import clocks, external, geometry, troposphere
+from estimation.session.parameters import clocks, external, geometry, troposphere, turbulence
 from estimation.session.parameters.external import ExtraRows
 from estimation.session.parameters.group import ConstantGroup, Label, ProcessGroup, station_columns
 from estimation.session.parameters.kinds import Kind
@@ -76,7 +76,7 @@ def build_model(
     """
     held_m, polynomials = external.held_wet_delays_m(analysis), clocks.polynomials(analysis)
     value_m = np.nan_to_num(analysis.value_m) - (np.nan_to_num(held_m) * analysis.delays.wet_mapping) @ SIGNS
-    variance = analysis.own_variance_m2 + downweight_m2
+    variance = analysis.own_variance_m2 + analysis.tail_variance_m2 + downweight_m2
     first = clocks.first_solution(polynomials, value_m, analysis.used / (variance + 1.0))
     groups = [
         *([polynomials] if analysis.settings.clocks != "fixed" else []),
@@ -84,6 +84,8 @@ def build_model(
         *clocks.baseline_offsets(analysis),
         *troposphere.wet_delays(analysis, held_m),
         *troposphere.gradients(analysis),
+        *turbulence.fast_gradients(analysis),
+        *troposphere.mapping_errors(analysis),
         *geometry.coordinates(analysis),
         *geometry.sources(analysis),
         *geometry.earth_orientation(analysis),

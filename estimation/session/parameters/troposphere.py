@@ -8,6 +8,7 @@ from estimation.filters.processes import Constant, GaussMarkov, Process, RandomW
 from estimation.session.analysis import Analysis
 from estimation.session.parameters.group import (
     MINUTES_PER_DAY,
+    ConstantGroup,
     Group,
     ProcessGroup,
     station_columns,
@@ -18,6 +19,7 @@ from estimation.session.parameters.kinds import Kind
 
 _ZWD_START_M = 0.5
 _GRADIENT_START_M = 0.001
+_AIR_MASS_AT_5_DEG = 10.75
 
 
 def wet_delays(analysis: Analysis, held_m: Floats) -> list[Group]:
@@ -49,6 +51,20 @@ def gradients(analysis: Analysis) -> list[Group]:
         )
         for kind, direction in ((Kind.NORTH_GRADIENT, np.cos), (Kind.EAST_GRADIENT, np.sin))
     ]
+
+
+def mapping_errors(analysis: Analysis) -> list[Group]:
+    """The day's error of each station's mapping function, as a delay at 5° elevation.
+
+    An error in the first coefficient of the continued fraction acts as m³ − m, where m is the air mass.
+    """
+    settings, air_mass = analysis.settings, analysis.delays.wet_mapping
+    if not (settings.refined_noise and settings.mapping_error_mm) or settings.zwd == "fixed":
+        return []
+    shape = (air_mass**3 - air_mass) / (_AIR_MASS_AT_5_DEG**3 - _AIR_MASS_AT_5_DEG)
+    labels = station_labels(analysis, Kind.MAPPING_ERROR, analysis.stations)
+    partials = station_columns(analysis, analysis.stations, shape)
+    return [ConstantGroup(labels, partials, settings.mapping_error_mm / 1000)]
 
 
 def _group(
