@@ -67,7 +67,10 @@ class ModelOptions:
         return [(model.strip().lower(), "_".join(station.upper().split())) for model, _, station in parts]
 
     def is_on(self, model: str, station: str = "") -> bool:
-        if model == "pressure_loading" and not self.pressure_loading:
+        # It stands in for a series, so whoever wants no non-tidal loading gets none.
+        if model == "pressure_loading" and not (
+            self.pressure_loading and self.is_on("nontidal_loading", station)
+        ):
             return False
         return not {(model, ""), (model, station)}.intersection(self.switches())
 

@@ -7,6 +7,8 @@ from estimation.delay.antenna.axis_offset import axis_offset_factor, fixed_axis
 from estimation.delay.antenna.gravitational_deformation import sag_delay_s
 from estimation.delay.antenna.thermal_deformation import thermal_path_m
 from estimation.delay.apriori_errors import iers_eop, missing_models, station_sigma_m
+from estimation.delay.displacement.nontidal_loading import nontidal_loading_m
+from estimation.delay.displacement.pressure_loading import pressure_loading_m
 from estimation.delay.earth_rotation.earth_orientation import eop_rate_per_day
 from estimation.delay.geometry import geometry
 from estimation.delay.inputs import ModelInputs, StationInputs
@@ -18,8 +20,9 @@ from estimation.delay.troposphere.hydrostatic import zenith_hydrostatic_delay_m
 from estimation.delay.troposphere.mapping import gradient_mapping
 from estimation.delay.troposphere.stations import mapping_functions, model_weather
 from estimation.delay.troposphere.weather import judge_weather
+from estimation.delay.vectors import turned
 from estimation.formats.sessions.records import Session
-from estimation.geodesy.ellipsoid import geodetic
+from estimation.geodesy.ellipsoid import geodetic, up_east_north
 from estimation.units import SPEED_OF_LIGHT_M_PER_S
 
 
@@ -56,9 +59,11 @@ def own_delays(session: Session, inputs: ModelInputs, options: ModelOptions) -> 
     air_s = (zenith_m * hydrostatic_mapping[ends] + tilt_m[ends]) / SPEED_OF_LIGHT_M_PER_S
     first_s, second_s = (air_s + antenna_s[ends]).T
     borrowed_s = _borrowed_s(session, inputs, options)
+    loading_s = _loading_s(session, inputs, options, weather.pressure_hpa, vacuum.position_partial_s_per_m)
+    added_s = sum(borrowed_s.values()) + loading_s.get("pressure_loading", 0.0)
     return ModelledDelays(
         # IERS (2010), eqs. 11.11 and 11.12: the wave reached station 1 late, so the geometry is older.
-        delay_s=vacuum.delay_s + second_s - first_s * (1 + vacuum.delay_rate) + sum(borrowed_s.values()),
+        delay_s=vacuum.delay_s + second_s - first_s * (1 + vacuum.delay_rate) + added_s,
         elevation_rad=vacuum.elevation_rad[ends],
         azimuth_rad=vacuum.azimuth_rad[ends],
         wet_mapping=wet_mapping[ends],
@@ -75,7 +80,32 @@ def own_delays(session: Session, inputs: ModelInputs, options: ModelOptions) -> 
         models=model_origins(inputs, options) | dict.fromkeys(borrowed_s, "the session's file"),
         references=inputs.checksums,
         findings=model_findings(session, inputs, options, borrowed_s) + weather.findings,
+        loading_s=loading_s,
     )
+
+
+def _loading_s(
+    session: Session,
+    inputs: ModelInputs,
+    options: ModelOptions,
+    pressure_hpa: Floats,
+    partial_s_per_m: Floats,
+) -> dict[str, Floats]:
+    """What non-tidal loading adds to each delay, by model. The geometry already holds that of the series."""
+    station, epoch = session.observations.station, session.observations.epoch
+    axes = up_east_north(np.array([each.station.position_m for each in inputs.stations]))
+    local_s_per_m = turned(axes[station], partial_s_per_m[:, None]) * [[-1], [1]]
+    series_m = np.zeros(local_s_per_m.shape)
+    for index, each in enumerate(inputs.stations):
+        if each.nontidal_loading:
+            at = np.nonzero(station == index)
+            series_m[at] = nontidal_loading_m(each.nontidal_loading, epoch[at[0]])
+    up_m = pressure_loading_m(inputs, options, station, pressure_hpa)
+    terms_s = {
+        "nontidal_loading": (local_s_per_m * series_m).sum(axis=(1, 2)),
+        "pressure_loading": np.vecdot(local_s_per_m[..., 0], up_m),
+    }
+    return {model: term_s for model, term_s in terms_s.items() if term_s.any()}
 
 
 def _borrowed_s(session: Session, inputs: ModelInputs, options: ModelOptions) -> dict[str, Floats]:

@@ -1,7 +1,7 @@
 """What a delay model hands to the estimation, whichever model it is."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -97,6 +97,8 @@ class ModelledDelays:
     references: tuple[str, ...] = ()
     """Checksums of the reference files that contributed."""
     findings: tuple[Finding, ...] = ()
+    loading_s: Mapping[str, Floats] = field(default_factory=dict)
+    """The part of `delay_s` that each model of non-tidal loading gave, if it gave any."""
 
     @property
     def notices(self) -> tuple[str, ...]:

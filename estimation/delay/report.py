@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from estimation.delay.apriori_errors import iers_eop
+from estimation.delay.displacement.pressure_loading import ADMITTANCE_MM_PER_HPA, takes_pressure_loading
 from estimation.delay.inputs import ModelInputs, StationInputs
 from estimation.delay.options import GLOBAL_MODELS, STATION_MODELS, ModelOptions
 from estimation.epochs import from_mjd
@@ -57,6 +58,7 @@ def model_origins(inputs: ModelInputs, options: ModelOptions) -> dict[str, str]:
         "plate_motion": files("station_frame"),
         "celestial_pole_offsets": inputs.eop.origin,
         "apriori_gradients": ("V3GR" if traced else "GPT3") if has_gradients else "",
+        "pressure_loading": _pressure_loading_origin(inputs, options),
         "post_seismic": "not needed" if has_frame and not inputs.lacks_post_seismic else "",
     }
     origins = {
@@ -92,6 +94,13 @@ def model_findings(
 def listed(names: Sequence[str]) -> str:
     more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
     return ", ".join(names[:_MOST_NAMES]) + more
+
+
+def _pressure_loading_origin(inputs: ModelInputs, options: ModelOptions) -> str:
+    wanting = [each for each in inputs.stations if takes_pressure_loading(each, options)]
+    if names := [each.station.name for each in wanting if each.climate]:
+        return f"{ADMITTANCE_MM_PER_HPA} mm/hPa about GPT3's mean pressure{_at(names, inputs)}"
+    return "" if wanting else "not needed"
 
 
 def _mapped_with(inputs: ModelInputs, mapping_function: str) -> list[str]:
@@ -176,7 +185,7 @@ def _station_notices(inputs: ModelInputs, options: ModelOptions) -> Iterator[str
     ):
         yield (
             f"Non-tidal loading is applied, but no series spans the session for {listed(names)}: the load, "
-            "up to 2 cm in height, stays in those coordinates."
+            "up to 2 cm in height, stays in those coordinates, but for what pressure loading takes."
         )
 
 

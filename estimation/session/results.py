@@ -1,6 +1,7 @@
 """An estimate in the user's terms."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from estimation.session.analysis import Analysis
 from estimation.session.geodetic_results import Frame, earth_orientation, realise_frame
 from estimation.session.parameters.clocks import break_label, estimable_breaks
 from estimation.session.parameters.kinds import Family, Kind
+from estimation.session.parameters.loading import loading_vectors
 from estimation.session.parameters.model import Model
 from estimation.session.quality import clock_warnings, noise_warnings, reasons_for_doubt, weighted_rms
 from estimation.session.solution import EstimatedBreak, Residuals, Solution, StationResult
@@ -38,7 +40,7 @@ def assemble(analysis: Analysis, model: Model, estimate: Estimate, timing_s: Map
         epoch=analysis.delays.apriori.epoch,
         stations=stations,
         position_covariance_m2=frame.covariance_m2,
-        constants=frame.constants,
+        constants=replace(frame.constants, loading_vectors=loading_vectors(model, estimate.normal)),
         eop=earth_orientation(analysis, model, estimate, frame.constants),
         residuals=residuals,
         wrms_ps=_wrms_ps(residuals, analysis.used),

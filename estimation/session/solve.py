@@ -16,6 +16,7 @@ from estimation.session.analysis import Analysis
 from estimation.session.editing.passes import edit
 from estimation.session.edits import Edits, ExternalZwd, without_ignored_weather
 from estimation.session.network import fit_to_network
+from estimation.session.parameters.loading import loading_factors
 from estimation.session.parameters.model import Model, build_model
 from estimation.session.results import assemble
 from estimation.session.screening import screen
@@ -47,7 +48,7 @@ def solve(
     report(0.15, "Editing")
     analysis = prepare(session, delays, settings, edits, external_zwd)
     report(0.8, "Estimating")
-    model = build_model(analysis)
+    model = build_model(analysis, probes=loading_factors(analysis))
     estimate = run_estimator(analysis, model)
     timing_s = {"model": modelling_done - started, "estimate": time.perf_counter() - modelling_done}
     return assemble(analysis, model, estimate, timing_s)

@@ -95,7 +95,7 @@ def _simulate_session(
     library: ReferenceLibrary | None,
 ) -> SimulatedSession:
     session = _without_delays(scenario, origin, schedule, sites)
-    model = model_delays(session, library, ModelOptions(delay_model="own"))
+    model = model_delays(session, library, ModelOptions(delay_model="own", pressure_loading=True))
     breaks = observing.draw_breaks(_rng(scenario, "breaks", number), session, scenario)
     eop_error = _rng(scenario, "eop", number).normal(size=5) * scenario.eop_error_mas * _EOP_UNITS_PER_MAS
     clock_rng = _rng(scenario, "clocks", number)

@@ -21,8 +21,7 @@ def select(session: Session, settings: Settings) -> list[str]:
     if not files:
         return []
     try:
-        options = ModelOptions(settings.delay_model, settings.mapping_function, settings.models_off)
-        used = _used(_footprint(session), files, options)
+        used = _used(_footprint(session), files, settings.model_options)
     except InputError:
         # Stored files are sound, so the session or a setting is at fault. The job will report that.
         return []
