@@ -41,6 +41,7 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * 2**20
 JOB_LIMIT_S = given.job_minutes * 60
 JOB_LIMIT_BYTES = given.job_memory_mb * 2**20
 HEARTBEAT_S = given.heartbeat_s
+MIRROR_URL = given.mirror
 
 SITE_APPS = [
     "accounts",

@@ -1,14 +1,20 @@
-"""`vlbihub reference`: fill the site's reference library from files or from their publishers, or list it."""
+"""`vlbihub reference`: fill the reference library of the site, or a folder, and list it."""
 
 import argparse
+import os
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from estimation.errors import InputError
+from estimation.reference.fetching import fetch_all
 from estimation.reference.library import ReferenceFile, UnrecognisedFileError, files_under, oldest_frame_first
-from estimation.reference.publishers import STANDARD_SET, Publication, download
+from estimation.reference.publishers import STANDARD_SET
 from vlbihub.cli import BAD_INPUT
+from vlbihub.cli.reference_folder import user_folder
 from vlbihub.server.bootstrap import add_data_dir_argument, open_site
+from vlbihub.server.environment import Environment
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     importing = actions.add_parser("import", help="store files, or every reference file in a folder")
     importing.add_argument("paths", nargs="+", type=Path, metavar="PATH")
     fetching = actions.add_parser("fetch", help="download the standard set from its publishers, and store it")
-    kinds = [publication.kind for publication in STANDARD_SET]
+    kinds = list(dict.fromkeys(publication.kind for publication in STANDARD_SET))
     fetching.add_argument(
         "--only",
         action="append",
@@ -26,6 +32,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     fetching.add_argument(
         "--mirror", metavar="URL", help="a web folder that holds the files under the same names"
+    )
+    place = fetching.add_mutually_exclusive_group()
+    place.add_argument("--into", type=Path, metavar="DIR", help="into this folder, with no database")
+    place.add_argument(
+        "--user", action="store_true", help="into your own folder, which commands take without --reference"
     )
     listing = actions.add_parser("list", help="list the site's files with their coverage")
     listing.add_argument("--all", action="store_true", help="with replaced and withdrawn versions")
@@ -66,23 +77,44 @@ def _import(arguments: argparse.Namespace) -> list[InputError]:
 
 
 def _fetch(arguments: argparse.Namespace) -> list[InputError]:
-    open_site(arguments.data_dir)
+    mirror = Environment.read(os.environ).mirror if arguments.mirror is None else arguments.mirror
+    keep = _keeper(arguments)
+    wanted = [each for each in STANDARD_SET if not arguments.only or each.kind in arguments.only]
+    results = list(fetch_all(wanted, mirror))
+    arrived = {fetched.publication.kind for fetched in results if fetched.data}
     failures = []
-    for publication in STANDARD_SET:
-        if not arguments.only or publication.kind in arguments.only:
-            try:
-                _store(publication.file_name, _fetched(publication, arguments.mirror))
-            except InputError as error:
-                failures.append(error)
+    for fetched in results:
+        publication, remarks = fetched.publication, " ".join(fetched.remarks)
+        if fetched.data:
+            keep(publication.file_name, fetched.data)
+            if remarks:
+                print(f"          from {fetched.url}. Note: {remarks}")
+        elif publication.is_essential or not arrived or (arguments.only and publication.kind not in arrived):
+            failures.append(InputError(remarks))
+        else:
+            print(f"left out  {publication.file_name}, which solutions can do without. {remarks}")
     return failures
 
 
-def _fetched(publication: Publication, mirror: str | None) -> bytes:
-    url = f"{mirror.rstrip('/')}/{publication.file_name}" if mirror is not None else publication.url
-    data = download(url)
-    if ReferenceFile.from_bytes(url, data).kind != publication.kind:
-        raise InputError(f"{url}: The file there is of another kind than {publication.kind}.")
-    return data
+def _keeper(arguments: argparse.Namespace) -> Callable[[str, bytes], None]:
+    folder = user_folder() if arguments.user else arguments.into
+    if folder is None:
+        open_site(arguments.data_dir)
+        return _store
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file; --into needs a folder.")
+    folder.mkdir(parents=True, exist_ok=True)
+    return partial(_write, folder)
+
+
+def _write(folder: Path, name: str, data: bytes) -> None:
+    """Whole or not at all, since a solution may be reading the folder. It passes over hidden files."""
+    path, unfinished = folder / name, folder / f".{name}.{os.getpid()}"
+    is_new = not path.is_file() or path.read_bytes() != data
+    if is_new:
+        unfinished.write_bytes(data)
+        unfinished.replace(path)
+    print(f"{'written' if is_new else 'unchanged':<9} {path}")
 
 
 def _store(name: str, data: bytes) -> None:

@@ -9,6 +9,7 @@ from estimation.simulation.files import session_files
 from estimation.simulation.scenario import Scenario
 from estimation.simulation.simulator import simulate
 from vlbihub.cli.overrides import add_set_option, overrides
+from vlbihub.cli.reference_folder import add_reference_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,9 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--preset", default="default", choices=Scenario.presets(), help="where to start from")
     parser.add_argument("--seed", metavar="N", help="short for --set seed=N")
     parser.add_argument("--schedule", type=Path, metavar="SESSION", help="observe as this real session did")
-    parser.add_argument(
-        "--reference", type=Path, metavar="DIR", help="simulate with these catalogues and models"
-    )
+    add_reference_options(parser, "simulate with these catalogues and models")
     add_set_option(parser)
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
     parser.epilog = "settings:\n" + "\n".join(

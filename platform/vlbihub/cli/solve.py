@@ -20,6 +20,7 @@ from estimation.session.settings import PRESETS, Settings
 from estimation.session.solve import solve
 from vlbihub.cli import BAD_INPUT
 from vlbihub.cli.overrides import add_set_option, overrides
+from vlbihub.cli.reference_folder import add_reference_options
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--estimator", choices=list(ESTIMATORS), help=f"default: {KALMAN.name}")
     parser.add_argument("--preset", choices=list(PRESETS), default="default")
-    parser.add_argument("--reference", type=Path, metavar="DIR", help="a folder of catalogues and models")
+    add_reference_options(parser, "a folder of catalogues and models")
     add_set_option(parser)
     parser.add_argument("--jobs", type=int, default=1, metavar="N", help="sessions to solve at once")
 

@@ -23,6 +23,7 @@ from estimation.reference import kinds
 from estimation.reference.library import ReferenceFile, ReferenceLibrary, files_under
 from estimation.series.reading import listed, naming
 from vlbihub.cli.overrides import add_set_option, overrides
+from vlbihub.cli.reference_folder import add_reference_options
 from vlbihub.cli.series_options import add_assume_option
 
 
@@ -30,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("coordinates", nargs="+", type=Path, metavar="COORDINATES", help="a table, a SINEX file or a folder")
     add("--out", required=True, type=Path, metavar="DIR")
-    add("--reference", type=Path, metavar="DIR", help="a folder with the datum frame, breaks and loading")
+    add_reference_options(parser, "a folder with the datum frame, breaks and loading")
     add("--datum", type=Path, metavar="FILE", help="the datum frame, in place of the folder's newest")
     add("--preset", choices=list(FrameSettings.presets()), default="default")
     add_set_option(parser)

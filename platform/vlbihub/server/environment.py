@@ -14,6 +14,7 @@ _SCHEMES = {
     "url": ("http://", "https://"),
     "database_url": ("postgresql://", "postgres://"),
     "broker_url": ("redis://", "rediss://", "redis+socket://"),
+    "mirror": ("http://", "https://"),
     "email_url": ("smtp://", "smtp+tls://", "smtp+ssl://", "consolemail://"),
 }
 
@@ -30,6 +31,7 @@ class Environment(BaseModel):
     url: str = "http://127.0.0.1:8000"
     port: int = Field(default=8000, ge=0, le=65535)
     mail_from: str = "vlbihub@localhost"
+    mirror: str | None = None
     debug: bool = False
     # PostgreSQL holds at most 1 GB in a field.
     max_upload_mb: int = Field(default=500, ge=1, le=1000)
