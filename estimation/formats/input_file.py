@@ -81,8 +81,12 @@ class InputFile:
 
     def as_given(self) -> bytes:
         """Still compressed, if it was."""
+        return self.stream().read()
+
+    def stream(self) -> IO[bytes]:
+        """Likewise, at its beginning."""
         self._source.seek(0)
-        return self._source.read()
+        return self._source
 
     def _entries(self, read: bool) -> Iterator[tuple[str, bytes]]:
         if self.is_archive:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
 
 from estimation.errors import InputError
 from estimation.formats import recognition
@@ -28,7 +29,9 @@ class WetDelays:
     notices: tuple[str, ...]
 
 
-def read_troposphere(data: bytes, answers: Answers, name: str = "") -> TroposphereFile | VmfGrid | Orography:
+def read_troposphere(
+    data: bytes | IO[bytes], answers: Answers, name: str = ""
+) -> TroposphereFile | VmfGrid | Orography:
     """A grid and its orography give series only together, and only at given stations."""
     return _read(InputFile(data, name, answers))
 

@@ -35,10 +35,10 @@ def read_session(path: str | PathLike[str]) -> Session:
             return _read_stream(stream, path.name)
 
 
-def read_session_bytes(data: bytes, name: str) -> Session:
+def read_session_bytes(data: bytes | IO[bytes], name: str) -> Session:
     """A vgosDB archive or an NGS file. `name` is the file's, for messages."""
     with _naming(name):
-        return _read_stream(io.BytesIO(data), name)
+        return _read_stream(io.BytesIO(data) if isinstance(data, bytes) else data, name)
 
 
 @contextmanager

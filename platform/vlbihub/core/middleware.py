@@ -15,6 +15,8 @@ from vlbihub.core.network import client_address
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
+_ENVELOPE_BYTES = 2**16
+"""Room for a form's other fields, so that a file of exactly the limit passes."""
 # plotly.js styles its figures inline, and exports images through data: and blob: addresses.
 _POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
@@ -36,7 +38,9 @@ def refuse_oversized(get_response: Handler) -> Handler:
 
     def check_length(request: HttpRequest) -> HttpResponse:
         length = request.META.get("CONTENT_LENGTH") or ""
-        if length.isdecimal() and int(length) > settings.MAX_UPLOAD_BYTES:
+        if length.isdecimal() and (
+            len(length) > 20 or int(length) > settings.MAX_UPLOAD_BYTES + _ENVELOPE_BYTES
+        ):
             detail = f"The upload is larger than this site's limit of {settings.MAX_UPLOAD_BYTES >> 20} MB."
             return JsonResponse({"detail": detail}, status=413)
         return get_response(request)

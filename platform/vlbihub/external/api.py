@@ -114,7 +114,7 @@ class ExternalFiles(
         given = sent.validated_data
         project = project_for(self.user, given.get("project"))
         file, is_new = importing.preview(
-            project, given["file"].read(), given["file"].name, self.user, given.get("answers")
+            project, given["file"].file, given["file"].name, self.user, given.get("answers")
         )
         if file.question and not given["preview"]:
             transaction.set_rollback(True)

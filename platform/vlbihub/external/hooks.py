@@ -7,7 +7,7 @@ from vlbihub.external import importing
 @receiver(Destination.TROPOSPHERE)
 def _receive(upload: Upload, file: InputFile) -> Outcome:
     """On its own page it stays a preview. From elsewhere it is saved at once, unless there is a question."""
-    row, is_new = importing.preview(upload.owner(), file.as_given(), file.name, upload.user, upload.answers)
+    row, is_new = importing.preview(upload.owner(), file.stream(), file.name, upload.user, upload.answers)
     if row.question:
         return Outcome(
             f"Not saved yet: {row.question['text']}", row.get_absolute_url(), is_new, row, waiting=True

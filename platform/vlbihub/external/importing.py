@@ -1,6 +1,5 @@
 """From an upload to a preview, and from a preview to saved series."""
 
-import hashlib
 from collections.abc import Sequence
 from pathlib import PurePosixPath
 
@@ -15,6 +14,7 @@ from estimation.formats.troposphere.vmf import VmfGrid
 from estimation.series.reading import read_troposphere
 from estimation.series.weather_model import grid_product
 from vlbihub.accounts.models import User
+from vlbihub.core.pieces import Source, checksum_and_size
 from vlbihub.external.matching import match_again, repeat_corrections
 from vlbihub.external.models import ExternalFile, ExternalOriginal, ExternalSeries, Kind, Match, Technique
 from vlbihub.external.signals import series_changed
@@ -39,17 +39,21 @@ def import_file(project: Project, content: bytes, file_name: str) -> tuple[Exter
 
 @transaction.atomic
 def preview(
-    project: Project, content: bytes, file_name: str, user: User | None = None, answers: Answers | None = None
+    project: Project,
+    content: Source,
+    file_name: str,
+    user: User | None = None,
+    answers: Answers | None = None,
 ) -> tuple[ExternalFile, bool]:
     """The stored upload, and whether it is new. It may hold a question. Bad input stores nothing."""
     take_turns(project)
     name = storable(PurePosixPath(file_name).name)[-255:] or "upload"
     file, is_new = project.external_files.get_or_create(
-        checksum=hashlib.sha256(content).hexdigest(),
+        checksum=checksum_and_size(content)[0],
         defaults={"name": name, "label": PurePosixPath(name).stem[:60], "uploaded_by": user},
     )
     if is_new:
-        ExternalOriginal.objects.create(file=file, content=content)
+        ExternalOriginal.objects.store(content, file=file)
     if is_new or (answers and not file.saved):
         answer(file, answers or {})
     return file, is_new
@@ -122,7 +126,8 @@ def _announce(file: ExternalFile) -> None:
 
 
 def _read(file: ExternalFile) -> None:
-    content = read_troposphere(file.content(), file.answers)
+    with file.pieces().open() as stream:
+        content = read_troposphere(stream, file.answers, file.name)
     if isinstance(content, TroposphereFile):
         store_sites(file, content.sites)
         if not (spans := list(file.series.values_list("start", "end"))):

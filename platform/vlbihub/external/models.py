@@ -9,6 +9,7 @@ from django.urls import reverse
 from estimation.arrays import Floats
 from estimation.series.colocation import site_code
 from vlbihub.accounts.models import User
+from vlbihub.core.pieces import Piece, PieceQuerySet
 from vlbihub.projects.models import InProject, Project
 
 NEIGHBOURING = timedelta(hours=6)
@@ -77,16 +78,17 @@ class ExternalFile(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("external:detail", args=[self.pk])
 
+    def pieces(self) -> PieceQuerySet:
+        return ExternalOriginal.objects.filter(file=self)
+
     def content(self) -> bytes:
-        return bytes(ExternalOriginal.objects.get(file=self).content)
+        return self.pieces().read()
 
 
-class ExternalOriginal(models.Model):
-    file = models.OneToOneField(ExternalFile, models.CASCADE, primary_key=True, related_name="+")
-    content = models.BinaryField()
+class ExternalOriginal(Piece):
+    """The uploaded file, byte for byte."""
 
-    def __str__(self) -> str:
-        return f"Original of external file {self.pk}"
+    file = models.ForeignKey(ExternalFile, models.CASCADE, related_name="+")
 
 
 class ExternalSeriesQuerySet(InProject["ExternalSeries"]):

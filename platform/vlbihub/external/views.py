@@ -3,13 +3,14 @@ from django.contrib import messages
 from django.db import transaction
 from django.db.models import Case, Count, Q, When
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from estimation.errors import InputError
 from estimation.formats.format import Destination
 from frontend.figures.comparison import site_preview
-from vlbihub.core.pages import Request, download, figure_response, paginate
+from vlbihub.core.pages import Request, figure_response, paginate
 from vlbihub.core.upload_pages import take_for_form
 from vlbihub.core.uploads import Upload
 from vlbihub.external import importing
@@ -134,9 +135,9 @@ def figure(request: Request, pk: int) -> HttpResponse:
     return figure_response(site_preview(instruments([row])[0].site()))
 
 
-def original(request: Request, pk: int) -> HttpResponse:
+def original(request: Request, pk: int) -> HttpResponseBase:
     file = ExternalFile.objects.get_for(request.user, pk)
-    return download(file.content(), file.name)
+    return file.pieces().download(file.name)
 
 
 @require_POST

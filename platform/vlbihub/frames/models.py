@@ -9,6 +9,7 @@ from estimation.filters.estimators import estimator_titles
 from estimation.frames import records
 from estimation.frames.settings import FrameSettings
 from vlbihub.accounts.models import User
+from vlbihub.core.pieces import Piece
 from vlbihub.jobs.models import Job
 from vlbihub.projects.models import InProject, Project
 from vlbihub.reference.models import StoredFile
@@ -40,9 +41,12 @@ class CoordinateFile(models.Model):
         return self.name
 
 
+class CoordinateOriginal(Piece):
+    file = models.ForeignKey(CoordinateFile, models.CASCADE, related_name="+")
+
+
 class CoordinateContent(models.Model):
     file = models.OneToOneField(CoordinateFile, models.CASCADE, primary_key=True, related_name="+")
-    original = models.BinaryField()
     sessions = models.BinaryField(help_text="As they were read.")
 
     def __str__(self) -> str:

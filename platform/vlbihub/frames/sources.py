@@ -16,7 +16,14 @@ from estimation.frames.catalogue import station_codes
 from estimation.frames.inputs import read_coordinates, solution_coordinates
 from estimation.frames.records import SessionCoordinates
 from vlbihub.accounts.models import User
-from vlbihub.frames.models import CoordinateContent, CoordinateFile, Frame, SolutionCoordinates, StationBreak
+from vlbihub.frames.models import (
+    CoordinateContent,
+    CoordinateFile,
+    CoordinateOriginal,
+    Frame,
+    SolutionCoordinates,
+    StationBreak,
+)
 from vlbihub.jobs.log import storable
 from vlbihub.projects.models import Project
 from vlbihub.reference.store import library_for
@@ -46,9 +53,8 @@ def import_coordinates(
     checksum = hashlib.sha256(content).hexdigest()
     file, is_new = project.coordinate_files.get_or_create(checksum=checksum, defaults=facts)
     if is_new:
-        CoordinateContent.objects.create(
-            file=file, original=content, sessions=to_bytes(_Sessions(tuple(sessions)))
-        )
+        CoordinateOriginal.objects.store(content, file=file)
+        CoordinateContent.objects.create(file=file, sessions=to_bytes(_Sessions(tuple(sessions))))
     return file, is_new
 
 

@@ -5,6 +5,7 @@ from django.urls import reverse
 from estimation.codec import from_bytes
 from estimation.formats.catalogues.loading import LoadingSeries
 from vlbihub.accounts.models import User
+from vlbihub.core.pieces import Piece, PieceQuerySet
 from vlbihub.projects.models import InProject, Project
 from vlbihub.reference.models import StoredFile
 
@@ -57,16 +58,17 @@ class LoadingFile(models.Model):
     def in_delay_model(self) -> bool:
         return self.reference_file is not None and self.reference_file.is_in_use
 
+    def pieces(self) -> PieceQuerySet:
+        return LoadingOriginal.objects.filter(file=self)
+
     def content(self) -> bytes:
-        return bytes(LoadingOriginal.objects.get(file=self).content)
+        return self.pieces().read()
 
 
-class LoadingOriginal(models.Model):
-    file = models.OneToOneField(LoadingFile, models.CASCADE, primary_key=True, related_name="+")
-    content = models.BinaryField()
+class LoadingOriginal(Piece):
+    """The uploaded file, byte for byte."""
 
-    def __str__(self) -> str:
-        return f"Original of loading file {self.pk}"
+    file = models.ForeignKey(LoadingFile, models.CASCADE, related_name="+")
 
 
 class StoredSeries(models.Model):

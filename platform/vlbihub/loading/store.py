@@ -51,7 +51,7 @@ def import_loading(
         checksum=hashlib.sha256(content).hexdigest(), defaults=facts
     )
     if is_new:
-        LoadingOriginal.objects.create(file=file, content=content)
+        LoadingOriginal.objects.store(content, file=file)
         StoredSeries.objects.bulk_create(
             StoredSeries(
                 file=file,

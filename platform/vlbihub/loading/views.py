@@ -5,6 +5,7 @@ from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import Count, Max, Min
 from django.http import Http404, HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
@@ -13,7 +14,7 @@ from estimation.formats.format import Destination
 from estimation.frames.loading_noise import MEAN_NOISE, station_noise
 from estimation.frames.settings import FrameSettings
 from frontend.figures.loading import loading_figure, loading_noise_figure
-from vlbihub.core.pages import Request, download, figure_response, paginate
+from vlbihub.core.pages import Request, figure_response, paginate
 from vlbihub.core.upload_pages import Taken, take_for_form
 from vlbihub.core.uploads import Upload
 from vlbihub.loading import store
@@ -128,9 +129,9 @@ def noise_plot(request: Request, project_pk: int) -> HttpResponse:
     return figure_response(loading_noise_figure(noise))
 
 
-def original(request: Request, pk: int) -> HttpResponse:
+def original(request: Request, pk: int) -> HttpResponseBase:
     file = LoadingFile.objects.get_for(request.user, pk)
-    return download(file.content(), file.name)
+    return file.pieces().download(file.name)
 
 
 @require_POST

@@ -1,4 +1,4 @@
-from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers
@@ -8,7 +8,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
-from vlbihub.core.pages import download
 from vlbihub.projects.choosing import project_for
 from vlbihub.projects.viewsets import ProjectViewSet
 from vlbihub.reference.filters import FileFilter
@@ -58,10 +57,10 @@ class ReferenceFiles(mixins.ListModelMixin, mixins.RetrieveModelMixin, ProjectVi
 
     @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
     @action(["get"], detail=True)
-    def original(self, request: Request, pk: str) -> HttpResponse:
+    def original(self, request: Request, pk: str) -> HttpResponseBase:
         """The file as it was uploaded."""
         file = self.get_object()
-        return download(file.content(), file.name)
+        return file.pieces().download(file.name)
 
     @extend_schema(request=None)
     @action(["post"], detail=True)

@@ -6,6 +6,7 @@ from django.db import models
 from django.urls import reverse
 
 from vlbihub.accounts.models import User
+from vlbihub.core.pieces import Piece, PieceQuerySet
 from vlbihub.projects.models import InProject, Project, Role
 from vlbihub.sessions.models import Session
 
@@ -81,18 +82,17 @@ class StoredFile(models.Model):
     def versions(self) -> StoredFileQuerySet:
         return StoredFile.objects.filter(project=self.project_id, name=self.name, kind=self.kind)
 
+    def pieces(self) -> PieceQuerySet:
+        return Content.objects.filter(file=self)
+
     def content(self) -> bytes:
-        return bytes(Content.objects.get(file=self).content)
+        return self.pieces().read()
 
 
-class Content(models.Model):
-    """The file, byte for byte."""
+class Content(Piece):
+    """The uploaded file, byte for byte."""
 
-    file = models.OneToOneField(StoredFile, models.CASCADE, primary_key=True, related_name="+")
-    content = models.BinaryField()
-
-    def __str__(self) -> str:
-        return f"Content of reference file {self.pk}"
+    file = models.ForeignKey(StoredFile, models.CASCADE, related_name="+")
 
 
 class SessionFootprint(models.Model):

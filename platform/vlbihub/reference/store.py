@@ -51,7 +51,7 @@ def add_file(
             return known, False
         row.version = row.versions().aggregate(last=Max("version", default=0))["last"] + 1
         row.save()
-        Content.objects.create(file=row, content=data)
+        Content.objects.store(data, file=row)
         set_active(row, True)
         if file.kind == FRAME.name:
             _give_way_to_later_frames(row, file.content.epoch)
@@ -91,7 +91,7 @@ def _file(checksum: str, name: str, kind: str, start: datetime | None, end: date
     """A process fetches and parses each file once. A checksum's content never changes."""
 
     def load() -> bytes:
-        return bytes(Content.objects.filter(file__checksum=checksum)[0].content)
+        return StoredFile.objects.filter(checksum=checksum).only("pk")[0].content()
 
     return ReferenceFile(
         name, kind, checksum, load, (from_datetime(start), from_datetime(end)) if start and end else None

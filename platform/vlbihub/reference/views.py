@@ -2,12 +2,13 @@ from django import forms
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from estimation.formats.format import Destination
 from vlbihub.accounts.models import User
-from vlbihub.core.pages import Request, download, paginate
+from vlbihub.core.pages import Request, paginate
 from vlbihub.core.upload_pages import dropzone_page
 from vlbihub.core.uploads import Upload
 from vlbihub.projects.models import Project, Role
@@ -47,9 +48,9 @@ def detail(request: Request, pk: int) -> HttpResponse:
     return render(request, "reference/detail.html", context)
 
 
-def original(request: Request, pk: int) -> HttpResponse:
+def original(request: Request, pk: int) -> HttpResponseBase:
     file = StoredFile.objects.get_for(request.user, pk)
-    return download(file.content(), file.name)
+    return file.pieces().download(file.name)
 
 
 @require_POST

@@ -1,6 +1,5 @@
 """From an uploaded file to a stored session."""
 
-import hashlib
 from collections import Counter
 from pathlib import PurePosixPath
 
@@ -11,6 +10,7 @@ from estimation.epochs import to_datetime
 from estimation.formats.sessions import records as session_records
 from estimation.formats.sessions.reading import read_session_bytes
 from vlbihub.accounts.models import User
+from vlbihub.core.pieces import Source, checksum_and_size, rewound
 from vlbihub.jobs.log import storable
 from vlbihub.projects.models import Project
 from vlbihub.sessions.models import Original, Session
@@ -19,7 +19,7 @@ from vlbihub.sessions.signals import session_stored, solving_wanted
 
 def import_session(
     project: Project,
-    content: bytes,
+    content: Source,
     file_name: str,
     *,
     user: User | None = None,
@@ -27,16 +27,16 @@ def import_session(
     batch: bool = False,
 ) -> tuple[Session, bool]:
     """The stored session, and whether it is new. A file that is no usable session raises `InputError`."""
-    checksum = hashlib.sha256(content).hexdigest()
+    checksum, size_bytes = checksum_and_size(content)
     if known := Session.objects.filter(project=project, checksum=checksum).first():
         return known, False
     file_name = storable(PurePosixPath(file_name).name)[-255:]
-    observed = read_session_bytes(content, file_name)
-    facts = _facts(observed) | {"file_name": file_name, "size_bytes": len(content), "uploaded_by": user}
+    observed = read_session_bytes(rewound(content), file_name)
+    facts = _facts(observed) | {"file_name": file_name, "size_bytes": size_bytes, "uploaded_by": user}
     with transaction.atomic():
         session, is_new = Session.objects.get_or_create(project=project, checksum=checksum, defaults=facts)
         if is_new:
-            Original.objects.create(session=session, content=content)
+            Original.objects.store(content, session=session)
             session_stored.send(None, session=session, observed=observed)
             if solve:
                 solving_wanted.send(None, session=session, user=user, batch=batch)

@@ -7,6 +7,7 @@ from django.urls import reverse
 from estimation.formats.sessions import records as session_records
 from estimation.formats.sessions.reading import read_session_bytes
 from vlbihub.accounts.models import User
+from vlbihub.core.pieces import Piece, PieceQuerySet
 from vlbihub.projects.models import InProject, Project
 
 FORMATS = [("vgosdb", "vgosDB"), ("ngs", "NGS")]
@@ -62,18 +63,18 @@ class Session(models.Model):
     def hours(self) -> float:
         return (self.end - self.start).total_seconds() / 3600
 
+    def pieces(self) -> PieceQuerySet:
+        return Original.objects.filter(session=self)
+
     def content(self) -> bytes:
-        return bytes(Original.objects.get(session=self).content)
+        return self.pieces().read()
 
     def read(self) -> session_records.Session:
-        return read_session_bytes(self.content(), self.file_name)
+        with self.pieces().open() as stream:
+            return read_session_bytes(stream, self.file_name)
 
 
-class Original(models.Model):
+class Original(Piece):
     """The uploaded file, byte for byte."""
 
-    session = models.OneToOneField(Session, models.CASCADE, primary_key=True, related_name="+")
-    content = models.BinaryField()
-
-    def __str__(self) -> str:
-        return f"Original of session {self.pk}"
+    session = models.ForeignKey(Session, models.CASCADE, related_name="+")

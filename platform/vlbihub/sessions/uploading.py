@@ -18,7 +18,7 @@ from vlbihub.sessions.models import Session
 def receive_session(upload: Upload, file: InputFile) -> Outcome:
     """One from a watched folder is left for the nightly run to solve, with that run's settings."""
     session, is_new = import_session(
-        upload.owner(), file.as_given(), file.name, user=upload.user, solve=upload.user is not None
+        upload.owner(), file.stream(), file.name, user=upload.user, solve=upload.user is not None
     )
     link = session.get_absolute_url()
     return Outcome(f"Session {session}", link, is_new, session, template="sessions/outcome.html")

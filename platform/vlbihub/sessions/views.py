@@ -1,10 +1,11 @@
 from django.contrib import messages
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from frontend.figures.network import network_map
-from vlbihub.core.pages import Request, download, figure_response
+from vlbihub.core.pages import Request, figure_response
 from vlbihub.projects.models import Role
 from vlbihub.sessions.models import Session
 from vlbihub.sessions.places import SESSION_PAGE
@@ -29,9 +30,9 @@ def network_figure(request: Request, pk: int) -> HttpResponse:
     return figure_response(network_map(network["stations"], network["baselines"]))
 
 
-def original(request: Request, pk: int) -> HttpResponse:
+def original(request: Request, pk: int) -> HttpResponseBase:
     session = Session.objects.get_for(request.user, pk)
-    return download(session.content(), session.file_name)
+    return session.pieces().download(session.file_name)
 
 
 @require_POST

@@ -1,4 +1,4 @@
-from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers
@@ -7,7 +7,6 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from vlbihub.core.pages import download
 from vlbihub.core.rest import validated
 from vlbihub.projects.choosing import project_for
 from vlbihub.projects.models import Role
@@ -53,12 +52,12 @@ class Sessions(
         upload = validated(SessionUploadSerializer, request)
         project = project_for(self.user, upload.get("project"))
         file = upload["file"]
-        session, is_new = import_session(project, file.read(), file.name, user=self.user)
+        session, is_new = import_session(project, file.file, file.name, user=self.user)
         return Response(SessionSerializer(session).data, 201 if is_new else 200)
 
     @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
     @action(["get"], detail=True)
-    def original(self, request: Request, pk: str) -> HttpResponse:
+    def original(self, request: Request, pk: str) -> HttpResponseBase:
         """The file as it was uploaded."""
         session = self.get_object()
-        return download(session.content(), session.file_name)
+        return session.pieces().download(session.file_name)

@@ -4,19 +4,20 @@ from django.contrib import messages
 from django.db import transaction
 from django.db.models import Count
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from estimation.errors import InputError
 from estimation.formats.format import Destination
 from estimation.frames.settings import FrameSettings
-from vlbihub.core.pages import Request, download, paginate, redirect_back
+from vlbihub.core.pages import Request, paginate, redirect_back
 from vlbihub.core.upload_pages import Taken, take_for_form
 from vlbihub.core.uploads import Upload
 from vlbihub.frames.catalogues import set_apriori
 from vlbihub.frames.computing import delete_frame, request_frame
 from vlbihub.frames.forms import FrameForm
-from vlbihub.frames.models import CoordinateContent, CoordinateFile, Frame
+from vlbihub.frames.models import CoordinateFile, CoordinateOriginal, Frame
 from vlbihub.projects.models import Project, Role
 
 
@@ -105,9 +106,9 @@ def delete(request: Request, pk: int) -> HttpResponse:
     return redirect("frames:list")
 
 
-def original(request: Request, pk: int) -> HttpResponse:
+def original(request: Request, pk: int) -> HttpResponseBase:
     file = CoordinateFile.objects.get_for(request.user, pk)
-    return download(bytes(CoordinateContent.objects.get(file=file).original), file.name)
+    return CoordinateOriginal.objects.filter(file=file).download(file.name)
 
 
 @require_POST
