@@ -15,7 +15,8 @@ from estimation.delay.report import listed
 from estimation.delay.stored import stored_delays, unswitchable
 from estimation.errors import InputError
 from estimation.findings import SESSION, Finding
-from estimation.formats.sessions.records import Session, Station
+from estimation.formats.sessions.records import Session, Source, Station
+from estimation.reference.apriori_positions import is_placed, placed_sources, placed_stations
 from estimation.reference.eop import eop_table
 from estimation.reference.library import ReferenceLibrary
 from estimation.reference.lookup import Lookup
@@ -26,17 +27,23 @@ def model_delays(
 ) -> ModelledDelays:
     """Only the session's stations, sources, epochs and weather count, not its observed delays."""
     options = options or ModelOptions()
-    inputs = _own_inputs(Footprint.of(session), library, options)
+    footprint = _placed(Footprint.of(session), library)
+    standing = _with_stand_ins(footprint)
+    session = replace(session, stations=standing.stations, sources=standing.sources)
+    inputs = _own_inputs(standing, library, options)
     delays = own_delays(session, inputs, options) if inputs else stored_delays(session, options, library)
     unheeded = (Finding("warning", SESSION, text) for text in _unheeded(session, library, options))
-    return replace(delays, findings=(*delays.findings, *unheeded))
+    unplaced = frozenset(
+        each.name for each in (*footprint.stations, *footprint.sources) if not is_placed(each)
+    )
+    return replace(delays, findings=(*delays.findings, *unheeded), unplaced=unplaced)
 
 
 def references_used(
     footprint: Footprint, library: ReferenceLibrary | None, options: ModelOptions
 ) -> tuple[str, ...]:
     """What `ModelledDelays.references` would be, found without observations or modelling."""
-    inputs = _own_inputs(footprint, library, options)
+    inputs = _own_inputs(_with_stand_ins(_placed(footprint, library)), library, options)
     if inputs:
         return inputs.checksums
     lookup = Lookup(library or ReferenceLibrary(), footprint.start, footprint.end)
@@ -53,6 +60,23 @@ def displacement_series_m(
     options = ModelOptions()
     inputs = gather(Footprint((station,), (), epoch.min(), epoch.max()), library, options)
     return np.asarray(displacements_m(inputs, options, epoch)[model][:, 0])
+
+
+def _placed(footprint: Footprint, library: ReferenceLibrary | None) -> Footprint:
+    """With the library's positions where the file has none."""
+    lookup = Lookup(library or ReferenceLibrary(), footprint.start, footprint.end)
+    stations, sources = placed_stations(lookup, footprint.stations), placed_sources(lookup, footprint.sources)
+    return replace(footprint, stations=stations, sources=sources)
+
+
+def _with_stand_ins(footprint: Footprint) -> Footprint:
+    """What still has no position takes another's, only so that every row is finite."""
+    position_m = next(each.position_m for each in footprint.stations if is_placed(each))
+    return replace(
+        footprint,
+        stations=tuple(s if is_placed(s) else replace(s, position_m=position_m) for s in footprint.stations),
+        sources=tuple(s if is_placed(s) else Source(s.name, 0.0, 0.0) for s in footprint.sources),
+    )
 
 
 def _unheeded(session: Session, library: ReferenceLibrary | None, options: ModelOptions) -> Iterator[str]:

@@ -99,6 +99,8 @@ class ModelledDelays:
     findings: tuple[Finding, ...] = ()
     loading_s: Mapping[str, Floats] = field(default_factory=dict)
     """The part of `delay_s` that each model of non-tidal loading gave, if it gave any."""
+    unplaced: frozenset[str] = frozenset()
+    """Stations and sources for which nothing gives a position. Their rows mean nothing."""
 
     @property
     def notices(self) -> tuple[str, ...]:

@@ -99,6 +99,7 @@ FORMATS: tuple[Format, ...] = (
     _weather_model("vmf3_grid", "VMF3 grid", by_pattern(r"^! *Data_types: *(VMF3|V3GR)"),
                    "vmf:read_grid_file"),
 
+    _catalogue("master", "Master file", "master:is_master_file"),
     *UNREAD,
 
     _catalogue("frame", "Station frame", "station_frame:is_ssc"),

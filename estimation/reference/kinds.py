@@ -20,6 +20,7 @@ from estimation.formats.catalogues import (
     harpos,
     icrf,
     loading,
+    master,
     name_tables,
     ocean_pole_tide,
     psd,
@@ -148,6 +149,17 @@ def _vmf_grid_span(text: str) -> Span:
     return epoch, epoch
 
 
+def _schedule(sessions: Sequence[master.ScheduledSession]) -> Coverage:
+    starts = [session.start for session in sessions]
+    summary = f"{counted(len(starts), 'session')}, {sum(bool(each.released) for each in sessions):,} released"
+    return Coverage(summary, (), np.datetime64(min(starts), "ns"), np.datetime64(max(starts), "ns"))
+
+
+def _schedule_span(text: str) -> Span | None:
+    year = master.year_of(text)
+    return (np.datetime64(f"{year}-01-01", "ns"), np.datetime64(f"{year + 1}-01-03", "ns")) if year else None
+
+
 def _vmf_grid(name: str, title: str) -> Kind[vmf.VmfGrid]:
     return Kind(
         name,
@@ -227,6 +239,7 @@ VMF_SITES = Kind(
 )
 VMF1_GRID = _vmf_grid("vmf1_grid", "VMF1 grid")
 VMF3_GRID = _vmf_grid("vmf3_grid", "VMF3 grid")
+MASTER = Kind("master", "Master file", _text(master.read_master_file), _schedule, _schedule_span)
 
 _ALL: tuple[Kind[Any], ...] = (
     FRAME,
@@ -248,5 +261,6 @@ _ALL: tuple[Kind[Any], ...] = (
     VMF1_GRID,
     VMF3_GRID,
     NONTIDAL_LOADING,
+    MASTER,
 )
 KINDS: Mapping[str, Kind[Any]] = {kind.name: kind for kind in _ALL}

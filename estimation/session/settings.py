@@ -47,6 +47,20 @@ class Settings(BaseSettings):
         "Editing",
         "`auto` finds outliers, clock breaks and ambiguities. `file` uses what the file's flags accept.",
     )
+    ambiguities: Literal["auto", "afresh"] = setting(
+        "Method",
+        "auto",
+        "Ambiguities",
+        "`auto` resolves a correlator's vgosDB. `afresh` also sets an analyst's work aside, for a second "
+        "opinion.",
+    )
+    sidebands: Literal["centred", "legacy"] = setting(
+        "Method",
+        "centred",
+        "Effective frequencies",
+        "For resolving. `legacy` puts single sidebands on the wrong side, as most edited databases have "
+        "them.",
+    )
     outlier_limit: float = setting(
         "Method", 4.0, "Outlier limit", "The largest normalised residual that is kept.", ge=2.5, le=100
     )

@@ -9,6 +9,8 @@ import numpy as np
 
 from estimation.arrays import Bools, Epochs, Floats, Ints, Texts
 from estimation.findings import EOP, Finding
+from estimation.session.identifiers import Identifiers
+from estimation.session.resolving.records import Corrections
 from estimation.timeseries import Series
 
 ALGORITHM_VERSION = 2
@@ -165,6 +167,9 @@ class Solution:
     """In the datum of the coordinates, with formal sigmas. In results of release 1.0.0, `eop` is that."""
     eop_predicted: bool = False
     """Whether the a priori Earth orientation was a prediction, and not yet observed."""
+    identifiers: Identifiers = field(default_factory=Identifiers)
+    corrections: Corrections | None = None
+    """None in results of release 1.0.0."""
 
     @cached_property
     def unreliable(self) -> dict[str, str]:

@@ -1,7 +1,8 @@
-"""Solve one session: model, screen, edit, estimate."""
+"""Solve one session: model, resolve, screen, edit, estimate."""
 
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from estimation.delay.model import model_delays
 from estimation.delay.records import ModelledDelays
@@ -15,11 +16,12 @@ from estimation.reference.station_numbers import with_station_numbers
 from estimation.session.analysis import Analysis
 from estimation.session.editing.passes import edit
 from estimation.session.edits import Edits, ExternalZwd, without_ignored_weather
+from estimation.session.identifiers import Identifiers
 from estimation.session.network import fit_to_network
 from estimation.session.parameters.loading import loading_factors
 from estimation.session.parameters.model import Model, build_model
+from estimation.session.resolving.stage import corrections_of, resolve_and_screen
 from estimation.session.results import assemble
-from estimation.session.screening import screen
 from estimation.session.settings import Settings
 from estimation.session.solution import Solution
 from estimation.session.tuning import tune
@@ -51,7 +53,12 @@ def solve(
     model = build_model(analysis, probes=loading_factors(analysis))
     estimate = run_estimator(analysis, model)
     timing_s = {"model": modelling_done - started, "estimate": time.perf_counter() - modelling_done}
-    return assemble(analysis, model, estimate, timing_s)
+    return replace(
+        assemble(analysis, model, estimate, timing_s),
+        session_code=session.code,
+        identifiers=Identifiers.of(session),
+        corrections=corrections_of(analysis),
+    )
 
 
 def modelled(session: Session, settings: Settings, library: ReferenceLibrary | None) -> ModelledDelays:
@@ -66,7 +73,7 @@ def prepare(
     external_zwd: Sequence[ExternalZwd] = (),
 ) -> Analysis:
     """Everything before the estimator, and the same whichever it is."""
-    analysis = screen(session, delays, settings, edits or Edits(), external_zwd)
+    analysis = resolve_and_screen(session, delays, settings, edits or Edits(), external_zwd)
     if len(session.stations) > _MANY_STATIONS or len(session.sources) > _MANY_SOURCES:
         build_model(fit_to_network(analysis))  # Refuses too many parameters now, and not after the editing.
     if settings.editing == "auto":

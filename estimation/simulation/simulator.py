@@ -149,7 +149,9 @@ def _without_delays(
         ambiguity_s=np.full(n, _AMBIGUITY_S),
         cable_s=np.zeros((n, 2)),
         rejection=np.full(n, ""),
-        **weather,
+        pressure_hpa=weather["pressure_hpa"],
+        temperature_c=weather["temperature_c"],
+        relative_humidity=weather["relative_humidity"],
     )
     start = schedule.epoch.min().astype("datetime64[s]").item()
     name = f"{scenario.name}{start:%Y%m%d}" + f"T{start:%H}" * (scenario.interval_days < 1)

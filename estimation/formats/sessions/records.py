@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -12,10 +13,20 @@ FLAGGED_BY_ANALYST = "flagged by the analyst"
 
 
 @dataclass(frozen=True)
+class Eccentricity:
+    """From a station's monument to its antenna's reference point."""
+
+    axes: Literal["UNE", "XYZ"]
+    """Up, north and east, or geocentric."""
+    vector_m: Floats
+
+
+@dataclass(frozen=True)
 class Station:
     name: str
     """The IVS name, with inner blanks written as underscores."""
     position_m: Floats
+    """NaN in a vgosDB of version 1, until reference data gives it. Likewise a source's position."""
     mount: str = "AZEL"
     """AZEL, EQUA, X-YN, X-YE or RICH."""
     axis_offset_m: float = 0.0
@@ -24,6 +35,8 @@ class Station:
     domes: str = ""
     ivs_code: str = ""
     """Two letters."""
+    eccentricity: Eccentricity | None = None
+    """None where it is not known. The position is the antenna's in any case."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +44,8 @@ class Source:
     name: str
     right_ascension_rad: float
     declination_rad: float
+    iers_name: str = ""
+    """Such as `0851+202` for OJ287; empty where it is not known."""
 
 
 @dataclass(frozen=True)
@@ -110,6 +125,52 @@ class StoredModel:
 
 
 @dataclass(frozen=True)
+class Channels:
+    """The frequency channels of one band. Arrays are (n, channels)."""
+
+    frequency_mhz: Floats
+    """The edge between the two sidebands; NaN for a channel that is not in use."""
+    centre_offset_mhz: Floats
+    """From that edge to the middle of what was recorded: zero with both sidebands."""
+    weight: Floats
+    """The number of samples times the fringe amplitude."""
+
+
+@dataclass(frozen=True)
+class Band:
+    """The fringe fitter's results in one band, one row per observation. What a file lacks is None."""
+
+    name: str
+    group_delay_s: Floats
+    """Wrong by an unknown number of `ambiguity_s`."""
+    group_delay_sigma_s: Floats
+    ambiguity_s: Floats
+    single_band_delay_s: Floats
+    """A hundred times noisier than the group delay, but without ambiguity. NaN where there is none."""
+    single_band_sigma_s: Floats
+    bad_fringes: Bools
+    snr: Floats | None = None
+    reference_frequency_mhz: Floats | None = None
+    channels: Channels | None = None
+    stored_frequency_mhz: Floats | None = None
+    """The effective frequency of the group delay, as an earlier analysis left it."""
+    count: Ints | None = None
+    """The spacings to add to each group delay, once we have resolved them."""
+
+
+@dataclass(frozen=True)
+class Fringes:
+    """A vgosDB's observables as the correlator gave them, with no analyst's decision in them."""
+
+    bands: tuple[Band, ...]
+    """X band or broadband, and then S band if there is one."""
+    cable_s: Floats
+    """(n, 2), whether or not an analyst switched it off."""
+    broadband: bool
+    """Whether the fringe fitter has removed the ionosphere."""
+
+
+@dataclass(frozen=True)
 class Session:
     name: str
     format: str
@@ -122,3 +183,12 @@ class Session:
     notices: tuple[str, ...] = ()
     stored_model: StoredModel | None = None
     """Only a vgosDB that has been through Calc has one."""
+    code: str = ""
+    """The IVS's, such as `C1401`; empty where it is not known."""
+    type: str = ""
+    """From the master file, such as `IVS-R1`."""
+    version: int = 0
+    """Of the database; 0 where the file does not say."""
+    fringes: Fringes | None = None
+    resolved: bool = True
+    """False for a correlator's database, whose observations still hold ambiguities and the ionosphere."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from estimation.arrays import Bools, Epochs, Floats, Ints, Texts
 from estimation.errors import InputError
-from estimation.formats.sessions.records import Source, Station
+from estimation.formats.sessions.records import Band, Source, Station
 
 MAX_OBSERVATIONS = 1_000_000
 MAX_STATIONS = 200
@@ -19,6 +19,9 @@ NO_SIGMA = "no sigma of the delay"
 NO_IONOSPHERE = "no ionosphere correction"
 BAD_FRINGES = "bad fringe quality"
 FLAGGED_UNUSABLE = "flagged as unusable"
+NO_S_BAND = "no S-band delay"
+BAD_S_BAND_FRINGES = "bad fringe quality in S band"
+CABLE_SWITCHED_OFF = "The file's analyst switched off the cable calibration of"
 NO_IONOSPHERE_NOTICE = (
     "The file has no ionosphere corrections. That is right for broadband (VGOS) delays, which are free of "
     "the ionosphere; single-band delays will be decimetres off."
@@ -44,6 +47,11 @@ def plain_name(name: str) -> str:
 def session_name(text: str) -> str:
     """A session's name, made fit to name a folder."""
     return re.sub(r"[^A-Za-z0-9_.+-]", "_", text.strip().lstrip("$.-"))[:64] or "session"
+
+
+def session_code(text: str) -> str:
+    """An IVS session code in capitals, or an empty text for what cannot be one."""
+    return text.upper() if re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9-]{1,11}", text) else ""
 
 
 def checked_station(station: Station) -> Station:
@@ -123,3 +131,18 @@ def first_reason(reasons: Sequence[tuple[Bools, str]]) -> Texts:
     """For each observation the first reason that applies, or an empty text."""
     applies = np.array([*(mask for mask, _ in reasons), np.ones_like(reasons[0][0])])
     return np.asarray(np.array([*(text for _, text in reasons), ""])[applies.argmax(axis=0)])
+
+
+def fringe_rejection(bands: Sequence[Band]) -> Texts:
+    """Why the fringe fitter's own results rule each observation out."""
+    main = bands[0]
+    reasons = [
+        (np.isnan(main.group_delay_s), UNREADABLE_DELAY),
+        (main.bad_fringes, BAD_FRINGES),
+        (~(main.group_delay_sigma_s > 0), NO_SIGMA),
+        (~(main.ambiguity_s > 0), "no ambiguity spacing"),
+    ]
+    for band in bands[1:]:
+        complete = np.isfinite(band.group_delay_s) & (band.group_delay_sigma_s > 0) & (band.ambiguity_s > 0)
+        reasons += [(band.bad_fringes, BAD_S_BAND_FRINGES), (~complete, NO_S_BAND)]
+    return first_reason(reasons)

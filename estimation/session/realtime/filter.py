@@ -18,6 +18,7 @@ from estimation.session.analysis import SIGNS
 from estimation.session.realtime import model
 from estimation.session.realtime.gate import LIMIT, Gated, gate
 from estimation.session.realtime.model import STATION_KINDS, Scan
+from estimation.session.resolving.stage import resolved_session
 from estimation.session.settings import Settings
 from estimation.session.solve import modelled
 from estimation.units import PS_PER_M
@@ -95,9 +96,9 @@ class RealTimeFilter:
     def scans(self, session: Session) -> list[Scan]:
         """Model a session, be it of one scan or of a whole day, into what `update` takes."""
         state = self._state
-        return model.linearised(
-            state.stations, state.settings, session, modelled(session, state.settings, self._library)
-        )
+        delays = modelled(session, state.settings, self._library)
+        session = resolved_session(session, delays, state.settings)
+        return model.linearised(state.stations, state.settings, session, delays)
 
     def update(self, scan: Scan) -> ScanResult:
         self._predict(scan.epoch)

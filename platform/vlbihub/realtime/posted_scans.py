@@ -67,7 +67,9 @@ def _as_session(stream: Stream, scan: Posted, readings: Mapping[str, Posted]) ->
         ambiguity_s=np.full(len(rows), np.nan),
         cable_s=at_both_ends("cable_s", 0.0),
         rejection=np.full(len(rows), ""),
-        **{key: at_both_ends(key) for key in _WEATHER},
+        pressure_hpa=at_both_ends("pressure_hpa"),
+        temperature_c=at_both_ends("temperature_c"),
+        relative_humidity=at_both_ends("relative_humidity"),
     )
     posted = scan["source"]
     source = Source(

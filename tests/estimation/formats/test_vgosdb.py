@@ -200,11 +200,12 @@ def test_a_session_without_a_part_of_calc_is_still_read(database):
     assert "no Part-XYZ file" in session.notices[0]
 
 
-def test_a_version_without_resolved_delays_is_refused(database):
+def test_a_version_without_resolved_delays_is_read_as_unresolved(database):
     for band in "SX":
         database.remove(f"ObsEdit/GroupDelayFull_b{band}.nc")
-    with pytest.raises(InputError, match=r"session\.tar: The vgosDB has no resolved delays"):
-        read(database)
+    session = read(database)
+    assert not session.resolved
+    assert not session.observations.ionosphere_s.any()
 
 
 @pytest.mark.parametrize("path", ["ObsEdit/Edit.nc", IONOSPHERE, "Observables/Baseline.nc"])

@@ -2,28 +2,48 @@
 
 import re
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from estimation.arrays import Bools, Epochs, Ints, Texts
 from estimation.epochs import from_mjd, to_mjd
 from estimation.errors import InputError
-from estimation.formats.sessions.records import ClockBreak, Source, Station
-from estimation.formats.sessions.rules import checked_source, checked_station
-from estimation.formats.sessions.vgosdb.database import Database
+from estimation.formats.sessions.records import ClockBreak, Eccentricity, Source, Station
+from estimation.formats.sessions.rules import checked_source, checked_station, session_code
+from estimation.formats.sessions.vgosdb.database import DamagedVariable, Database
 
 _MOUNTS = {1: "EQUA", 2: "X-YN", 3: "AZEL", 4: "X-YE", 5: "RICH"}
 _MJD_ZERO_JD = 2_400_000.5
+_LONGEST_ECCENTRICITY_M = 1e4
+"""A mobile antenna stood at most a few kilometres from its monument."""
+
+
+def read_code(database: Database) -> str:
+    """The session's code in the master file, which the correlator repeats as the experiment's name."""
+    with suppress(InputError):
+        if table := database.find("session", "Head"):
+            return session_code(table.names("ExpName")[0])
+    return ""
 
 
 def read_stations(database: Database, names: Texts) -> tuple[Station, ...]:
+    if not database.lists("session", "Station"):
+        return tuple(Station(name, np.full(3, np.nan)) for name in names.tolist())
     table = database.require("session", "Station")
     listed = table.names("AprioriStationList", "StationNameApriori")
     position_m = table.numbers("AprioriStationXYZ", "StationXYZ", rows=len(listed), columns=3)
     antennas, monuments = _antennas(database), _monuments(database)
+    eccentricities = _eccentricities(database)
     return tuple(
         checked_station(
-            Station(name, position_m[row], *antennas.get(name, ("AZEL", 0.0)), monuments.get(name, ""))
+            Station(
+                name,
+                position_m[row],
+                *antennas.get(name, ("AZEL", 0.0)),
+                monuments.get(name, ""),
+                eccentricity=eccentricities.get(name),
+            )
         )
         for name, row in zip(names.tolist(), _rows(names, listed, "station"), strict=True)
     )
@@ -31,6 +51,10 @@ def read_stations(database: Database, names: Texts) -> tuple[Station, ...]:
 
 def read_sources(database: Database, names: Texts) -> tuple[tuple[Source, ...], Bools]:
     """The sources, and which of them are defining ones."""
+    if not database.lists("session", "Source"):
+        return tuple(Source(name, np.nan, np.nan) for name in names.tolist()), np.zeros(
+            len(names), dtype=bool
+        )
     table = database.require("session", "Source")
     listed = table.names("AprioriSourceList", "SourceNameApriori")
     rows = _rows(names, listed, "source")
@@ -106,6 +130,24 @@ def _monuments(database: Database) -> dict[str, str]:
     return {
         name: number for name, number in zip(names, numbers, strict=False) if re.fullmatch(r"\d{4}", number)
     }
+
+
+def _eccentricities(database: Database) -> dict[str, Eccentricity]:
+    table = database.find("session", "Eccentricity")
+    with suppress(DamagedVariable):
+        if table:
+            names = table.names("EccentricityStationList").tolist()
+            kinds = table.names("EccentricityType", count=len(names)).tolist()
+            vectors_m = table.numbers("EccentricityVector", rows=len(names), columns=3)
+            return {
+                # `NE` stands for north, east and up.
+                name: Eccentricity("UNE", vector_m[[2, 0, 1]])
+                if kind == "NE"
+                else Eccentricity("XYZ", vector_m)
+                for name, kind, vector_m in zip(names, kinds, vectors_m, strict=True)
+                if kind in ("NE", "XY") and np.all(np.abs(vector_m) < _LONGEST_ECCENTRICITY_M)
+            }
+    return {}
 
 
 def _rows(names: Texts, listed: Texts, kind: str) -> Ints:

@@ -18,16 +18,17 @@ from estimation.formats.sessions.vgosdb.wrapper import (
     preference,
     session_of,
     stub,
+    version_of,
 )
 from estimation.formats.text import decode
 
 _NEEDED_STUBS = frozenset(
     """
     ambigsize antenna azel baseline cal-cable cal-hifreqerp cal-hifreqlibration cal-oceanload
-    cal-oceanpoletideload cal-slantpathionogroup calibrationsetup clockbreak clocksetup delaytheoretical
-    eccentricity edit erpapriori groupdelay groupdelayfull met part-eop part-erp part-nutationnro
-    part-radec part-xyz part-zenithpathtropdry part-zenithpathtropwet qualitycode snr source station
-    timeutc
+    cal-oceanpoletideload cal-slantpathionogroup calibrationsetup channelinfo clockbreak clocksetup
+    delaytheoretical eccentricity edit efffreq erpapriori groupdelay groupdelayfull head met part-eop
+    part-erp part-nutationnro part-radec part-xyz part-zenithpathtropdry part-zenithpathtropwet
+    qualitycode reffreq sbdelay snr source station timeutc
     """.split()  # noqa: SIM905
 )
 _MAX_WRAPPER_BYTES = 2**20
@@ -70,6 +71,10 @@ class Table:
 
     def column(self, *names: str, rows: int | None = None) -> Floats:
         return self.numbers(*names, rows=rows)[:, 0]
+
+    def rows(self, name: str, rows: int) -> Floats:
+        """All the values of each row, however many those are."""
+        return self.numbers(name, rows=rows, columns=max(self._expanded((name,), "if").size // rows, 1))
 
     def characters(self, *names: str, rows: int) -> NDArray[np.bytes_]:
         """One character for each row: the last, where the file pads it with a blank."""
@@ -118,14 +123,16 @@ class Database:
         """`read` gives a file's bytes by its path, or None if there is no such file."""
         self.wrapper = posixpath.basename(wrapper_path)
         self.name = session_of(wrapper_path)
-        self._folder = posixpath.dirname(wrapper_path)
+        self.version = version_of(wrapper_path)
+        self.folder = posixpath.dirname(wrapper_path)
         self._read = read
         self._tables: dict[str, Table | None] = {}
         self._entries: dict[tuple[str, str], list[Entry]] = {}
         data = read(wrapper_path) or b""
         if len(data) > _MAX_WRAPPER_BYTES:
             raise InputError(f"{self.wrapper} is too large to be a wrapper.")
-        for entry in parse_wrapper(decode(data)):
+        self.text = decode(data)
+        for entry in parse_wrapper(self.text):
             self._entries.setdefault((entry.section, stub(entry.path)), []).append(entry)
 
     def lists(self, section: str, file_stub: str) -> bool:
@@ -137,12 +144,16 @@ class Database:
     def find(self, section: str, file_stub: str, band: str | None = None) -> Table | None:
         """A file, or None if the wrapper lists none or the one that it lists is not there."""
         for entry in self._listed(section, file_stub, band):
-            if entry.path not in self._tables:
-                data = self._read(posixpath.join(self._folder, entry.path))
-                self._tables[entry.path] = None if data is None else Table(entry.path, data)
-            if table := self._tables[entry.path]:
+            if table := self.table_at(entry.path):
                 return table
         return None
+
+    def table_at(self, path: str) -> Table | None:
+        """A file by its path from the wrapper's folder, listed or not."""
+        if path not in self._tables:
+            data = self._read(posixpath.join(self.folder, path))
+            self._tables[path] = None if data is None else Table(path, data)
+        return self._tables[path]
 
     def find_if_listed(self, section: str, file_stub: str, band: str | None = None) -> Table | None:
         """Like `find`, for a file whose loss would change the results unnoticed."""
@@ -161,11 +172,13 @@ class Database:
 
     def _listed(self, section: str, file_stub: str, band: str | None) -> list[Entry]:
         entries = self._entries.get((section, file_stub.lower()), [])
-        return [entry for entry in entries if band is None or entry.band in (band, "")]
+        of_band = [entry for entry in entries if band is None or entry.band in (band, "")]
+        # Frequencies for equal weights are a file of their own kind under the same stub.
+        return [entry for entry in of_band if entry.kind != "EqWt"]
 
 
 def open_database(wrappers: Collection[str], read: Callable[[str], bytes | None]) -> Database:
-    """The preferred one among the wrappers that list resolved delays."""
+    """The preferred one among the wrappers that list resolved delays, or else among the correlator's."""
     if not wrappers:
         raise InputError("This is not a session: it holds no vgosDB wrapper (.wrp).")
     folders = sorted({posixpath.dirname(path) for path in wrappers})
@@ -174,11 +187,15 @@ def open_database(wrappers: Collection[str], read: Callable[[str], bytes | None]
     if len(top) > 1:
         raise InputError(f"This holds {len(top)} sessions ({top[0]}, {top[1]}, …); give them one by one.")
     candidates = sorted((path for path in wrappers if posixpath.dirname(path) == top[0]), key=preference)
+    unresolved = None
     for path in reversed(candidates[-_MAX_WRAPPERS_TRIED:]):
         database = Database(path, read)
         if database.bands("GroupDelayFull"):
             return database
-    raise InputError(
-        f"The vgosDB has no resolved delays: {posixpath.basename(candidates[-1])} lists no GroupDelayFull. "
-        "Its ambiguities must be resolved first, which usually gives version 4."
-    )
+        if unresolved is None and database.bands("GroupDelay"):
+            unresolved = database
+    if unresolved is None:
+        raise InputError(
+            f"The vgosDB has no delays: {posixpath.basename(candidates[-1])} lists no GroupDelay."
+        )
+    return unresolved

@@ -21,6 +21,10 @@ class Entry:
     def band(self) -> str:
         return _field(self.path, "b")
 
+    @property
+    def kind(self) -> str:
+        return _field(self.path, "k")
+
 
 def is_wrapper(path: str) -> bool:
     return path.lower().endswith(".wrp")
@@ -33,13 +37,12 @@ def stub(path: str) -> str:
 
 def preference(path: str) -> tuple[bool, int, bool, str]:
     """Sorts last the wrapper to prefer: of kind `all`, then of the highest version, then by the IVS."""
+    return _field(path, "k").lower() == "all", version_of(path), _field(path, "i") == "IVS", path
+
+
+def version_of(path: str) -> int:
     version = re.search(r"_[Vv](\d{1,9})", _stem(path))
-    return (
-        _field(path, "k").lower() == "all",
-        int(version[1]) if version else 0,
-        _field(path, "i") == "IVS",
-        path,
-    )
+    return int(version[1]) if version else 0
 
 
 def session_of(path: str) -> str:
