@@ -192,8 +192,15 @@ def _observed_tables(session):
             "Baseline": names([s.name for s in session.stations])[observations.station]
         },
         "Observables/Source.nc": {"Source": names([s.name for s in session.sources])[observations.source]},
-        "Observables/GroupDelay_bX.nc": {"GroupDelaySig": observations.group_delay_sigma_s.copy()},
-        "Observables/GroupDelay_bS.nc": {"GroupDelaySig": 3 * observations.group_delay_sigma_s},
+        "Observables/GroupDelay_bX.nc": {
+            "GroupDelay": observations.group_delay_s + 50e-9,
+            "GroupDelaySig": observations.group_delay_sigma_s.copy(),
+        },
+        "Observables/GroupDelay_bS.nc": {
+            "GroupDelay": observations.group_delay_s + 1e-8,
+            "GroupDelaySig": 3 * observations.group_delay_sigma_s,
+        },
+        "Observables/AmbigSize_bS.nc": {"AmbigSize": Repeated(100e-9, n)},
         "Observables/AmbigSize_bX.nc": {"AmbigSize": Repeated(50e-9, n)},
         "Observables/QualityCode_bX.nc": {"QualityCode": np.full(n, b"9")},
         "Observables/QualityCode_bS.nc": {"QualityCode": Repeated(b"9", n)},
