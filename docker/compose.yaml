@@ -17,6 +17,12 @@ x-site: &site
     VLBIHUB_MAX_UPLOAD_MB: ${VLBIHUB_MAX_UPLOAD_MB:-}
     VLBIHUB_JOB_MINUTES: ${VLBIHUB_JOB_MINUTES:-}
     VLBIHUB_JOB_MEMORY_MB: ${VLBIHUB_JOB_MEMORY_MB:-}
+    VLBIHUB_HSTS_DAYS: ${VLBIHUB_HSTS_DAYS:-}
+    VLBIHUB_HSTS_SUBDOMAINS: ${VLBIHUB_HSTS_SUBDOMAINS:-}
+    VLBIHUB_HSTS_PRELOAD: ${VLBIHUB_HSTS_PRELOAD:-}
+    VLBIHUB_STOP_GRACE_S: "45"
+  # Jobs get the 45 s above to end. The rest is for handing back those that have not.
+  stop_grace_period: 60s
   depends_on:
     postgres: {condition: service_healthy}
     redis: {condition: service_healthy}
@@ -53,6 +59,8 @@ services:
   postgres:
     image: postgres:18
     user: postgres
+    # A worker takes up to four connections for each core.
+    command: [postgres, -c, max_connections=600]
     environment:
       POSTGRES_USER: vlbihub
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?}

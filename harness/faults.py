@@ -64,6 +64,23 @@ def worker_killed(site, moment):
     return sessions
 
 
+def worker_stopped_politely(site, moment):
+    """The job cannot end within the worker's grace, so it has to be handed back."""
+    with _at_work(site, moment) as sessions:
+        worker = site.processes.pop("worker")
+        services = psutil.Process(worker.pid).children(recursive=True)
+        worker.terminate()
+        wait_until(lambda: not any(map(_is_alive, services)), site.log)
+    worker.wait()
+    jobs = """SELECT status, workers_lost, log FROM jobs_job
+              WHERE id IN (SELECT job_id FROM solutions_solution WHERE session_id = %s)"""
+    found = query(site, jobs, sessions[0])
+    site.start("worker")
+    assert {(status, tries_used) for status, tries_used, _ in found} == {("queued", 0)}, found
+    assert any("The worker was stopped" in log for _, _, log in found), found
+    return sessions
+
+
 def broker_stopped(site, moment):
     with _at_work(site, moment) as sessions:
         site.stop("redis")
@@ -140,6 +157,7 @@ def serve_killed(site, moment):
 TEAM_FAULTS = (
     job_process_killed,
     worker_killed,
+    worker_stopped_politely,
     broker_stopped,
     broker_emptied,
     database_restarted,

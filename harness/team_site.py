@@ -106,7 +106,7 @@ class TeamSite:
         path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
         return (
             {name: here.get(name, value) for name, value in stated.items()}
-            | {"PATH": path}
+            | {"PATH": path, "VLBIHUB_STOP_GRACE_S": "2"}
             | self._more_environment
         )
 

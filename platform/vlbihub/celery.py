@@ -1,4 +1,4 @@
-"""The Celery application. Its two tasks are in `vlbihub.jobs.tasks`."""
+"""The Celery application. Its one task is in `vlbihub.jobs.tasks`."""
 
 import os
 

@@ -30,8 +30,10 @@ if IS_HTTPS:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = ["^healthz$"]
-    SECURE_HSTS_SECONDS = 365 * 24 * 3600
-    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    SECURE_HSTS_SECONDS = given.hsts_days * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS, SECURE_HSTS_PRELOAD = given.hsts_subdomains, given.hsts_preload
+    # These want both always on, but they bind other hosts of the domain, which is for its owner to decide.
+    SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
 
 MAX_UPLOAD_BYTES = given.max_upload_mb * 2**20
 DATA_UPLOAD_MAX_NUMBER_FILES = 1000
@@ -41,6 +43,7 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * 2**20
 JOB_LIMIT_S = given.job_minutes * 60
 JOB_LIMIT_BYTES = given.job_memory_mb * 2**20
 HEARTBEAT_S = given.heartbeat_s
+STOP_GRACE_S = given.stop_grace_s
 MIRROR_URL = given.mirror
 
 SITE_APPS = [
@@ -60,6 +63,7 @@ SITE_APPS = [
     "frames",
     "reviews",
     "nightly",
+    "retention",
     "demo",
 ]
 INSTALLED_APPS = [
@@ -199,9 +203,6 @@ CELERY_TASK_DEFAULT_QUEUE = "interactive"
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
-CELERY_BEAT_SCHEDULE = {
-    "tick": {"task": "vlbihub.tick", "schedule": 2 * HEARTBEAT_S, "options": {"expires": 60}}
-}
 
 LOGGING = {
     "version": 1,

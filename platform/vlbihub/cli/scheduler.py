@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     open_team_site()
     # These need Django to be set up.
-    from vlbihub.server.services import run_scheduler
+    from vlbihub.jobs.scheduler import run_scheduler
     from vlbihub.server.supervisor import supervise
 
     supervise({"scheduler": run_scheduler}, partial(print, "The scheduler is running.", flush=True))

@@ -36,20 +36,24 @@ def _serve(listener: socket.socket, arguments: argparse.Namespace, embedded: Emb
     from vlbihub.accounts.first_account import setup_link
     from vlbihub.demo.building import demo_project
     from vlbihub.jobs.queueing import QUEUES
-    from vlbihub.jobs.recovery import recover_all
+    from vlbihub.jobs.recovery import hand_back, recover_all
+    from vlbihub.jobs.scheduler import run_scheduler
     from vlbihub.server import services
+    from vlbihub.server.connections import affordable_processes
     from vlbihub.server.supervisor import supervise
 
     if embedded:
         recover_all()
     if arguments.demo and setup_link():
         demo_project()
+    processes = affordable_processes(arguments.workers, len(QUEUES), is_demanded=False)
     supervise(
         {
             "web server": services.web_server(listener),
-            **services.workers(QUEUES, arguments.workers),
-            "scheduler": services.run_scheduler,
+            **services.workers(QUEUES, processes),
+            "scheduler": run_scheduler,
         },
         on_started=partial(print, services.greeting(), flush=True),
         watch=embedded.ensure_running if embedded else None,
     )
+    hand_back()

@@ -11,9 +11,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--processes",
         type=count,
-        default=usable_cores(),
         metavar="N",
-        help="jobs that run at once in each queue (default: the number of cores)",
+        help="jobs that run at once in each queue (default: the cores, as far as connections suffice)",
     )
     parser.add_argument("--queue", choices=("interactive", "batch"), help="serve only this queue")
 
@@ -22,9 +21,14 @@ def run(arguments: argparse.Namespace) -> int:
     open_team_site()
     # These need Django to be set up.
     from vlbihub.jobs.queueing import QUEUES
+    from vlbihub.jobs.recovery import hand_back
     from vlbihub.server import services
+    from vlbihub.server.connections import affordable_processes
     from vlbihub.server.supervisor import supervise
 
-    workers = services.workers([arguments.queue] if arguments.queue else QUEUES, arguments.processes)
-    supervise(workers, partial(print, "The worker is running.", flush=True))
+    queues = [arguments.queue] if arguments.queue else QUEUES
+    wanted = arguments.processes or usable_cores()
+    processes = affordable_processes(wanted, len(queues), is_demanded=bool(arguments.processes))
+    supervise(services.workers(queues, processes), partial(print, "The worker is running.", flush=True))
+    hand_back()
     return 0

@@ -1,7 +1,9 @@
 """What holds for every request."""
 
+import re
 from collections.abc import Callable
 from typing import Any
+from urllib.parse import unquote
 
 from django.conf import settings
 from django.contrib.auth.middleware import LoginRequiredMiddleware
@@ -15,6 +17,8 @@ from vlbihub.core.network import client_address
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
+_ENDLESS_NUMBER = re.compile(r"\d{640}")
+"""Python may refuse to make an integer of this many digits."""
 _ENVELOPE_BYTES = 2**16
 """Room for a form's other fields, so that a file of exactly the limit passes."""
 # plotly.js styles its figures inline, and exports images through data: and blob: addresses.
@@ -34,9 +38,11 @@ def content_security_policy(get_response: Handler) -> Handler:
 
 
 def refuse_oversized(get_response: Handler) -> Handler:
-    """Answers from the declared length, before any of the body is read."""
+    """Answers from the address and the declared length, before any of the body is read."""
 
     def check_length(request: HttpRequest) -> HttpResponse:
+        if _ENDLESS_NUMBER.search(unquote(request.get_full_path())):
+            return JsonResponse({"detail": "Nothing has so long a number."}, status=404)
         length = request.META.get("CONTENT_LENGTH") or ""
         if length.isdecimal() and (
             len(length) > 20 or int(length) > settings.MAX_UPLOAD_BYTES + _ENVELOPE_BYTES

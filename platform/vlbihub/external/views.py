@@ -118,7 +118,7 @@ def answer(request: Request, pk: int) -> HttpResponse:
 
 @require_POST
 def save_all(request: Request) -> HttpResponse:
-    ids = [pk for pk in request.POST.getlist("file") if pk.isdecimal()]
+    ids = [pk for pk in request.POST.getlist("file") if pk.isdecimal() and len(pk) < 20]
     ready = ExternalFile.objects.visible_to(request.user, Role.ANALYST).filter(
         pk__in=ids, question__isnull=True
     )

@@ -44,6 +44,7 @@ class Job(models.Model):
     error = models.TextField(blank=True)
     bad_input = models.BooleanField(default=False, help_text="It failed on its input, and not on a bug.")
     attempt = models.PositiveIntegerField(default=0, help_text="Only the latest attempt may write.")
+    worker = models.CharField(max_length=32, default="", help_text="The process tree that last claimed it.")
     workers_lost = models.PositiveIntegerField(default=0)
 
     created_at = models.DateTimeField(auto_now_add=True)

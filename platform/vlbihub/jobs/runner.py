@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 import traceback
+import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -16,6 +17,8 @@ from estimation.errors import InputError
 from vlbihub.jobs.log import log_with, storable
 from vlbihub.jobs.models import Job, JobQuerySet, Status
 
+WORKER = uuid.uuid4().hex
+"""Made before the fork, so that a worker's job processes and their supervisor share it."""
 _PROGRESS_INTERVAL_S = 0.25
 logger = logging.getLogger(__name__)
 
@@ -128,6 +131,7 @@ def _claim(job_id: int) -> Job | None:
         Job.objects.filter(pk=job_id).update(
             status=job.status,
             attempt=job.attempt,
+            worker=WORKER,
             started_at=Now(),
             heartbeat_at=Now(),
             log=log_with("Started."),

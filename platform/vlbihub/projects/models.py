@@ -3,6 +3,7 @@ from typing import ClassVar, Self, TypeVar
 from django.contrib.auth.models import AnonymousUser
 from django.core.exceptions import PermissionDenied
 from django.db import models, transaction
+from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
@@ -36,7 +37,10 @@ class InProject(models.QuerySet[Row]):
 
     def get_for(self, user: User | AnonymousUser, pk: int | str, role: Role = Role.VIEWER) -> Row:
         """One row. An outsider gets 404, and a member whose role is too low 403."""
-        row = get_object_or_404(self.visible_to(user), pk=pk)
+        try:
+            row = get_object_or_404(self.visible_to(user), pk=pk)
+        except ValueError:  # No number, or one of thousands of digits.
+            raise Http404 from None
         if role != Role.VIEWER and not self.visible_to(user, role).filter(pk=pk).exists():
             raise PermissionDenied(f"This needs the {role} role in the project.")
         return row

@@ -33,10 +33,14 @@ class Environment(BaseModel):
     mail_from: str = "vlbihub@localhost"
     mirror: str | None = None
     debug: bool = False
-    # PostgreSQL holds at most 1 GB in a field.
+    hsts_days: int = Field(default=365, ge=0)
+    hsts_subdomains: bool = False
+    hsts_preload: bool = False
     max_upload_mb: int = Field(default=500, ge=1, le=1000)
     job_minutes: float = Field(default=240, gt=0)
     job_memory_mb: int = Field(default=8192, ge=512)
+    # Short of the 10 s after which `docker stop` kills, so that unfinished jobs are handed back in time.
+    stop_grace_s: float = Field(default=4, ge=0)
     heartbeat_s: float = Field(default=5, gt=0)
 
     @classmethod

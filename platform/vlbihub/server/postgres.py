@@ -20,7 +20,7 @@ from urllib.parse import quote
 import psutil
 
 from estimation.errors import InputError
-from vlbihub.server.postgres_programs import run_program, server_account
+from vlbihub.server.postgres_programs import MAJOR_VERSION, run_program, server_account
 
 _SOCKET = ".s.PGSQL.5432"
 _LONGEST_SOCKET_PATH = 100
@@ -68,6 +68,7 @@ class EmbeddedPostgres:
         with self._turn():
             if not (self.folder / "PG_VERSION").exists():
                 self._create()
+            self._check_version()
             deadline = time.monotonic() + _PATIENCE_S
             while not self._is_ready():
                 if time.monotonic() > deadline:
@@ -110,6 +111,15 @@ class EmbeddedPostgres:
         except subprocess.CalledProcessError as error:
             raise InputError(f"No database can be made in {self.folder}: {error.stderr.strip()}") from None
         draft.rename(self.folder)
+
+    def _check_version(self) -> None:
+        found = (self.folder / "PG_VERSION").read_text(errors="replace").strip()
+        if found != MAJOR_VERSION:
+            raise InputError(
+                f"The database in {self.folder} is of PostgreSQL {found[:10]}, and this release has "
+                f"PostgreSQL {MAJOR_VERSION}. Nothing was changed. Run `vlbihub backup FILE` with the "
+                "release that made it, and then `vlbihub restore FILE --data-dir NEW_FOLDER` with this one."
+            )
 
     def _start(self) -> None:
         options = (f"--options={_SERVER_OPTIONS}", "--log=log", f"--timeout={_PATIENCE_S}")

@@ -10,12 +10,12 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from multiprocessing.process import BaseProcess
 
+from django.conf import settings
 from django.db import connections
 
 Service = Callable[[], None]
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-_GRACE_S = 4.0
 _WATCH_INTERVAL_S = 2.0
 logger = logging.getLogger(__name__)
 
@@ -77,7 +77,7 @@ def _die_with(supervisor_pid: int) -> None:
 def _stop(processes: list[BaseProcess]) -> None:
     for process in processes:
         process.terminate()
-    deadline = time.monotonic() + _GRACE_S
+    deadline = time.monotonic() + settings.STOP_GRACE_S
     for process in processes:
         process.join(max(0.0, deadline - time.monotonic()))
         _kill_group(process)

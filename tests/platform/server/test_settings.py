@@ -1,7 +1,9 @@
 import os
+import runpy
 import secrets
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -10,6 +12,7 @@ from django.core.management import call_command
 from estimation.errors import InputError
 from vlbihub.cli import main
 from vlbihub.server.environment import Environment
+from vlbihub.server.postgres import EmbeddedPostgres
 
 PRODUCTION = {
     "DATABASE_URL": "postgresql://vlbihub@127.0.0.1/vlbihub",
@@ -55,3 +58,36 @@ def test_a_bad_setting_is_named_and_its_value_is_not_shown(name, value):
 def test_the_migrations_match_the_models(db, settings):
     settings.MIGRATION_MODULES = {}
     call_command("makemigrations", check=True, dry_run=True)
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        ({}, (365 * 86_400, False, False)),
+        ({"DAYS": "2", "SUBDOMAINS": "1", "PRELOAD": "1"}, (172_800, True, True)),
+    ],
+)
+def test_hsts_binds_other_hosts_only_when_asked(given, expected, monkeypatch):
+    for name, value in (PRODUCTION | {f"VLBIHUB_HSTS_{key}": text for key, text in given.items()}).items():
+        monkeypatch.setenv(name, value)
+    found = runpy.run_path(find_spec("vlbihub.settings").origin)
+    assert (
+        tuple(found[f"SECURE_HSTS_{name}"] for name in ("SECONDS", "INCLUDE_SUBDOMAINS", "PRELOAD"))
+        == expected
+    )
+
+
+def test_a_database_of_another_postgresql_is_left_alone_and_the_way_on_is_named(tmp_path):
+    (tmp_path / "postgres").mkdir()
+    (tmp_path / "postgres/PG_VERSION").write_text("16\n")
+    with pytest.raises(InputError, match=r"of PostgreSQL 16.*vlbihub backup.*vlbihub restore"):
+        EmbeddedPostgres(tmp_path / "postgres")
+    assert [file.name for file in (tmp_path / "postgres").iterdir()] == ["PG_VERSION"]
+
+
+@pytest.mark.parametrize(
+    "address", ["/api/sessions/{}/", "/sessions/{}/", "/api/solutions/?session={}", "/loading/?project={}"]
+)
+def test_an_id_of_5000_digits_is_not_found(address, client_of, analyst):
+    assert client_of(analyst).get(address.format("9" * 5000)).status_code == 404
+    assert client_of(analyst).post("/external/upload/", {"project": "9" * 5000}).status_code == 404

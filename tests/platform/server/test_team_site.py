@@ -9,7 +9,7 @@ import pytest
 
 from harness.faults import TEAM_FAULTS, audit
 from harness.simulated import small_ngs
-from harness.team_site import COMPOSE, TeamSite
+from harness.team_site import COMPOSE, TeamSite, query
 from harness.web_client import fetch, upload, wait_until
 
 SITE_SERVICES = ("web", "worker", "scheduler")
@@ -57,6 +57,28 @@ def test_the_batch_gives_way_to_an_analyst_s_jobs(site):
 def test_no_job_is_lost_or_doubled(site, fault):
     outcome = audit(site, fault(site, "storing"))
     assert (outcome.lost, outcome.doubled) == (0, 0), site.log()
+
+
+def test_the_tick_needs_no_worker(site):
+    """With none running, and so with all of them busy, an abandoned job is still taken back."""
+    site.stop("worker")
+    session = upload(site.url, site.token, small_ngs() + b"\n")
+    abandon = "UPDATE jobs_job SET status = 'running', heartbeat_at = '2000-01-01' WHERE status = 'queued'"
+    assert query(site, f"{abandon} RETURNING id")
+    wait_until(lambda: not query(site, "SELECT FROM jobs_job WHERE status = 'running'"), site.log)
+    site.start("worker")
+    assert audit(site, [session]).lost == 0
+
+
+def test_a_worker_asks_for_no_more_connections_than_there_are(site):
+    refused = site.run("worker", ["vlbihub", "worker", "--processes", "100"])
+    assert refused.returncode == 2
+    assert "300 connections suffice for" in refused.stderr
+
+
+def test_compose_waits_longer_than_a_worker_does():
+    worker = COMPOSE["services"]["worker"]
+    assert int(worker["stop_grace_period"][:-1]) >= int(worker["environment"]["VLBIHUB_STOP_GRACE_S"]) + 10
 
 
 def test_no_container_has_root_a_built_in_secret_or_no_health_check():

@@ -1,0 +1,1 @@
+"""How long a project keeps its superseded solutions, and their removal after that."""
