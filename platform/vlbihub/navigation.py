@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from vlbihub.accounts.models import User
 from vlbihub.jobs.models import Job
+from vlbihub.manual.topics import topic_of
 from vlbihub.reviews.models import Notification, Review
 
 register = template.Library()
@@ -54,3 +55,9 @@ def navigation(context: template.Context) -> dict[str, object]:
     place = context.get("navigation_path") or request.path
     current = max(filter(place.startswith, urls), key=len, default="")
     return {"links": links, "current": current, "at_home": place == "/", "user": request.user}
+
+
+@register.simple_tag(takes_context=True)
+def manual_url(context: template.Context) -> str:
+    match = context["request"].resolver_match
+    return reverse("manual:page", args=[topic_of(match.view_name if match else "")])

@@ -64,6 +64,7 @@ SITE_APPS = [
     "reviews",
     "nightly",
     "retention",
+    "manual",
     "demo",
 ]
 INSTALLED_APPS = [

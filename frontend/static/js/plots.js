@@ -1,8 +1,11 @@
 // Draws every {% plot %}. plotly.js is large, so it is fetched only by pages that have one.
 // After each drawing the element fires "plot:drawn"; `element.on("plotly_…")` is available from then on.
 
+import { darkScheme, themed } from "./plot-theme.js";
+
 let plotlyLoaded;
 const latestRequest = new WeakMap();
+const latestFigure = new WeakMap();
 
 export function loadPlotly() {
   plotlyLoaded ??= new Promise((resolve, reject) => {
@@ -27,6 +30,7 @@ export async function refresh(element, parameters = {}) {
 
 export async function draw(element, figure) {
   const Plotly = await loadPlotly();
+  latestFigure.set(element, figure);
   if (figure.message) {
     Plotly.purge(element);
     const message = Object.assign(document.createElement("div"), { className: "plot-message" });
@@ -43,7 +47,8 @@ export async function draw(element, figure) {
   element.style.minHeight = element.style.height = `${height}px`;
   // A finger should scroll the page, until a tool is chosen from the plot's own bar.
   const touch = matchMedia("(pointer: coarse)").matches ? { dragmode: false } : {};
-  await Plotly.react(element, figure.data, { ...figure.layout, ...touch, height, autosize: true }, {
+  const { data, layout } = themed(figure);
+  await Plotly.react(element, data, { ...layout, ...touch, height, autosize: true }, {
     responsive: true,
     displaylogo: false,
     showSendToCloud: false,
@@ -77,6 +82,11 @@ document.addEventListener("change", ({ target }) => {
   if (!controls) return;
   for (const element of document.querySelectorAll(".plot")) {
     if (element.dataset.controls === controls) refresh(element);
+  }
+});
+darkScheme.addEventListener("change", () => {
+  for (const element of document.querySelectorAll(".plot")) {
+    if (latestFigure.has(element)) draw(element, latestFigure.get(element));
   }
 });
 document.addEventListener("htmx:afterSettle", drawNew);

@@ -16,10 +16,16 @@ def test_the_wheel_holds_every_module_template_style_and_script(tmp_path):
         )
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, source)
+    # As in a checkout, the manual is reached through a link.
+    (source / "frontend" / "manual").rename(source / "docs")
     copies = [source / package.relative_to(ROOT) for package in PACKAGES]
     expected = {
         str(file.relative_to(copy.parent)) for copy in copies for file in copy.rglob("*") if file.is_file()
     }
+    expected |= {
+        f"frontend/manual/{page.relative_to(source / 'docs')}" for page in source.glob("docs/**/*.*")
+    }
+    (source / "frontend" / "manual").symlink_to("../docs")
 
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, source]
     built = subprocess.run(build, capture_output=True, text=True)

@@ -1,0 +1,1 @@
+"""Serves the manual, whose pages are the Markdown files of docs/."""

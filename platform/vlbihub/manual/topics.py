@@ -1,0 +1,28 @@
+"""Which page of the manual explains each page of the site."""
+
+INDEX = "index"
+TOPICS = {
+    "accounts": "first-steps",
+    "accounts:tokens": "api",
+    "campaigns": "campaigns",
+    "comparisons": "comparisons",
+    "dashboard": "first-steps",
+    "editing": "editing",
+    "external": "comparisons",
+    "frames": "frames",
+    "jobs": "first-steps",
+    "loading": "frames",
+    "nightly": "nightly",
+    "noise": "noise",
+    "projects": "first-steps",
+    "realtime": "editing",
+    "reference": "reference-data",
+    "reviews": "review",
+    "sessions": "first-steps",
+    "solutions": "first-steps",
+}
+"""By a route's name, or else by its app's."""
+
+
+def topic_of(view_name: str) -> str:
+    return TOPICS.get(view_name) or TOPICS.get(view_name.partition(":")[0], INDEX)
