@@ -1,86 +1,86 @@
-"""Coordinates and Earth orientation: their normal equations, the final datum, and their totals."""
+"""Coordinates under their final datum, and the totals of all geodetic constants."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import Enum, auto
 
 import numpy as np
 
 from estimation.arrays import Floats, Ints
-from estimation.epochs import after_days
 from estimation.filters.problem import Estimate
 from estimation.session.analysis import Analysis
-from estimation.session.datum import datum_candidates, datum_constraints, misfit_station
+from estimation.session.datum import datum_candidates, fewest_datum_stations, misfit_station
+from estimation.session.geodetic_equations import Adjustment, GeodeticEquations
+from estimation.session.header_datum import header_is_current, tied_to_iers
 from estimation.session.parameters.group import Label
-from estimation.session.parameters.kinds import AXES, EOP_KINDS, EOP_RATES, SOURCE_AXES, Kind
+from estimation.session.parameters.kinds import AXES, EOP_KINDS, EOP_RATES, SOURCE_AXES
 from estimation.session.parameters.model import Model
-from estimation.session.solution import Constants, EarthOrientation, Parameter
-from estimation.timeseries import Series
+from estimation.session.solution import Constants, Parameter
 from estimation.units import RAD_PER_MAS
+
+
+class Basis(Enum):
+    """What gives the network its place and its orientation."""
+
+    FRAME = auto()
+    HEADER = auto()
+    """The header's positions: they are up to date, or the settings leave no other choice."""
+    IERS = auto()
+    """The IERS series gives the orientation, and the header's heights the origin."""
 
 
 @dataclass(frozen=True)
 class Frame:
-    constants: Constants
+    adjustment: Adjustment
+    basis: Basis
     datum: Ints
-    shift_m: Floats
-    """(stations taking part, 3), from the a priori positions."""
-    covariance_m2: Floats
-    notices: tuple[str, ...]
+    misfits: dict[int, str] = field(default_factory=dict)
+    """Why stations were left out of the datum."""
+    height_doubt_m: Floats | float = 0.0
+    """By station taking part: how far an origin from the header may move its height."""
+
+    @property
+    def constants(self) -> Constants:
+        adjustment, equations = self.adjustment, self.adjustment.equations
+        apriori, normal = _apriori_values(equations.analysis), equations.normal
+        return Constants(
+            tuple(Parameter(label.kind.value, label.owner, apriori[label]) for label in equations.labels),
+            adjustment.correction,
+            adjustment.root @ adjustment.root.T,
+            normal.matrix,
+            normal.vector,
+            adjustment.constraints,
+            normal.square_sum,
+        )
 
 
 def realise_frame(analysis: Analysis, model: Model, estimate: Estimate) -> Frame:
     """Apply the datum, less the stations that do not fit it. Processes and residuals do not depend on it."""
-    kept = np.array([label.kind.geodetic for label in model.constants], dtype=bool)
-    labels = [label for label, keep in zip(model.constants, kept, strict=True) if keep]
-    normal = estimate.normal.reduced(kept, model.constant_sigma)
-    coordinates = [Label(axis, analysis.names[station]) for station in analysis.stations for axis in AXES]
-    selector = np.array([[label == wanted for label in labels] for wanted in coordinates], dtype=float)
-    datum, notices = datum_candidates(analysis), []
+    equations, datum = GeodeticEquations.of(analysis, model, estimate), datum_candidates(analysis)
+    in_frame = analysis.delays.apriori.station_in_frame
+    if analysis.settings.coordinates == "fixed":
+        basis = Basis.FRAME if in_frame[analysis.stations].all() else Basis.HEADER
+        return Frame(equations.solve(equations.constraints()), basis, datum)
+    if in_frame[datum].sum() >= fewest_datum_stations(analysis):
+        return _without_net_motion(equations, datum, Basis.FRAME)
+    frame = _without_net_motion(equations, datum, Basis.HEADER)
+    chosen = np.isin(np.array(analysis.names)[datum], analysis.settings.datum_stations).all()
+    if chosen or header_is_current(frame.adjustment):
+        return frame
+    adjustment, gives_origin, doubt_m = tied_to_iers(equations)
+    return Frame(adjustment, Basis.IERS, analysis.stations[gives_origin], height_doubt_m=doubt_m)
+
+
+def _without_net_motion(equations: GeodeticEquations, datum: Ints, basis: Basis) -> Frame:
+    analysis, misfits = equations.analysis, {}
     while True:
-        constraints = np.diag(model.constant_sigma[kept] ** -2) + datum_constraints(analysis, labels, datum)
-        correction, root = normal.solve(constraints)
-        shift_m, position_root = (selector @ correction).reshape(-1, 3), selector @ root
-        sigma_m = np.linalg.norm(position_root.reshape(len(shift_m), -1), axis=1)
-        member = np.isin(analysis.stations, datum)
-        misfit = misfit_station(analysis, datum, shift_m[member], sigma_m[member])
-        if misfit is None:
-            break
-        datum = datum[datum != misfit[0]]
-        notices.append(f"{analysis.names[misfit[0]]} is left out of the datum: {misfit[1]}.")
-    apriori = _apriori_values(analysis)
-    parameters = tuple(Parameter(label.kind.value, label.owner, apriori[label]) for label in labels)
-    constants = Constants(
-        parameters, correction, root @ root.T, normal.matrix, normal.vector, constraints, normal.square_sum
-    )
-    return Frame(constants, datum, shift_m, position_root @ position_root.T, tuple(notices))
-
-
-def earth_orientation(
-    analysis: Analysis, model: Model, estimate: Estimate, constants: Constants
-) -> EarthOrientation:
-    def corrections(kinds: Sequence[Kind | None]) -> Floats:
-        places = [constants.index(kind) if kind else None for kind in kinds]
-        return np.array(
-            [
-                (0, 0) if i is None else (constants.correction[i], constants.covariance[i, i] ** 0.5)
-                for i in places
-            ]
-        ).T
-
-    offset, sigma = corrections(EOP_KINDS)
-    rate, rate_sigma = corrections([EOP_RATES.get(kind) for kind in EOP_KINDS])
-    epochs = after_days(analysis.origin, model.problem.epochs)
-    series = {
-        kind.series: Series(
-            epochs,
-            offset[i] + estimate.state[:, process],
-            np.hypot(sigma[i], estimate.state_sigma[:, process]),
+        adjustment, member = equations.solve(equations.constraints(datum)), np.isin(analysis.stations, datum)
+        misfit = misfit_station(
+            analysis, datum, adjustment.shift_m[member], adjustment.position_sigma_m[member]
         )
-        for i, kind in enumerate(EOP_KINDS)
-        if (process := model.process_index.get(Label(kind))) is not None
-    }
-    apriori = analysis.delays.apriori
-    return EarthOrientation(apriori.eop + offset, sigma, apriori.eop_rate_per_day + rate, rate_sigma, series)
+        if misfit is None:
+            return Frame(adjustment, basis, datum, misfits)
+        datum = datum[datum != misfit[0]]
+        misfits[misfit[0]] = misfit[1]
 
 
 def _apriori_values(analysis: Analysis) -> dict[Label, float]:

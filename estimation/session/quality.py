@@ -15,9 +15,6 @@ _LEAST_KEPT = 0.7
 _LEAST_KEPT_OF_ALL = 0.4
 _WORST_POSITION_M = 0.1
 _FEWEST_PER_STATION = 5
-_ERRATIC_CLOCK_M2_PER_DAY = 1.0
-_NOISY_M = 0.01
-_NOISY_RATIO = 4.0
 
 
 def weighted_rms(values: Floats, sigma: Floats) -> float:
@@ -46,24 +43,3 @@ def reasons_for_doubt(
     if sigma_m > _WORST_POSITION_M:
         reasons.append(f"The typical station's position is only known to {sigma_m:.2f} m.")
     return tuple(reasons)
-
-
-def clock_warnings(analysis: Analysis) -> list[str]:
-    """Tuning absorbs a bad clock, which keeps it from the other stations but must not hide it."""
-    return [
-        f"The clock of {analysis.names[station]} wanders by {psd**0.5:.1f} m a day against the reference. "
-        "It is faulty or has an unmarked break, and the station's height and wet delays are weak."
-        for station in analysis.stations
-        if (psd := analysis.noise.clock_psd[station]) > _ERRATIC_CLOCK_M2_PER_DAY
-    ]
-
-
-def noise_warnings(analysis: Analysis) -> list[str]:
-    """Nor must it hide a bad instrument, whose errors are seldom white."""
-    noise_m = np.sqrt(analysis.noise.shared_variance[analysis.stations])
-    return [
-        f"The delays of {analysis.names[station]} are noisy by {1000 * own_m:.0f} mm on all its baselines. "
-        "If that follows the pointing, its position and wet delays are worse than their sigmas."
-        for station, own_m in zip(analysis.stations, noise_m, strict=True)
-        if own_m > max(_NOISY_M, _NOISY_RATIO * np.median(noise_m))
-    ]

@@ -1,21 +1,23 @@
 """An estimate in the user's terms."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from estimation.arrays import Bools, Floats
 from estimation.filters.problem import Estimate
-from estimation.findings import ranked
+from estimation.findings import Finding
 from estimation.session.analysis import Analysis
-from estimation.session.geodetic_results import Frame, earth_orientation, realise_frame
+from estimation.session.geodetic_results import Frame, realise_frame
+from estimation.session.orientation import best_orientation, free_orientation
 from estimation.session.parameters.clocks import break_label, estimable_breaks
 from estimation.session.parameters.kinds import Family, Kind
 from estimation.session.parameters.loading import loading_vectors
 from estimation.session.parameters.model import Model
-from estimation.session.quality import clock_warnings, noise_warnings, reasons_for_doubt, weighted_rms
+from estimation.session.quality import reasons_for_doubt, weighted_rms
 from estimation.session.solution import EstimatedBreak, Residuals, Solution, StationResult
+from estimation.session.verdict.findings import findings_on
 from estimation.timeseries import Series
 from estimation.units import PS_PER_M
 
@@ -31,6 +33,9 @@ def assemble(analysis: Analysis, model: Model, estimate: Estimate, timing_s: Map
     stations = tuple(
         _station(analysis, model, estimate, frame, residuals, i) for i in range(len(analysis.stations))
     )
+    eop, covariance_m2 = best_orientation(frame, model, estimate), frame.adjustment.position_covariance_m2
+    poor_because = reasons_for_doubt(analysis, residuals, covariance_m2)
+    findings = findings_on(frame, stations, eop, poor_because)
     return Solution(
         session=analysis.session.name,
         estimator=analysis.settings.estimator,
@@ -39,9 +44,9 @@ def assemble(analysis: Analysis, model: Model, estimate: Estimate, timing_s: Map
         end=epochs.max(),
         epoch=analysis.delays.apriori.epoch,
         stations=stations,
-        position_covariance_m2=frame.covariance_m2,
+        position_covariance_m2=covariance_m2,
         constants=replace(frame.constants, loading_vectors=loading_vectors(model, estimate.normal)),
-        eop=earth_orientation(analysis, model, estimate, frame.constants),
+        eop=eop,
         residuals=residuals,
         wrms_ps=_wrms_ps(residuals, analysis.used),
         chi_square_per_dof=float(chi_square_per_dof),
@@ -52,19 +57,22 @@ def assemble(analysis: Analysis, model: Model, estimate: Estimate, timing_s: Map
             for i in model.constants_of(Kind.EXTERNAL_BIAS)
         },
         decisions=analysis.decisions,
-        poor_because=reasons_for_doubt(analysis, residuals, frame.covariance_m2),
-        notices=(
-            *analysis.notices,
-            *frame.notices,
-            *clock_warnings(analysis),
-            *noise_warnings(analysis),
-            *_external_notices(analysis, model),
-        ),
+        poor_because=poor_because,
+        notices=_notices(analysis, model, frame, findings[len(poor_because) :]),
         models=analysis.delays.models,
         references=analysis.delays.references,
         timing_s=timing_s,
-        findings=ranked(analysis.findings),
+        findings=findings,
+        free_eop=free_orientation(frame, model, estimate),
+        eop_predicted=analysis.delays.apriori.iers.predicted,
     )
+
+
+def _notices(analysis: Analysis, model: Model, frame: Frame, findings: Sequence[Finding]) -> tuple[str, ...]:
+    """The findings' texts come first, for programs that know only notices."""
+    misfits = (f"{analysis.names[i]} is left out of the datum: {why}." for i, why in frame.misfits.items())
+    texts = (finding.text for finding in findings)
+    return tuple(dict.fromkeys([*texts, *analysis.notices, *misfits, *_external_notices(analysis, model)]))
 
 
 def _wrms_ps(residuals: Residuals, rows: Bools) -> float:
@@ -95,7 +103,7 @@ def _station(
     apriori_m, rows = analysis.delays.apriori.station_position_m[station], analysis.involving(station)
     return StationResult(
         name=analysis.names[station],
-        position_m=apriori_m + frame.shift_m[place],
+        position_m=apriori_m + frame.adjustment.shift_m[place],
         apriori_position_m=apriori_m,
         in_datum=station in frame.datum and analysis.settings.coordinates != "fixed",
         n_observations=int(rows.sum()),

@@ -90,6 +90,8 @@ class EarthOrientation:
     join those of the constant and of the walk as if independent, and so grow too large towards the ends."""
     correlation: Floats | None = None
     """(5, 5), of the values; zero for a fixed one. Results of release 1.0.0 have it only in `constants`."""
+    tied_to_iers: bool = False
+    """Whether the pole and UT1 are the IERS series' own, for want of a frame. The rest is estimated."""
 
 
 @dataclass(frozen=True)
