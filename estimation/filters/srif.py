@@ -25,7 +25,7 @@ from estimation.filters.problem import Estimate, NormalEquations, Problem
 _WAITING_ROWS = 96
 """Observations wait below the states' rows until there are this many, since one large update is quicker."""
 _STRETCH_EPOCHS = 64
-_KEPT_BYTES = 200e6
+KEPT_BYTES = 200e6
 """Beyond this, links are dropped, and made again from a checkpoint when the smoother reaches them."""
 
 
@@ -77,7 +77,7 @@ class _Filter:
             self.states, of_constants, links = self._run(epochs, checkpoint)
             self.constants = absorb(self.constants, of_constants)
             kept_bytes += sum(link.rest.nbytes + 4 * link.pivots.nbytes for _, made in links for link in made)
-            self._stretches.append((epochs, checkpoint, links if kept_bytes < _KEPT_BYTES else None))
+            self._stretches.append((epochs, checkpoint, links if kept_bytes < KEPT_BYTES else None))
 
     def links_backwards(self) -> Iterator[tuple[int, list[_Link]]]:
         while self._stretches:

@@ -23,7 +23,8 @@ from scipy.linalg.blas import dtrmm
 
 from estimation.arrays import Floats
 from estimation.filters.blas import add_inner, add_outer, add_product, times_upper
-from estimation.filters.kalman.forward import Block, ForwardPass, Stretch
+from estimation.filters.dynamics import Dynamics
+from estimation.filters.kalman.forward import Block, Stretch
 
 
 @dataclass(frozen=True)
@@ -95,8 +96,8 @@ class Recursion:
     `root` · `root`ᵀ is the constants' covariance, and `root` must be upper triangular.
     """
 
-    def __init__(self, forward: ForwardPass, constant: Floats, root: Floats) -> None:
-        self._dynamics, size = forward.dynamics, forward.dynamics.size
+    def __init__(self, dynamics: Dynamics, constant: Floats, root: Floats) -> None:
+        self._dynamics, size = dynamics, dynamics.size
         self.mixing = np.block([[root, -constant[:, None]], [np.zeros((1, len(root))), np.ones((1, 1))]])
         """Upper triangular: takes the forward pass's columns to this one's."""
         self._adjoint, self._information = np.zeros((size, len(self.mixing))), np.zeros((size, size))

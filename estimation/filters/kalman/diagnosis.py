@@ -74,7 +74,7 @@ def _tests(forward: ForwardPass, constant: Floats, root: Floats) -> tuple[Scores
     """The scores of the rows, of the shared noises and of the steps, and the smoothed states."""
     problem, reduction, size = forward.problem, forward.reduction, forward.dynamics.size
     recursion, n_epochs, n_reduced = (
-        Recursion(forward, constant, root),
+        Recursion(forward.dynamics, constant, root),
         len(problem.epochs),
         len(reduction.epoch),
     )

@@ -36,7 +36,7 @@ _BLOCK_EPOCHS = 128
 _BLOCK_FADING = 2.0
 """A state decays by at most e⁻² inside a block, so that its scaled variance costs under two digits."""
 _STRETCH_ROWS = 512
-_KEPT_BYTES = 200e6
+KEPT_BYTES = 200e6
 """Beyond this, stretches are dropped and filtered again when the backward pass reaches them."""
 
 
@@ -80,7 +80,7 @@ class ForwardPass:
 
         `reduction` may be that of a problem which differs only in its values and constants.
         """
-        self.problem, self._room_bytes = problem, _KEPT_BYTES * keep
+        self.problem, self._room_bytes = problem, KEPT_BYTES * keep
         self.dynamics, self.reduction = problem.dynamics(), reduction or Reduction(problem)
         size, n_rows = self.dynamics.size, len(problem.value)
         value = csr_array(np.where(problem.used, problem.value, 0)[:, None])

@@ -18,7 +18,7 @@ def smooth(problem: Problem) -> Estimate:
 
 def smoothed_states(forward: ForwardPass, constant: Floats, root: Floats) -> tuple[Floats, Floats]:
     """The states and their sigmas, (epochs, states), for constants and a root as in `Recursion`."""
-    recursion, size = Recursion(forward, constant, root), forward.dynamics.size
+    recursion, size = Recursion(forward.dynamics, constant, root), forward.dynamics.size
     state, variance = np.empty((2, len(forward.problem.epochs), size))
     for stretch in forward.stretches_backwards():
         for tested in recursion.through(stretch):

@@ -43,7 +43,7 @@ def test_jumps_add_process_noise():
 def test_filtering_stretches_again_changes_nothing(monkeypatch):
     problem = random_problem(3, PROCESSES["mixed"])
     monkeypatch.setattr(forward, "_STRETCH_ROWS", 7)
-    monkeypatch.setattr(forward, "_KEPT_BYTES", 3000)
+    monkeypatch.setattr(forward, "KEPT_BYTES", 3000)
     assert_same_estimate(smooth(problem), dense_solution(problem))
 
 

@@ -54,7 +54,7 @@ def test_jumps_add_process_noise():
 
 def test_small_updates_and_checkpoints_change_nothing(monkeypatch):
     problem = seldom_observed(random_problem(3, PROCESSES["mixed"]))
-    for name, value in {"_WAITING_ROWS": 2, "_STRETCH_EPOCHS": 4, "_KEPT_BYTES": 5000}.items():
+    for name, value in {"_WAITING_ROWS": 2, "_STRETCH_EPOCHS": 4, "KEPT_BYTES": 5000}.items():
         monkeypatch.setattr(srif, name, value)
     assert_same_estimate(smooth_square_root(problem), dense_solution(problem))
 
