@@ -47,6 +47,9 @@ class Dynamics(Protocol):
     def predict(self, epoch: int, moments: Floats) -> None:
         """Carry [covariance | means], a C-ordered (states, states + columns) array, into an epoch."""
 
+    def transit(self, epoch: int, rows: Floats) -> None:
+        """rows ← T · rows, in place."""
+
     def transit_back(self, epoch: int, rows: Floats) -> None:
         """rows ← Tᵀ · rows, in place."""
 
@@ -79,6 +82,9 @@ class Coupled:
             propagate(moments, self.transition[epoch], self.noise[epoch])
         else:
             moments[:, : self.size] += self.noise[0]
+
+    def transit(self, epoch: int, rows: Floats) -> None:
+        rows[:] = self.transition[epoch] @ rows
 
     def transit_back(self, epoch: int, rows: Floats) -> None:
         rows[:] = self.transition[epoch].T @ rows
@@ -131,13 +137,18 @@ class Independent:
         return Walks(scale, variance)
 
     def predict(self, epoch: int, moments: Floats) -> None:
-        if self._moves:
-            self._transit(epoch, moments)
-            self._transit(epoch, moments[:, : self.size].T)
+        self.transit(epoch, moments)
+        self.transit(epoch, moments[:, : self.size].T)
         if len(self.levels):
             moments[self.levels, self.rates] += self.level_rate_covariance[epoch]
             moments[self.rates, self.levels] += self.level_rate_covariance[epoch]
         moments.reshape(-1)[:: moments.shape[1] + 1] += self.variance[epoch]
+
+    def transit(self, epoch: int, rows: Floats) -> None:
+        if self._moves:
+            rows *= self.decay[epoch, :, None]
+        if len(self.levels):
+            rows[self.levels] += self.step[epoch] * rows[self.rates]
 
     def transit_back(self, epoch: int, rows: Floats) -> None:
         if self._moves:
@@ -147,7 +158,7 @@ class Independent:
 
     def matrices(self, epoch: int) -> tuple[Floats, Floats]:
         transition, noise = np.eye(self.size), np.zeros((self.size, self.size))
-        self._transit(epoch, transition)
+        self.transit(epoch, transition)
         self.predict(epoch, noise)
         return transition, noise
 
@@ -155,11 +166,6 @@ class Independent:
     def _moves(self) -> bool:
         """Whether T is ever anything but the identity."""
         return bool(len(self.levels) or (self.decay != 1).any())
-
-    def _transit(self, epoch: int, rows: Floats) -> None:
-        rows *= self.decay[epoch, :, None]
-        if len(self.levels):
-            rows[self.levels] += self.step[epoch] * rows[self.rates]
 
 
 def dynamics_of(processes: Sequence[Process], time: Floats) -> Independent:

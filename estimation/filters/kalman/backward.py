@@ -32,6 +32,8 @@ class Tested:
     """A block on the way back. N, D and Z hold for known constants; the properties for estimated ones."""
 
     block: Block
+    filtered: Floats
+    """(n, columns): the means after the block's update, for the columns that were asked for."""
     adjoint: Floats
     information: Floats
     gain: Floats
@@ -102,17 +104,22 @@ class Recursion:
         """Upper triangular: takes the forward pass's columns to this one's."""
         self._adjoint, self._information = np.zeros((size, len(self.mixing))), np.zeros((size, size))
 
-    def through(self, stretch: Stretch) -> Iterator[Tested]:
-        """The stretch's blocks, last first. Each is valid until the next is asked for."""
+    def through(self, stretch: Stretch, means: Floats | None = None) -> Iterator[Tested]:
+        """The stretch's blocks, last first. Each is valid until the next is asked for.
+
+        `means` are the last few of this pass's columns at the stretch's start, for `Tested.filtered`.
+        """
         adjoint, information, size = self._adjoint, self._information, self._dynamics.size
         gains = stretch.whitened[:, :size].copy()
         scores = times_upper(stretch.whitened[:, size:].copy(), self.mixing, -1.0)
+        filtered = [] if means is None else list(self._filtered(stretch, means, gains, scores))
         for block in reversed(stretch.blocks):
             if block.walks and (block.walks.scale[-1] != 1).any():
                 scale = block.walks.scale[-1]
                 adjoint *= scale[:, None]
                 information *= scale[:, None] * scale
-            tested = self._tested(block, gains[block.part], scores[block.part])
+            own = filtered.pop() if filtered else adjoint[:, :0]
+            tested = self._tested(block, own, gains[block.part], scores[block.part])
             yield tested
             if len(block.design):
                 add_inner(adjoint, block.design, tested.scores)
@@ -123,7 +130,17 @@ class Recursion:
                 for rows in (adjoint, information, information.T):
                     self._dynamics.transit_back(block.epochs.start, rows)
 
-    def _tested(self, block: Block, gain: Floats, scores: Floats) -> Tested:
+    def _filtered(self, stretch: Stretch, means: Floats, gains: Floats, scores: Floats) -> Iterator[Floats]:
+        """To run the gains again on mixed columns costs less than to keep and mix every block's columns."""
+        for block in stretch.blocks:
+            if block.epochs.start:
+                self._dynamics.transit(block.epochs.start, means)
+            if len(block.design):
+                add_inner(means, gains[block.part], scores[block.part, -means.shape[1] :])
+            yield means
+            means = means * block.walks.scale[-1, :, None] if block.walks else means.copy()
+
+    def _tested(self, block: Block, filtered: Floats, gain: Floats, scores: Floats) -> Tested:
         precision = block.whitener.T @ block.whitener
         if len(gain):
             for rows in (gain, scores):
@@ -131,7 +148,7 @@ class Recursion:
             add_product(scores, gain, self._adjoint, -1.0)
         cross = gain @ self._information
         precision += cross @ gain.T
-        return Tested(block, self._adjoint, self._information, gain, scores, precision, cross)
+        return Tested(block, filtered, self._adjoint, self._information, gain, scores, precision, cross)
 
 
 @cache

@@ -125,9 +125,9 @@ def smooth_about(model: Model, nominal: Floats) -> Smoothed:
         transition[1 : len(epochs) + 1] = forward.transition
         score, precision = np.empty((2, len(forward.innovation)))
         for epoch, tested in zip(epochs[::-1], recursion.through(forward.stretch), strict=True):
-            block, covariance = tested.block, tested.block.moments[:, :size]
+            block, covariance = tested.block, tested.block.covariance
             adjoint[epoch], information[epoch] = tested.adjoint[:, 0], tested.information.diagonal()
-            error[epoch] = block.moments[:, size] + covariance @ adjoint[epoch]
+            error[epoch] = forward.mean[epoch - epochs.start] + covariance @ adjoint[epoch]
             variance[epoch] = covariance.diagonal() - np.vecdot(covariance @ tested.information, covariance)
             score[block.part], precision[block.part] = tested.scores[:, 0], tested.precision.diagonal()
         by_row.append([forward.innovation, score, precision])
@@ -154,6 +154,7 @@ def normal_equations_about(
 
 class _Forward(NamedTuple):
     stretch: Stretch
+    mean: Floats
     transition: Floats
     innovation: Floats
 
@@ -173,12 +174,14 @@ def _predicting(steps: Steps, moments: Floats) -> Iterator[tuple[int, slice]]:
 def _forward(steps: Steps, moments: Floats) -> _Forward:
     whitened, innovation = np.zeros((len(steps.value), moments.shape[1])), steps.value.copy()
     whitened[:, -1] = -steps.value
-    blocks, none = [], np.empty(0, np.intp)
+    blocks, none, mean = [], np.empty(0, np.intp), np.empty_like(steps.defect)
+    start = moments[:, -1:].copy()
     for index, rows in _predicting(steps, moments):
         design, whitener = steps.design[rows], np.eye(rows.stop - rows.start)
         if len(design):
             innovation[rows] -= design @ moments[:, -1]
             whitener = update(moments, design, whitened[rows], whitener)
-        blocks.append(Block(range(index + 1, index + 2), rows, none, None, design, whitener, moments.copy()))
-    stretch = Stretch(slice(len(whitened)), np.empty((len(whitened), 0)), whitened, blocks)
-    return _Forward(stretch, steps.transition, innovation)
+        mean[index], covariance = moments[:, -1], moments[:, :-1].copy()
+        blocks.append(Block(range(index + 1, index + 2), rows, none, None, design, whitener, covariance))
+    stretch = Stretch(slice(len(whitened)), start, np.empty((len(whitened), 0)), whitened, blocks)
+    return _Forward(stretch, mean, steps.transition, innovation)

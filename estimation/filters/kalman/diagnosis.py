@@ -73,25 +73,16 @@ def diagnose(problem: Problem) -> Diagnosis:
 def _tests(forward: ForwardPass, constant: Floats, root: Floats) -> tuple[Scores, Scores, Scores, Floats]:
     """The scores of the rows, of the shared noises and of the steps, and the smoothed states."""
     problem, reduction, size = forward.problem, forward.reduction, forward.dynamics.size
-    recursion, n_epochs, n_reduced = (
-        Recursion(forward.dynamics, constant, root),
-        len(problem.epochs),
-        len(reduction.epoch),
-    )
-    steps, state, combination = (
-        Scores.zeros(n_epochs, size),
-        np.empty((n_epochs, size)),
-        np.append(-constant, 1),
-    )
+    recursion = Recursion(forward.dynamics, constant, root)
+    n_epochs, n_reduced = len(problem.epochs), len(reduction.epoch)
+    steps, state = Scores.zeros(n_epochs, size), np.empty((n_epochs, size))
     score, shared = np.empty(n_reduced), np.empty((n_reduced, problem.shared_design.shape[1]))
     precision, spread = block_pattern(np.diff(reduction.bounds)), np.zeros(len(problem.value))
     net_precision = precision.copy() if len(root) else precision
     for stretch in forward.stretches_backwards():
-        scores, pointers = (
-            np.empty((len(stretch.shared), len(combination))),
-            precision.indptr[stretch.span.start :],
-        )
-        for tested in recursion.through(stretch):
+        scores = np.empty((len(stretch.shared), len(root) + 1))
+        pointers = precision.indptr[stretch.span.start :]
+        for tested in recursion.through(stretch, stretch.means @ recursion.mixing[:, -1:]):
             block = tested.block
             scores[block.part] = tested.scores
             entries = slice(pointers[block.part.start], pointers[block.part.stop])
@@ -99,15 +90,11 @@ def _tests(forward: ForwardPass, constant: Floats, root: Floats) -> tuple[Scores
             precision.data[entries] = tested.precision[same_epoch]
             if len(root):
                 net_precision.data[entries] = tested.net_precision[same_epoch]
-            epochs, scale = (
-                slice(block.epochs.start, block.epochs.stop),
-                block.walks.scale if block.walks else 1,
-            )
+            epochs = slice(block.epochs.start, block.epochs.stop)
+            scale = block.walks.scale if block.walks else 1
             steps.score[epochs] = tested.step_score / scale
             steps.information[epochs] = tested.step_information / scale**2
-            state[epochs] = tested.states(
-                block.moments @ np.concatenate([tested.adjoint[:, -1], combination])
-            )
+            state[epochs] = tested.states(tested.filtered[:, -1] + block.covariance @ tested.adjoint[:, -1])
         score[stretch.span], shared[stretch.span] = scores[:, -1], stretch.shared
         if len(root) and len(scores):
             rows, squares = reduction.row_spread(problem.constant_design, root, stretch.span, scores[:, :-1])

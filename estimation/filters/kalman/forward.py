@@ -50,7 +50,7 @@ class Block(NamedTuple):
     """None for a single epoch."""
     design: Floats
     whitener: Floats
-    moments: Floats
+    covariance: Floats
     """After the update, and still to be multiplied by the last scales."""
 
 
@@ -60,6 +60,8 @@ class Stretch:
 
     span: slice
     """Of the reduced rows."""
+    means: Floats
+    """[A | a] before the first block."""
     shared: Floats
     whitened: Floats
     blocks: list[Block]
@@ -67,9 +69,9 @@ class Stretch:
     @property
     def n_bytes(self) -> int:
         of_blocks = sum(
-            each.design.nbytes + each.whitener.nbytes + each.moments.nbytes for each in self.blocks
+            each.design.nbytes + each.whitener.nbytes + each.covariance.nbytes for each in self.blocks
         )
-        return self.shared.nbytes + self.whitened.nbytes + of_blocks
+        return self.means.nbytes + self.shared.nbytes + self.whitened.nbytes + of_blocks
 
 
 class ForwardPass:
@@ -147,7 +149,7 @@ class ForwardPass:
         designs, shared = equations[:, :size].copy(), equations[:, width:].copy()
         whitened, epoch_of_row, blocks = -equations[:, :width], self.reduction.epoch[span], []
         whitened[:, :size] = 0
-        variances = moments.reshape(-1)[:: width + 1]
+        variances, means = moments.reshape(-1)[:: width + 1], moments[:, size:].copy()
         for (first, last), ends in zip(pairwise(cuts), pairwise((bounds - bounds[0]).tolist()), strict=True):
             dynamics.predict(first, moments)
             if first in jumps:
@@ -162,11 +164,11 @@ class ForwardPass:
             whitener = update(moments, design, rows, noise) if len(rows) else noise
             if walks:
                 variances += walks.variance[-1]
-            blocks.append(Block(epochs, part, epoch, walks, design, whitener, moments.copy()))
+            blocks.append(Block(epochs, part, epoch, walks, design, whitener, moments[:, :size].copy()))
             if walks and (walks.scale[-1] != 1).any():
                 moments *= walks.scale[-1, :, None]
                 moments[:, :size] *= walks.scale[-1]
-        return Stretch(span, shared, whitened, blocks)
+        return Stretch(span, means, shared, whitened, blocks)
 
 
 def _noise(shared: Floats, epoch: Ints) -> Floats:

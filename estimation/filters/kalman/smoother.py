@@ -3,7 +3,7 @@
 import numpy as np
 
 from estimation.arrays import Floats
-from estimation.filters.blas import add_outer, add_product, times_upper
+from estimation.filters.blas import add_outer, add_product
 from estimation.filters.kalman.backward import Recursion, Tested
 from estimation.filters.kalman.forward import ForwardPass
 from estimation.filters.problem import Estimate, Problem
@@ -21,10 +21,8 @@ def smoothed_states(forward: ForwardPass, constant: Floats, root: Floats) -> tup
     recursion, size = Recursion(forward.dynamics, constant, root), forward.dynamics.size
     state, variance = np.empty((2, len(forward.problem.epochs), size))
     for stretch in forward.stretches_backwards():
-        for tested in recursion.through(stretch):
-            block = tested.block
-            covariance = block.moments[:, :size].copy()
-            columns = times_upper(block.moments[:, size:].copy(), recursion.mixing)
+        for tested in recursion.through(stretch, stretch.means @ recursion.mixing):
+            block, covariance, columns = tested.block, tested.block.covariance, tested.filtered
             add_product(columns, covariance, tested.adjoint)
             epochs = slice(block.epochs.start, block.epochs.stop)
             state[epochs] = tested.states(columns[:, -1])
