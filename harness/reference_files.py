@@ -153,13 +153,16 @@ def c04(first_mjd, days=20, xp_arcsec=0.1, ut1_s=lambda mjd: -0.2):
     return "# EOP (IERS) 20 C04\n" + "".join(rows)
 
 
-def finals(first_mjd, days=20, flag="I"):
+def finals(first_mjd, days=20, flag="I", predicted_days=0, predicted_xp_arcsec=0.2):
+    """`predicted_days` follow the `days`."""
+    end = first_mjd + days + predicted_days
+    states = [(flag, 0.2)] * days + [("P", predicted_xp_arcsec)] * predicted_days
     rows = (
-        f"000000 {mjd:.2f} {flag}  0.200000 0.000010  0.400000 0.000010  {flag}-0.1000000 0.0000100"
+        f"000000 {mjd:.2f} {flag}  {xp:.6f} 0.000010  0.400000 0.000010  {flag}-0.1000000 0.0000100"
         f"{'':17}{flag}     0.300    0.100    -0.200    0.100\n"
-        for mjd in range(first_mjd, first_mjd + days)
+        for mjd, (flag, xp) in enumerate(states, first_mjd)
     )
-    return "".join(rows) + f"000000 {first_mjd + days:.2f}\n"
+    return "".join(rows) + f"000000 {end:.2f}\n"
 
 
 def vmf_sites(stations, mjd, product="vmf3", wet_a=0.0005):

@@ -10,7 +10,7 @@ from estimation.delay.inputs import ModelInputs, StationInputs
 from estimation.delay.options import ModelOptions
 from estimation.delay.records import IersEop, MissingModel
 from estimation.epochs import to_mjd
-from estimation.reference.eop import EopTable
+from estimation.reference.eop_table import EopTable
 from estimation.reference.station_motion import years_since
 
 HEADER_SIGMA_M = np.array([0.04, 0.3, 0.3])
@@ -84,16 +84,13 @@ def missing_models(each: StationInputs, inputs: ModelInputs, options: ModelOptio
 
 
 def iers_eop(table: EopTable, epoch: np.datetime64) -> IersEop:
-    """The table's values at an epoch. The errors of predictions are those that Bulletin A states."""
+    """The table's values at an epoch."""
     year = 2000 + years_since(np.datetime64("2000-01-01"), epoch)
     pole_mas, ut1_ms = np.interp(year, _YEARS, _POLE_MAS), np.interp(year, _YEARS, _UT1_MS)
-    days = max(float(to_mjd(epoch)) - table.observed_to_mjd, 0.0)
-    predicted_mas, predicted_ms = 0.68 * days**0.8, 0.25 * days**0.75
     return IersEop(
         value=interpolated_eop(table.rows, np.array([epoch]))[0],
         sigma=np.hypot(
-            [pole_mas, pole_mas, ut1_ms, pole_mas, pole_mas],
-            [predicted_mas, predicted_mas, predicted_ms, *[0.1 * (days > 0)] * 2],
+            [pole_mas, pole_mas, ut1_ms, pole_mas, pole_mas], table.prediction_sigma(float(to_mjd(epoch)))
         ),
         predicted=table.predicted or not table.covers,
         origin=table.origin,

@@ -20,7 +20,8 @@ from estimation.formats.catalogues.subdaily_eop import EopTides
 from estimation.formats.sessions.records import Session, Source, Station
 from estimation.geodesy.ellipsoid import geodetic, up_east_north
 from estimation.reference import atmosphere, kinds, loads, sources, station_motion, stations
-from estimation.reference.eop import EopTable, eop_table
+from estimation.reference.eop import eop_table
+from estimation.reference.eop_table import EopTable
 from estimation.reference.library import ReferenceFile, ReferenceLibrary
 from estimation.reference.lookup import Lookup
 

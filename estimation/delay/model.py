@@ -12,12 +12,11 @@ from estimation.delay.options import DISPLACEMENT_MODELS, ModelOptions
 from estimation.delay.own import own_delays
 from estimation.delay.records import ModelledDelays
 from estimation.delay.report import listed
-from estimation.delay.stored import stored_delays, unswitchable
+from estimation.delay.stored import stored_delays, stored_inputs, unswitchable
 from estimation.errors import InputError
 from estimation.findings import SESSION, Finding
 from estimation.formats.sessions.records import Session, Source, Station
 from estimation.reference.apriori_positions import is_placed, placed_sources, placed_stations
-from estimation.reference.eop import eop_table
 from estimation.reference.library import ReferenceLibrary
 from estimation.reference.lookup import Lookup
 
@@ -43,12 +42,8 @@ def references_used(
     footprint: Footprint, library: ReferenceLibrary | None, options: ModelOptions
 ) -> tuple[str, ...]:
     """What `ModelledDelays.references` would be, found without observations or modelling."""
-    inputs = _own_inputs(_with_stand_ins(_placed(footprint, library)), library, options)
-    if inputs:
-        return inputs.checksums
-    lookup = Lookup(library or ReferenceLibrary(), footprint.start, footprint.end)
-    eop_table(lookup)
-    return tuple(file.checksum for file in lookup.used["eop"])
+    standing = _with_stand_ins(_placed(footprint, library))
+    return (_own_inputs(standing, library, options) or stored_inputs(standing, library, options)).checksums
 
 
 def displacement_series_m(
@@ -103,4 +98,4 @@ def _own_inputs(
     if file_will_do and not (library and library.files):
         return None
     inputs = gather(footprint, library, options)
-    return None if file_will_do and not inputs.files else inputs
+    return None if file_will_do and inputs.files.keys() <= {"eop"} else inputs

@@ -84,7 +84,8 @@ def model_findings(
     """Nothing is said of a model that is switched off, or that was borrowed from the session's file."""
     missed = replace(options, models_off=(*options.models_off, *borrowed))
     notices = (
-        *_catalogue_notices(session, inputs),
+        *frame_notices(inputs),
+        *_source_notices(session, inputs),
         *_station_notices(inputs, missed),
         *_mapping_notices(inputs, options),
     )
@@ -111,7 +112,7 @@ def _at(names: Sequence[str], inputs: ModelInputs) -> str:
     return "" if len(names) == len(inputs.stations) else f" for {listed(names)}"
 
 
-def _catalogue_notices(session: Session, inputs: ModelInputs) -> Iterator[str]:
+def frame_notices(inputs: ModelInputs) -> Iterator[str]:
     lacking = [each.station.name for each in inputs.stations if not each.in_frame]
     if "station_frame" not in inputs.files:
         yield (
@@ -128,6 +129,9 @@ def _catalogue_notices(session: Session, inputs: ModelInputs) -> Iterator[str]:
             "No post-seismic model, which this station frame needs: a station that an earthquake has moved "
             "may start from a position that is decimetres off."
         )
+
+
+def _source_notices(session: Session, inputs: ModelInputs) -> Iterator[str]:
     unlisted = [
         s.name for s, known in zip(session.sources, inputs.sources.in_catalogue, strict=True) if not known
     ]
@@ -143,7 +147,7 @@ def _catalogue_notices(session: Session, inputs: ModelInputs) -> Iterator[str]:
         )
 
 
-def _eop_findings(inputs: ModelInputs, options: ModelOptions) -> Iterator[Finding]:
+def prediction_findings(inputs: ModelInputs) -> Iterator[Finding]:
     if not inputs.eop.covers:
         last_day = from_mjd(inputs.eop.rows.mjd[-1]).astype("datetime64[D]")
         yield Finding(
@@ -162,6 +166,10 @@ def _eop_findings(inputs: ModelInputs, options: ModelOptions) -> Iterator[Findin
             f"and {ut1_ms:.2f} ms. That matters wherever it is not estimated, as the pole is not in an "
             "Intensive. Add a newer finals2000A file to the reference library.",
         )
+
+
+def _eop_findings(inputs: ModelInputs, options: ModelOptions) -> Iterator[Finding]:
+    yield from prediction_findings(inputs)
     if inputs.eop_tides is None and options.is_on("subdaily_eop"):
         yield Finding(
             # Without a frame, that is the thing to say.

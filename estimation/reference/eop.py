@@ -1,6 +1,5 @@
 """Choosing the Earth orientation table for a session, from the library or from astropy-iers-data."""
 
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
@@ -9,28 +8,14 @@ import numpy as np
 
 from estimation.epochs import to_mjd
 from estimation.errors import InputError
-from estimation.formats.catalogues.eop_series import EopRows, EopSeries
+from estimation.formats.catalogues.eop_series import EopSeries
 from estimation.reference import kinds
+from estimation.reference.eop_table import EopTable
 from estimation.reference.library import ReferenceFile, naming_errors
 from estimation.reference.lookup import Lookup
 
 _MARGIN_DAYS = 7.0
 _LONGEST_STEP_DAYS = 1.0
-
-
-@dataclass(frozen=True)
-class EopTable:
-    """The days around a session."""
-
-    rows: EopRows
-    origin: str
-    predicted: bool
-    covers: bool
-    """False when the session lies beyond every table, and `rows` are the nearest days that there are."""
-    is_final: bool
-    """False for the rapid service's values, which are still revised."""
-    observed_to_mjd: float
-    """The last day of the whole series that is no prediction."""
 
 
 @cache
@@ -41,34 +26,36 @@ def _installed(path: str) -> EopSeries:
 def eop_table(lookup: Lookup) -> EopTable:
     """Final values before rapid ones, and those before predictions. Among equals the library's come first.
 
-    So each day's new rapid file changes only the sessions that no final series has reached.
+    A library that comes with a table, as that of a stored solution does, gives that one.
     """
+    table = lookup.library.eop_table or _best_table(lookup)
+    if table.checksum:
+        lookup.note("eop", ReferenceFile(table.origin, kinds.EOP.name, table.checksum, bytes))
+    return table
+
+
+def _best_table(lookup: Lookup) -> EopTable:
     first_mjd, last_mjd = float(to_mjd(lookup.start)), float(to_mjd(lookup.end))
     own = list(lookup.library.newest_first(kinds.EOP))
     for file, series in own:
-        if series.is_final and (table := _table(file, series, first_mjd, last_mjd)).covers:
-            lookup.note("eop", file)
+        reaches = series.is_final and series.first_mjd <= first_mjd and last_mjd <= series.last_mjd
+        if reaches and (table := _table(file, series, first_mjd, last_mjd)).covers:
             return table
     final = _table(None, _installed(astropy_iers_data.IERS_B_FILE), first_mjd, last_mjd)
     if final.covers:
         return final
     if first_mjd < final.rows.mjd[0]:
         raise InputError("The session is dated before 1962, when the Earth orientation tables begin.")
+    rapid: list[tuple[ReferenceFile | None, EopSeries]]
     rapid = [(file, series) for file, series in own if not series.is_final]
-    tables = [
-        (file, _table(file, series, first_mjd, last_mjd))
-        for file, series in [*rapid, (None, _installed(astropy_iers_data.IERS_A_FILE))]
-    ]
+    rapid.append((None, _installed(astropy_iers_data.IERS_A_FILE)))
 
     def merit(table: EopTable) -> tuple[bool, bool, float]:
         observed_to_mjd = min(table.observed_to_mjd, np.floor(last_mjd + _MARGIN_DAYS))
         reach_mjd = observed_to_mjd if table.covers else -abs(table.rows.mjd[-1] - last_mjd)
         return table.covers, not table.predicted and table.covers, reach_mjd
 
-    chosen, table = max(tables, key=lambda pair: merit(pair[1]))
-    if chosen:
-        lookup.note("eop", chosen)
-    return table
+    return max((_table(file, series, first_mjd, last_mjd) for file, series in rapid), key=merit)
 
 
 def _table(file: ReferenceFile | None, series: EopSeries, first_mjd: float, last_mjd: float) -> EopTable:
@@ -85,4 +72,5 @@ def _table(file: ReferenceFile | None, series: EopSeries, first_mjd: float, last
         covers=bool(covers and np.diff(rows.mjd).max(initial=0.0) <= _LONGEST_STEP_DAYS),
         is_final=series.is_final,
         observed_to_mjd=series.observed_to_mjd,
+        checksum=file.checksum if file else "",
     )

@@ -14,6 +14,7 @@ from estimation.formats.input_file import InputFile
 from estimation.formats.recognition import UnrecognisedFileError as UnrecognisedFileError
 from estimation.formats.text import read_text
 from estimation.reference import kinds
+from estimation.reference.eop_table import EopTable
 from estimation.reference.kinds import Content, Coverage, Kind, Span
 
 
@@ -84,10 +85,17 @@ def naming_errors(file_name: str) -> Iterator[None]:
 class ReferenceLibrary:
     """Where two files of a kind have data for the same thing, the later one counts."""
 
-    def __init__(self, files: Iterable[ReferenceFile] = (), skipped: Iterable[str] = ()) -> None:
+    def __init__(
+        self,
+        files: Iterable[ReferenceFile] = (),
+        skipped: Iterable[str] = (),
+        eop_table: EopTable | None = None,
+    ) -> None:
         self.files = tuple(files)
         self.skipped = tuple(skipped)
         """The names of a folder's files that are no reference files."""
+        self.eop_table = eop_table
+        """One session's Earth orientation, in place of the files' and the installed tables."""
 
     @classmethod
     def from_folder(cls, path: Path | str) -> Self:
