@@ -76,6 +76,7 @@ def _add_people(project):
 def _add_what_the_demonstration_lacks(project):
     from vlbihub.comparisons.models import Comparison
     from vlbihub.editing.recording import record
+    from vlbihub.fetching.models import Retrieval, Subscription
     from vlbihub.nightly.models import Schedule, SeenFile
     from vlbihub.reviews import invitations, workflow
 
@@ -83,6 +84,8 @@ def _add_what_the_demonstration_lacks(project):
     record(project.sessions.latest("start"), analyst, {"kind": "reject", "observations": [3]})
     invitations.invite(project, owner)
     Schedule.of(project).save()
+    Subscription.of_site().save()
+    Retrieval.objects.create(session=project.sessions.latest("start"), product="loading")
     SeenFile.objects.create(project=project, path="notes.txt", signature="0", error="It is no session.")
     workflow.assign(Comparison.objects.earliest("pk"), analyst, [owner])
     workflow.comment(Comparison.objects.earliest("pk"), owner, "A comment that its author may edit.")

@@ -1,12 +1,14 @@
-"""The site's menu."""
+"""What frames every page: the menu and the banners."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 from django import template
 from django.urls import reverse
+from django.utils.safestring import SafeString, mark_safe
 
 from vlbihub.accounts.models import User
+from vlbihub.accounts.places import EVERY_PAGE
 from vlbihub.jobs.models import Job
 from vlbihub.manual.topics import topic_of
 from vlbihub.reviews.models import Notification, Review
@@ -61,3 +63,9 @@ def navigation(context: template.Context) -> dict[str, object]:
 def manual_url(context: template.Context) -> str:
     match = context["request"].resolver_match
     return reverse("manual:page", args=[topic_of(match.view_name if match else "")])
+
+
+@register.simple_tag(takes_context=True)
+def banners(context: template.Context) -> SafeString:
+    request = context["request"]
+    return mark_safe("".join(EVERY_PAGE.render(request, request.user)))

@@ -61,6 +61,7 @@ SITE_APPS = [
     "campaigns",
     "loading",
     "frames",
+    "fetching",
     "reviews",
     "nightly",
     "retention",

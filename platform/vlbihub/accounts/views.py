@@ -5,7 +5,7 @@ from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm
 from django.contrib.auth.views import LoginView
 from django.core.exceptions import NON_FIELD_ERRORS
 from django.db import connection, transaction
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
@@ -13,6 +13,7 @@ from django.views.decorators.http import require_POST
 from vlbihub.accounts.first_account import opens_setup
 from vlbihub.accounts.forms import PASSWORD_RULE, LoginForm, NewAccountForm, ProfileForm, TokenForm
 from vlbihub.accounts.models import ApiToken
+from vlbihub.accounts.places import FIRST_ACCOUNT_PAGE
 from vlbihub.accounts.signals import first_account_created
 from vlbihub.core.pages import Request
 
@@ -32,14 +33,16 @@ class Login(LoginView):
 
 @login_not_required
 @transaction.atomic
-def setup(request: HttpRequest, code: str) -> HttpResponse:
+def setup(request: Request, code: str) -> HttpResponse:
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_SETUP_LOCK])
     if not opens_setup(code):
         raise Http404
     form = NewAccountForm(request.POST or None)
     if not form.is_valid():
-        return render(request, "accounts/setup.html", {"form": form})
+        return render(
+            request, "accounts/setup.html", {"form": form, "offers": FIRST_ACCOUNT_PAGE.render(request, None)}
+        )
     form.instance.is_superuser = True
     user = form.save()
     first_account_created.send(None, user=user, answers=request.POST)

@@ -17,6 +17,7 @@ TOPICS = {
     "projects": "first-steps",
     "realtime": "editing",
     "reference": "reference-data",
+    "retention": "server",
     "reviews": "review",
     "sessions": "first-steps",
     "solutions": "first-steps",

@@ -9,6 +9,7 @@ from estimation.errors import InputError
 from estimation.series.changes import what_changed
 from vlbihub.campaigns.refresh import refresh_campaigns
 from vlbihub.comparisons.refresh import refresh_comparisons
+from vlbihub.fetching.nightly import bring_up_to_date
 from vlbihub.frames.refresh import refresh_frames
 from vlbihub.jobs import queueing
 from vlbihub.jobs.models import Job, Status
@@ -25,6 +26,9 @@ def start(step: Run) -> None:
     run = _run_of(step)
     schedule = Schedule.of(run.project)
     take_in(schedule, run, step)
+    for remark in bring_up_to_date(run.project, step):
+        topic = Topic.FAILED if remark.failed else Topic.TAKEN_IN
+        run.entries.get_or_create(topic=topic, subject=remark.subject, text=remark.text)
     step.progress(0.8, "Finding what is new or stale")
     plan = plan_for(schedule)
     for due in plan.due:

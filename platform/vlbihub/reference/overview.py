@@ -29,6 +29,7 @@ _NEEDS = (
 @dataclass(frozen=True)
 class Need:
     title: str
+    kinds: tuple[str, ...]
     without: str
     newest: StoredFile | None
     n_others: int
@@ -37,12 +38,11 @@ class Need:
 def needs(in_use: Iterable[StoredFile]) -> list[Need]:
     """The files must come in rising precedence."""
     supplied = [(_supplies(row), row) for row in in_use]
-    found = [
-        (title, without, [row for kind, row in supplied if kind in kinds]) for title, kinds, without in _NEEDS
-    ]
-    return [
-        Need(title, without, rows[-1] if rows else None, len(rows[:-1])) for title, without, rows in found
-    ]
+    found = []
+    for title, kinds, without in _NEEDS:
+        rows = [row for kind, row in supplied if kind in kinds]
+        found.append(Need(title, kinds, without, rows[-1] if rows else None, len(rows[:-1])))
+    return found
 
 
 def _supplies(row: StoredFile) -> str:

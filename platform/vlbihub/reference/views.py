@@ -15,7 +15,7 @@ from vlbihub.projects.models import Project, Role
 from vlbihub.reference.filters import FileFilter
 from vlbihub.reference.models import StoredFile
 from vlbihub.reference.overview import needs
-from vlbihub.reference.places import REFERENCE_FILE_PAGE
+from vlbihub.reference.places import REFERENCE_FILE_PAGE, REFERENCE_LIST
 from vlbihub.reference.store import set_active
 
 _WHOLE_SITE = "site"
@@ -32,6 +32,7 @@ def file_list(request: Request) -> HttpResponse:
         "page": page,
         "chosen_project": project,
         "needs": needs((visible.serving(project) if project else real).in_use()),
+        "panels": REFERENCE_LIST.render(request, None),
         "may_upload": bool(_destinations(request.user)),
     }
     return render(request, "reference/list.html", context)
