@@ -12,10 +12,10 @@ from estimation.delay.records import ModelledDelays
 from estimation.epochs import days_since
 from estimation.findings import Finding, Severity
 from estimation.formats.sessions.records import Session
+from estimation.session.decisions import Decision, DecisionKind
 from estimation.session.edits import Edits, ExternalZwd
 from estimation.session.noise import Noise
 from estimation.session.settings import Settings
-from estimation.session.solution import Decision
 
 SIGNS = np.array([-1.0, 1.0])
 """How something at station 1, and at station 2, enters a delay."""
@@ -133,8 +133,8 @@ class Analysis:
         """Observations that are out already keep their first reason."""
         return replace(self, reason=np.where(rows & self.used, reason, self.reason)) if rows.any() else self
 
-    def deciding(self, subject: str, text: str) -> Self:
-        return replace(self, decisions=(*self.decisions, Decision(subject, text)))
+    def deciding(self, subject: str, text: str, kind: DecisionKind = "other") -> Self:
+        return replace(self, decisions=(*self.decisions, Decision(subject, text, kind)))
 
     def noting(self, *notices: str) -> Self:
         return replace(self, notices=(*self.notices, *notices))

@@ -11,6 +11,7 @@ from estimation.delay.records import ModelledDelays
 from estimation.errors import InputError
 from estimation.formats.sessions.records import FLAGGED_BY_ANALYST, ClockBreak, Session
 from estimation.session.analysis import SIGNS, Analysis, Break
+from estimation.session.decisions import CABLE_DECISIONS
 from estimation.session.edits import Edits, ExternalZwd
 from estimation.session.noise import Noise
 from estimation.session.settings import Settings
@@ -18,12 +19,6 @@ from estimation.units import SPEED_OF_LIGHT_M_PER_S
 
 FEWEST_OBSERVATIONS = 8
 """For a solution: an Intensive on one baseline has six parameters."""
-CABLE_DECISIONS = {
-    1.0: "Its cable calibration is applied:",
-    0.0: "Its cable calibration is not applied:",
-    -1.0: "Its cable calibration is applied with the opposite sign:",
-}
-"""By the factor on the calibration, how the decision begins. Stored solutions are read by these words."""
 _LONGEST_DAYS = 3
 """Of a session. One quadratic does not describe a clock for longer."""
 _SAME_BREAK = np.timedelta64(15, "m")
@@ -124,11 +119,12 @@ def with_cable_factor(analysis: Analysis, name: str, factor: float, cause: str) 
     present = analysis.cable_factors.get(name, float(analysis.settings.cable != "off"))
     at_station = analysis.pairs == analysis.names.index(name)
     cable_m = (analysis.session.observations.cable_s * at_station) @ SIGNS * SPEED_OF_LIGHT_M_PER_S
+    kind, words = CABLE_DECISIONS[factor]
     return replace(
         analysis,
         value_m=analysis.value_m + (factor - present) * cable_m,
         cable_factors={**analysis.cable_factors, name: factor},
-    ).deciding(name, f"{CABLE_DECISIONS[factor]} {cause}.")
+    ).deciding(name, f"{words} {cause}.", kind)
 
 
 def _with_station_edits(analysis: Analysis) -> Analysis:
@@ -138,7 +134,9 @@ def _with_station_edits(analysis: Analysis) -> Analysis:
         if name in analysis.names:
             analysis = with_cable_factor(analysis, name, float(factor), "a hand edit says so")
     for name in sorted(analysis.edits.ignored_weather.intersection(analysis.names)):
-        analysis = analysis.deciding(name, "Its weather readings are not used: a hand edit says so.")
+        analysis = analysis.deciding(
+            name, "Its weather readings are not used: a hand edit says so.", "weather_ignored"
+        )
     return analysis
 
 

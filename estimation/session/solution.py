@@ -9,6 +9,7 @@ import numpy as np
 
 from estimation.arrays import Bools, Epochs, Floats, Ints, Texts
 from estimation.findings import EOP, Finding
+from estimation.session.decisions import Decision as Decision
 from estimation.session.identifiers import Identifiers
 from estimation.session.resolving.records import Corrections
 from estimation.timeseries import Series
@@ -120,14 +121,6 @@ class EstimatedBreak:
     size_ns: float
     sigma_ns: float
     origin: Literal["file", "detected", "user"]
-
-
-@dataclass(frozen=True)
-class Decision:
-    """Something that the editing did, and why."""
-
-    subject: str
-    text: str
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,10 @@ from estimation.formats.sessions.records import Session
 from estimation.reference.library import ReferenceLibrary
 from estimation.reference.station_numbers import with_station_numbers
 from estimation.session.analysis import Analysis
-from estimation.session.editing.passes import edit
+from estimation.session.editing.passes import edit, free_misplaced_sources
 from estimation.session.edits import Edits, ExternalZwd, without_ignored_weather
 from estimation.session.identifiers import Identifiers
+from estimation.session.mounts import with_fitting_mounts
 from estimation.session.network import fit_to_network
 from estimation.session.parameters.loading import loading_factors
 from estimation.session.parameters.model import Model, build_model
@@ -74,10 +75,10 @@ def prepare(
 ) -> Analysis:
     """Everything before the estimator, and the same whichever it is."""
     analysis = resolve_and_screen(session, delays, settings, edits or Edits(), external_zwd)
+    analysis = with_fitting_mounts(analysis)
     if len(session.stations) > _MANY_STATIONS or len(session.sources) > _MANY_SOURCES:
         build_model(fit_to_network(analysis))  # Refuses too many parameters now, and not after the editing.
-    if settings.editing == "auto":
-        analysis = edit(analysis)
+    analysis = edit(analysis) if settings.editing == "auto" else free_misplaced_sources(analysis)
     return tune(fit_to_network(analysis))
 
 

@@ -13,6 +13,7 @@ from scipy.special import pdtrc
 from estimation.arrays import Bools, Floats
 from estimation.session.analysis import SIGNS, Analysis
 from estimation.session.editing.trial import Trial
+from estimation.session.parameters.clocks import break_effect, break_label, estimable_breaks
 from estimation.session.parameters.kinds import Kind
 from estimation.units import SPEED_OF_LIGHT_M_PER_S
 
@@ -25,6 +26,10 @@ _ON_GRID_SIGMAS = 4.0
 """How far from a whole multiple a repaired error may lie: as far as an observation that is kept."""
 _MOST_MULTIPLES = 40
 """Beyond this, a spacing that is known to a per mille no longer places its grid."""
+_MOST_MULTIPLES_IN_A_RUN = 2
+"""A larger step is a clock's, even on the grid: those jump by whole cycles of 5 or 10 MHz."""
+_WIDEST = 1 / 8
+"""The share of a spacing by which an error may miss the grid. Only one in four random ones is so near."""
 _FEWEST_SCANS = 4
 """On the grid, to establish a spacing that the file does not state. Fewer can be false fringes."""
 _FALSE_ALARM_PROBABILITY = 1e-6
@@ -35,21 +40,22 @@ _REWEIGHTINGS = 20
 """Enough for least absolute values to settle to a centimetre."""
 
 
-def repair(trial: Trial) -> tuple[Analysis, Bools]:
-    """Shift the suspect observations that lie on a grid of spacings. Returns which those were."""
-    analysis, error_m = trial.analysis, trial.residual_m
+def repair(analysis: Analysis, trial: Trial, rows_under_test: Bools) -> tuple[Analysis, Bools]:
+    """The analysis with the suspect observations shifted that lie on a grid, and which those are."""
+    error_m = trial.residual_m
     tolerance_m = _ON_GRID_SIGMAS * np.hypot(trial.analysis.noise_m, trial.error_sigma_m) * trial.scale
-    suspect = analysis.used & ~trial.trusted & (np.abs(error_m) > 2 * tolerance_m)
+    suspect = rows_under_test & analysis.used & ~trial.trusted & (np.abs(error_m) > 2 * tolerance_m)
     shift_m, scan = np.zeros(len(error_m)), analysis.session.observations.scan
     found_m = set(analysis.ambiguities_m)
-    for spacing_m, known in _spacings(analysis, np.abs(error_m[suspect])):
-        rows = np.flatnonzero(suspect & (shift_m == 0) & (tolerance_m < spacing_m / 8))
+    for spacing_m, known in _spacings(analysis, np.abs(error_m[suspect]), _FEWEST_SCANS):
+        rows = np.flatnonzero(suspect & (shift_m == 0) & (tolerance_m < 2 * _WIDEST * spacing_m))
         multiple = np.round(error_m[rows] / spacing_m)
-        fits = (np.abs(error_m[rows] - multiple * spacing_m) < tolerance_m[rows]) & (
+        within_m = np.minimum(tolerance_m[rows], _WIDEST * spacing_m)
+        fits = (np.abs(error_m[rows] - multiple * spacing_m) < within_m) & (
             np.abs(multiple) <= _MOST_MULTIPLES
         )
         n_scans = len(np.unique(scan[rows[fits]]))
-        by_chance = 2 * tolerance_m[rows].sum() / spacing_m
+        by_chance = 2 * within_m.sum() / spacing_m
         if n_scans and (
             known or (n_scans >= _FEWEST_SCANS and pdtrc(n_scans - 1, by_chance) < _FALSE_ALARM_PROBABILITY)
         ):
@@ -60,18 +66,49 @@ def repair(trial: Trial) -> tuple[Analysis, Bools]:
     return analysis, shift_m != 0
 
 
+def repair_runs(analysis: Analysis, trial: Trial) -> Analysis:
+    """The analysis with whole ambiguities in place of the breaks that only mark where a run of them lies.
+
+    A clock has no reason to jump by a spacing and later back by the same. Once that has happened, or single
+    observations have shown the spacing, every break on its grid is taken for a run's end.
+    """
+    found = [b for b in estimable_breaks(trial.analysis) if b.origin == "detected" and b in analysis.breaks]
+    if not found:
+        return analysis
+    size_m, sigma_m = np.array(
+        [trial.model.break_size_m(trial.diagnosis, break_label(analysis, b)) for b in found]
+    ).T
+    station, tolerance_m = np.array([b.station for b in found]), _ON_GRID_SIGMAS * sigma_m
+    for spacing_m, _ in _spacings(analysis, np.abs(size_m), 2):
+        multiple = np.round(size_m / spacing_m)
+        fits = (np.abs(size_m - multiple * spacing_m) < tolerance_m) & (tolerance_m < _WIDEST * spacing_m)
+        fits &= (multiple != 0) & (np.abs(multiple) <= _MOST_MULTIPLES_IN_A_RUN)
+        and_back = (station[:, None] == station) & (multiple[:, None] == -multiple) & fits[:, None] & fits
+        if and_back.any() or (fits.any() and spacing_m in analysis.ambiguities_m):
+            ends = {found[i]: multiple[i] * spacing_m for i in np.flatnonzero(fits)}
+            return replace(
+                analysis,
+                value_m=analysis.value_m
+                - sum(step_m * break_effect(analysis, b) for b, step_m in ends.items()),
+                breaks=tuple(b for b in analysis.breaks if b not in ends),
+                ambiguities_m=analysis.ambiguities_m | {spacing_m},
+            )
+    return analysis
+
+
 def conclude(analysis: Analysis, trial: Trial, original_m: Floats) -> Analysis:
     """Report the repairs, and mend baselines that are off as a whole, which their clock offsets reveal."""
     if analysis.ambiguities_m:
         count = np.count_nonzero(np.abs(analysis.value_m - original_m) > min(analysis.ambiguities_m) / 2)
         spacings = " or ".join(f"{spacing_m / _M_PER_NS:.2f}" for spacing_m in sorted(analysis.ambiguities_m))
         text = f"{count} observations were shifted by whole ambiguities of {spacings} ns."
-        analysis = analysis.deciding("Ambiguities", text)
+        analysis = analysis.deciding("Ambiguities", text, "ambiguities")
     for baseline, offset_m in _misclosures_m(trial).items():
         effect = (analysis.baseline == baseline) * np.sign(analysis.pairs @ SIGNS)
         analysis = replace(analysis, value_m=analysis.value_m - offset_m * effect).deciding(
             analysis.baseline_name(baseline),
             f"Its delays are shifted by {offset_m / _M_PER_NS:.2f} ns, which closes its triangles.",
+            "baseline_shifted",
         )
     return analysis
 
@@ -85,15 +122,19 @@ def _misclosures_m(trial: Trial) -> dict[int, float]:
     if not (np.abs(offset_m) > _MISCLOSURE_M / 3).any():
         return {}
     baselines, unit = np.unique(analysis.baseline[analysis.used]), np.eye(len(analysis.names))
-    design, weight = unit[baselines % len(unit)] - unit[baselines // len(unit)], np.ones(len(baselines))
+    n_trusted, n_used = (
+        np.bincount(analysis.baseline, rows)[baselines] for rows in (trial.trusted, analysis.used)
+    )
+    sound = 2 * n_trusted > n_used
+    design, weight = unit[baselines % len(unit)] - unit[baselines // len(unit)], sound.astype(float)
     for _ in range(_REWEIGHTINGS):  # Least absolute values, by reweighting.
         offset_m = offset_m - design @ np.linalg.lstsq(design * weight[:, None], offset_m * weight)[0]
-        weight = (np.abs(offset_m) + 0.01) ** -0.5
-    large = np.abs(offset_m) > _MISCLOSURE_M
+        weight = sound * (np.abs(offset_m) + 0.01) ** -0.5
+    large = sound & (np.abs(offset_m) > _MISCLOSURE_M)
     return dict(zip(baselines[large].tolist(), offset_m[large].tolist(), strict=True))
 
 
-def _spacings(analysis: Analysis, errors_m: Floats) -> Iterator[tuple[float, bool]]:
+def _spacings(analysis: Analysis, errors_m: Floats, fewest: int) -> Iterator[tuple[float, bool]]:
     """Spacings to try, and whether the file or an earlier pass vouches for them."""
     if not len(errors_m):
         return
@@ -105,5 +146,5 @@ def _spacings(analysis: Analysis, errors_m: Floats) -> Iterator[tuple[float, boo
     for nominal_m, whole in [*((m, 1) for m in stated_m or usual_m), *((m, 0) for m in usual_m[:4])]:
         low_m, high_m = (nominal_m * (whole + share) for share in _IONOSPHERE_SHARE)
         single_m = errors_m[(errors_m > low_m) & (errors_m < high_m)]
-        if len(single_m) >= _FEWEST_SCANS:
+        if len(single_m) >= fewest:
             yield float(np.median(single_m)), False

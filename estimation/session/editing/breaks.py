@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from estimation.arrays import Bools
+from estimation.arrays import Bools, Ints
 from estimation.session.analysis import Analysis, Break
 from estimation.session.editing.trial import Trial, robust_scale
 from estimation.session.parameters.clocks import break_effect, break_label, estimable_breaks
@@ -56,10 +56,28 @@ def significant_steps(trial: Trial) -> list[Step]:
     ]
 
 
+def station_scans(analysis: Analysis, station: int, rows: Bools) -> Ints:
+    """In order of time, one of `rows` for each epoch at which the station has any."""
+    own = np.flatnonzero(rows & analysis.involving(station))
+    return own[np.unique(analysis.time[own], return_index=True)[1]]
+
+
+def break_before(analysis: Analysis, station: int, time: float) -> list[Break]:
+    """A break just before the station's scan at `time`; none if it lacks room, or the user removed it."""
+    scans = station_scans(analysis, station, analysis.used)
+    place, epoch = (
+        int(np.searchsorted(analysis.time[scans], time)),
+        analysis.session.observations.epoch[scans],
+    )
+    if not _FEWEST_SCANS <= place <= len(scans) - _FEWEST_SCANS:
+        return []
+    found = Break(station, _between(epoch[place - 1], epoch[place]), "detected")
+    return [] if is_vetoed(analysis, found) else [found]
+
+
 def _steps_of(trial: Trial, station: int) -> list[Step]:
     analysis = trial.analysis
-    rows = np.flatnonzero(trial.trusted & analysis.involving(station))
-    scans = rows[np.unique(trial.epoch[rows], return_index=True)[1]]
+    scans = station_scans(analysis, station, trial.trusted)
     existing = analysis.days(
         np.array([b.epoch for b in analysis.breaks if b.station == station], "datetime64[ns]")
     )

@@ -1,15 +1,22 @@
 """What follows from the editing's last pass: rejections with their reasons, and the reference clock."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from estimation.arrays import Bools
+from estimation.arrays import Bools, Floats
 from estimation.epochs import iso_text
+from estimation.findings import Severity
+from estimation.robust import robust_sigma
 from estimation.session.analysis import Analysis
+from estimation.session.decisions import DecisionKind
+from estimation.session.editing import sources
 from estimation.session.editing.cable import mend_cables
+from estimation.session.editing.noisy_stations import NoisyDelays, stations_and_baselines
+from estimation.session.editing.readmission import has_sound_part, with_fitting_flagged
 from estimation.session.editing.trial import Trial
 from estimation.session.parameters.clocks import break_label, estimable_breaks
 from estimation.session.screening import check_solvable, restored_rows, with_reference_clock
@@ -25,11 +32,27 @@ _REFERENCE_COVERAGE = 0.85
 """The reference clock's hours with data, over the best station's: a gap of three hours is allowed."""
 _REFERENCE_PSD_RATIO = 3.0
 """The file's reference clock gives way to one with a PSD this much lower. Tuned PSDs are good to about 2."""
+_NOTABLE_OUTLIER_SHARE = 0.25
+"""Of a station's or baseline's delays, to earn a finding. A healthy one loses under 2 %."""
+_SEE_THE_LOGS = "Look at the correlator's report and the station logs."
+_DROPPED: dict[str, tuple[DecisionKind, Severity, str]] = {
+    "station": (
+        "station_dropped",
+        "error",
+        f"It has no position or wet delays from this session. {_SEE_THE_LOGS}",
+    ),
+    "baseline": ("baseline_dropped", "warning", f"Both stations keep their other baselines. {_SEE_THE_LOGS}"),
+    "source": ("source_dropped", "info", "Check its position and its structure."),
+}
+"""The decision, how grave it is that one is left out, and what follows from it."""
 
 
-def conclude(analysis: Analysis, trial: Trial, suspect: Bools) -> Analysis:
-    analysis = mend_cables(analysis, trial.model, trial.diagnosis)
-    analysis = _without_mostly_outliers(analysis, suspect)
+def conclude(analysis: Analysis, trial: Trial, suspect: Bools, left_out: Sequence[NoisyDelays]) -> Analysis:
+    """The analysis with the suspect observations rejected, and with decisions and findings on all it did."""
+    for noisy in left_out:
+        analysis = _without_noise(analysis, noisy)
+    analysis = _without_mostly_outliers(analysis, trial, suspect)
+    analysis = _with_many_outliers_named(analysis, trial, suspect)
     outliers = suspect & analysis.used
     if outliers.any():
         reasons = analysis.reason.astype(object)
@@ -38,10 +61,12 @@ def conclude(analysis: Analysis, trial: Trial, suspect: Bools) -> Analysis:
             "Outliers",
             f"{outliers.sum():,} of {analysis.used.sum():,} observations were rejected: alone, or with their "
             "station's others in the scan, they do not fit the rest.",
+            "outliers",
         )
     check_solvable(analysis)
-    analysis = _with_decisions(without_unconnected_stations(analysis), trial)
-    return _choose_reference_clock(analysis)
+    analysis = with_fitting_flagged(without_unconnected_stations(analysis), trial)
+    analysis = mend_cables(analysis, trial.model, trial.diagnosis)
+    return _choose_reference_clock(sources.with_decisions(_with_break_decisions(analysis, trial)))
 
 
 def without_unconnected_stations(analysis: Analysis) -> Analysis:
@@ -75,44 +100,86 @@ def without_unconnected_stations(analysis: Analysis) -> Analysis:
 
 
 def _drop(analysis: Analysis, rows: Bools, kind: str, name: str, cause: str) -> Analysis:
-    rejected = analysis.rejecting(rows & ~restored_rows(analysis), f"useless {kind}")
-    return rejected.deciding(name, f"The {kind} is left out: {cause}.")
+    rows = rows & analysis.used & ~restored_rows(analysis)
+    if not rows.any():
+        return analysis
+    decided, severity, advice = _DROPPED[kind]
+    text = f"The {kind} {name} is left out with {_share_text(analysis, rows)}: {cause}. {advice}"
+    dropped = analysis.rejecting(rows, f"useless {kind}").deciding(
+        name, f"The {kind} is left out: {cause}.", decided
+    )
+    return dropped.finding(severity, name, text)
 
 
-def _without_mostly_outliers(analysis: Analysis, suspect: Bools) -> Analysis:
-    """Where most observations are outliers, the rest fit by chance."""
-    source = analysis.session.observations.source
-    outliers = suspect & analysis.used
+def _share_text(analysis: Analysis, rows: Bools) -> str:
+    return f"{rows.sum():,} observations, {100 * rows.sum() / analysis.screened.sum():.1f} % of the session"
+
+
+def _without_noise(analysis: Analysis, noisy: NoisyDelays) -> Analysis:
+    """Leave out what failed its second hearing: all of a station or baseline, some hours, or nothing."""
+    kind, name, rows, kept = noisy.kind, noisy.name, noisy.rows, noisy.own & ~noisy.rows
+    if rows.any():
+        size = f"noise of {_scatter_text(noisy.error_m[rows])}"
+        if not kept.any():
+            return _drop(analysis, rows, kind, name, f"its delays are {size}, and the others fit without it")
+        first, last = map(iso_text, np.sort(analysis.session.observations.epoch[rows])[[0, -1]])
+        span = f"from {first} to {last}"
+        decision = f"{rows.sum()} observations {span} are left out: most of its delays then are noise."
+        text = f"{name} loses {_share_text(analysis, rows)}, {span}: most are {size}. {_SEE_THE_LOGS}"
+        analysis = analysis.rejecting(rows, "among delays that are noise").deciding(
+            name, decision, "hours_dropped"
+        )
+        analysis = analysis.finding("warning", name, text)
+    return analysis
+
+
+def _with_many_outliers_named(analysis: Analysis, trial: Trial, suspect: Bools) -> Analysis:
+    """A finding for each station or baseline that stays although many of its delays are outliers."""
+    rows = analysis.used
+    while groups := stations_and_baselines(analysis, rows & suspect, rows):
+        excess = [(own & suspect).sum() - _NOTABLE_OUTLIER_SHARE * own.sum() for _, _, own in groups]
+        if max(excess) < _FEWEST_OUTLIERS:
+            break
+        _, name, own = groups[int(np.argmax(excess))]
+        text = (
+            f"{(own & suspect).sum():,} of the {own.sum():,} delays of {name} are rejected: they are off by "
+            f"about {_scatter_text(trial.error_m[own & suspect])}, probably false fringes. The others fit, "
+            f"and stay. {_SEE_THE_LOGS}"
+        )
+        analysis, rows = analysis.finding("warning", name, text), rows & ~own
+    return analysis
+
+
+def _scatter_text(error_m: Floats) -> str:
+    return f"{robust_sigma(error_m) * PS_PER_M / 1000:,.1f} ns"
+
+
+def _without_mostly_outliers(analysis: Analysis, trial: Trial, suspect: Bools) -> Analysis:
+    """Where most observations are outliers, the rest may fit by chance."""
+    source, outliers = analysis.session.observations.source, suspect & analysis.used
     groups = [
-        *(("station", analysis.names[i], analysis.involving(i)) for i in np.unique(analysis.pairs[outliers])),
-        *(
-            ("baseline", analysis.baseline_name(i), analysis.baseline == i)
-            for i in np.unique(analysis.baseline[outliers])
-        ),
+        *stations_and_baselines(analysis, outliers, analysis.used),
         *(("source", analysis.session.sources[i].name, source == i) for i in np.unique(source[outliers])),
     ]
-    for kind, name, rows in groups:
-        n_rows, n_suspect = int((rows & analysis.used).sum()), int((rows & analysis.used & suspect).sum())
-        if n_suspect >= _FEWEST_OUTLIERS and n_suspect > _MOST_OUTLIER_SHARE * n_rows:
+    for kind, name, own in groups:
+        rows = own & analysis.used
+        n_rows, n_outliers = int(rows.sum()), int((rows & suspect).sum())
+        mostly = n_outliers >= _FEWEST_OUTLIERS and n_outliers > _MOST_OUTLIER_SHARE * n_rows
+        if mostly and not has_sound_part(trial.error_m[rows], trial.analysis.noise_m[rows], kind):
             analysis = _drop(
-                analysis, rows, kind, name, f"{n_suspect} of its {n_rows} observations are outliers"
+                analysis, rows, kind, name, f"{n_outliers} of its {n_rows} observations are outliers"
             )
     return analysis
 
 
-def _with_decisions(analysis: Analysis, trial: Trial) -> Analysis:
+def _with_break_decisions(analysis: Analysis, trial: Trial) -> Analysis:
     for found in estimable_breaks(analysis):
         label = break_label(analysis, found)
         if found.origin == "detected" and label in trial.model.first_solution:
             size_ns, sigma_ns = np.multiply(trial.model.break_size_m(trial.diagnosis, label), PS_PER_M / 1000)
             size = f"{size_ns:.3f} ± {sigma_ns:.3f} ns"
             text = f"Its clock jumps by {size} at {iso_text(found.epoch)}; a break is set."
-            analysis = analysis.deciding(analysis.names[found.station], text)
-    for source in sorted(analysis.misplaced_sources):
-        text = (
-            "The observations contradict its a priori position, so it is estimated freely, outside the datum."
-        )
-        analysis = analysis.deciding(analysis.session.sources[source].name, text)
+            analysis = analysis.deciding(analysis.names[found.station], text, "clock_break")
     return analysis
 
 
@@ -139,8 +206,12 @@ def _choose_reference_clock(analysis: Analysis) -> Analysis:
     name = analysis.names[analysis.reference_clock]
     if stated[best]:
         return analysis.deciding(
-            name, "It stays the reference clock, as in the file: no other is clearly steadier."
+            name,
+            "It stays the reference clock, as in the file: no other is clearly steadier.",
+            "reference_clock",
         )
     return analysis.deciding(
-        name, "It is the reference clock: the steadiest of those that run through the session."
+        name,
+        "It is the reference clock: the steadiest of those that run through the session.",
+        "reference_clock",
     )

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from estimation.arrays import Bools, Floats
-from estimation.session.analysis import SIGNS, Analysis
+from estimation.session.analysis import Analysis
+from estimation.session.editing.first_look import departures_m
 from estimation.session.editing.trial import Trial
 from estimation.session.screening import restored_rows
 
-_SMEARING_RATIO = 30.0
+SMEARING_RATIO = 30.0
 """A test this many times below the pass's strongest may be that fault, smeared by the adjustment."""
 _SCAN_MARGIN_SIGMAS = 1.0
 """Added to the outlier limit for a station's whole scan, since that costs all its baselines."""
@@ -22,8 +22,8 @@ _VARIANCE_PER_SQUARED_ERROR = 10.0
 """A downweighted observation is then a third of a sigma off: harmless, and still under test."""
 _GROSS_M = 6.0
 """From the running median: more than a wet delay gives at the horizon, less than the usual ambiguity."""
-_MEDIAN_OBSERVATIONS = 9
-"""The running median withstands four gross errors in a row, and follows a clock break within as many."""
+_LEFT_OUT_M = 0.3
+"""The least error that a left-out observation is weighted for: one that fits by chance must not count."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,8 @@ class Downweights:
     variance_m2: Floats
     """What the next trial adds to each observation's variance: a multiple of its squared error, or zero."""
     times_failed: Floats
+    left_out: Bools
+    """Among delays that are noise. These keep their variance whatever their tests say."""
 
     @classmethod
     def from_running_medians(cls, analysis: Analysis) -> "Downweights":
@@ -38,16 +40,10 @@ class Downweights:
 
         That needs no solution, and so works even where gross errors are too many for the tests.
         """
-        departure_m = np.zeros(len(analysis.used))
-        rows = np.flatnonzero(analysis.used)
-        rows = rows[np.lexsort((analysis.time[rows], analysis.baseline[rows]))]
-        for part in np.split(rows, np.flatnonzero(np.diff(analysis.baseline[rows])) + 1):
-            value_m = analysis.value_m[part] * np.sign(analysis.pairs[part] @ SIGNS)
-            departure_m[part] = _from_running_median(analysis.time[part], value_m)
-        return cls(
-            (np.abs(departure_m) > _GROSS_M) * _VARIANCE_PER_SQUARED_ERROR * departure_m**2,
-            np.zeros(len(departure_m)),
-        )
+        departure_m = departures_m(analysis, analysis.value_m, analysis.used)
+        gross = (np.abs(departure_m) > _GROSS_M) & ~restored_rows(analysis)
+        variance_m2 = gross * _VARIANCE_PER_SQUARED_ERROR * departure_m**2
+        return cls(variance_m2, np.zeros(len(gross)), np.zeros(len(gross), dtype=bool))
 
     @property
     def suspect(self) -> Bools:
@@ -55,7 +51,7 @@ class Downweights:
 
     def revised(self, trial: Trial, strongest: float, explained: Bools, *, readmit: bool) -> "Downweights":
         """`explained` are the observations whose misfit has another explanation."""
-        limit, floor = trial.analysis.settings.outlier_limit, strongest / _SMEARING_RATIO
+        limit, floor = trial.analysis.settings.outlier_limit, strongest / SMEARING_RATIO
         alone = trial.row_test > np.maximum(limit * trial.scale, floor)
         scan_limit = np.maximum(
             (limit + _SCAN_MARGIN_SIGMAS) * trial.scale, np.maximum(floor, trial.row_test)
@@ -68,25 +64,23 @@ class Downweights:
         readmitted = readmit & (trial.row_test < readmission_limit * trial.scale)
         suspect = (failed_w_test & ~explained | self.suspect & ~readmitted) & ~restored_rows(trial.analysis)
         error_m = np.maximum(np.abs(trial.error_m), 2 * trial.analysis.noise_m)
+        variance_m2 = suspect * _VARIANCE_PER_SQUARED_ERROR * error_m**2
         return Downweights(
-            suspect * _VARIANCE_PER_SQUARED_ERROR * error_m**2, self.times_failed + (suspect & trial.trusted)
+            np.where(self.left_out, self.variance_m2, variance_m2),
+            self.times_failed + (suspect & trial.trusted),
+            self.left_out,
         )
 
     def without(self, rows: Bools) -> "Downweights":
-        return Downweights(self.variance_m2 * ~rows, self.times_failed * ~rows)
+        return Downweights(self.variance_m2 * ~rows, self.times_failed * ~rows, self.left_out & ~rows)
 
+    def leaving_out(self, rows: Bools, error_m: Floats) -> "Downweights":
+        """`rows` then say next to nothing about the others, but still get residuals."""
+        size_m = np.maximum(np.abs(error_m), max(np.median(np.abs(error_m[rows])), _LEFT_OUT_M))
+        variance_m2 = np.where(rows, _VARIANCE_PER_SQUARED_ERROR * size_m**2, self.variance_m2)
+        return Downweights(variance_m2, self.times_failed, self.left_out | rows)
 
-def _from_running_median(time: Floats, value: Floats) -> Floats:
-    """A median follows steps, and with its ends repeated even those near the first and the last value."""
-    if len(value) < _MEDIAN_OBSERVATIONS:
-        return np.zeros(len(value))
-    lag = len(value) // _MEDIAN_OBSERVATIONS + 1
-    rate = np.median((value[lag:] - value[:-lag]) / np.maximum(time[lag:] - time[:-lag], 1e-6))
-    level = value - rate * time
-    return np.asarray(
-        level
-        - np.median(
-            sliding_window_view(np.pad(level, _MEDIAN_OBSERVATIONS // 2, "edge"), _MEDIAN_OBSERVATIONS),
-            axis=1,
-        )
-    )
+    def readmitting(self, rows: Bools, error_m: Floats) -> "Downweights":
+        """`rows` are under test again, and trusted where `error_m` is zero."""
+        variance_m2 = np.where(rows, _VARIANCE_PER_SQUARED_ERROR * error_m**2, self.variance_m2)
+        return Downweights(variance_m2, self.times_failed * ~rows, self.left_out & ~rows)

@@ -4,7 +4,7 @@ Every test is a likelihood ratio in standard normal units, so the largest one na
 Suspect observations stay in with next to no weight, which keeps them under test and lets them come back.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,8 +13,8 @@ from estimation.arrays import Bools, Floats, Ints
 from estimation.filters.kalman.diagnosis import Diagnosis, diagnose
 from estimation.robust import robust_sigma
 from estimation.session.analysis import Analysis
-from estimation.session.editing.cable import cable_probes
-from estimation.session.parameters.model import Model, build_model
+from estimation.session.editing.constants import Constants, may_be_held, whole_model
+from estimation.session.parameters.model import Model
 
 
 def robust_scale(normalised: Floats) -> float:
@@ -29,13 +29,26 @@ class Trial:
     """What was added to each observation's variance; zero for one that is trusted."""
     model: Model
     diagnosis: Diagnosis
+    constants: Constants | None = None
+    """Those that the tests took as known. None in a small session, whose tests allow for their errors."""
 
     @classmethod
-    def run(cls, analysis: Analysis, downweight_m2: Floats) -> "Trial":
-        model = build_model(
-            analysis, downweight_m2=downweight_m2, reference_walk=True, probes=cable_probes(analysis)
+    def run(cls, analysis: Analysis, downweight_m2: Floats, constants: Constants | None = None) -> "Trial":
+        """The constants are estimated anew, unless an earlier pass's are given and still serve."""
+        if constants is None or not constants.serve(analysis):
+            model = whole_model(analysis, downweight_m2)
+            if not may_be_held(model):
+                return cls(analysis, downweight_m2, model, diagnose(model.problem))
+            constants = Constants.of(analysis, model)
+        model = constants.held_in(analysis, downweight_m2)
+        diagnosis = replace(
+            diagnose(model.problem), constant=constants.value, covariance=constants.covariance
         )
-        return cls(analysis, downweight_m2, model, diagnose(model.problem))
+        return cls(analysis, downweight_m2, model, diagnosis, constants)
+
+    @property
+    def has_own_constants(self) -> bool:
+        return self.constants is None or self.constants.analysis is self.analysis
 
     @cached_property
     def trusted(self) -> Bools:

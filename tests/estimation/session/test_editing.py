@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from estimation import InputError, Settings, solve
-from estimation.formats.sessions.records import ClockBreak
+from estimation.formats.sessions.records import FLAGGED_BY_ANALYST, ClockBreak
 from estimation.session.edits import Edits
 from estimation.session.solve import modelled
 from harness.planted import (
@@ -120,6 +120,37 @@ def test_a_misplaced_source_is_freed():
     index = solution.constants.index("dec", SESSION.sources[source].name)
     assert solution.constants.correction[index] == pytest.approx(40, abs=0.5)
     assert solution.n_used >= COUNT - 2
+
+
+@pytest.mark.parametrize("preset", ["default", "published"])
+def test_a_misplaced_source_in_two_scans_is_estimated_with_the_files_editing(preset):
+    observations = SESSION.observations
+    source = np.bincount(observations.source).argmax()
+    own = observations.source == source
+    scans, counts = np.unique(observations.scan[own], return_counts=True)
+    others = own & ~np.isin(observations.scan, scans[np.argsort(-counts)[:2]])
+    per_mas_ns = modelled(SESSION, Settings(), None).source_partial_s_per_rad[:, 1] * 4.848
+    flagged = with_observations(SESSION, rejection=np.where(others, "unusable", ""))
+    solution = solve(shifted(flagged, 40 * per_mas_ns * own), Settings.build(preset, {"editing": "file"}))
+    index = solution.constants.index("dec", SESSION.sources[source].name)
+    assert solution.constants.correction[index] == pytest.approx(40, abs=2)
+    assert [decision.kind for decision in solution.decisions] == ["source_freed"]
+    np.testing.assert_array_equal(solution.residuals.used, ~others)
+
+
+def test_flagged_observations_are_taken_back_if_they_fit():
+    flagged, wrong = np.arange(COUNT) % 40 == 20, np.arange(COUNT) % 120 == 20
+    session = with_observations(SESSION, rejection=np.where(flagged, FLAGGED_BY_ANALYST, ""))
+    solution = solve(shifted(session, 0.5 * wrong))
+    assert solution.residuals.used[flagged & ~wrong].mean() > 0.85
+    assert set(solution.residuals.reason[wrong]) == {FLAGGED_BY_ANALYST}
+
+
+def test_a_run_of_ambiguities_is_told_from_two_breaks():
+    for back_ns, n_breaks in [(-50, 0), (-43, 2)]:
+        solution = solve(with_break(with_break(SESSION, NAMES[1], 0.4, 50), NAMES[1], 0.55, back_ns))
+        assert len(solution.clock_breaks) == n_breaks
+        assert solution.n_used >= COUNT - 2
 
 
 @pytest.mark.parametrize(("true_share", "words"), [(1, ""), (0, "not applied"), (-1, "opposite sign")])

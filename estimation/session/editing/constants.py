@@ -1,0 +1,58 @@
+"""The constants of a trial, which cost the most and change the least, so that most passes only hold them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from estimation.arrays import Floats
+from estimation.filters.kalman.forward import ForwardPass
+from estimation.session.analysis import Analysis
+from estimation.session.editing.cable import cable_probes
+from estimation.session.parameters.model import Model, build_model
+
+_GROUPS = ("baseline_clocks", "coordinates", "sources", "pole", "ut1", "nutation")
+_FEWEST_OBSERVATIONS = 1500
+"""For the constants to be held. A smaller session's pass is cheap anyway."""
+_FEWEST_PER_CONSTANT = 10
+"""Likewise. Tests that ignore the constants' errors are then 5 % too small, on average."""
+
+
+@dataclass(frozen=True)
+class Constants:
+    """Clocks, breaks, positions, Earth orientation and cable factors, as one pass found them."""
+
+    analysis: Analysis
+    model: Model
+    value: Floats
+    covariance: Floats
+
+    @classmethod
+    def of(cls, analysis: Analysis, model: Model) -> "Constants":
+        value, root = ForwardPass(model.problem, keep=False).normal.solve(model.problem.constraints)
+        return cls(analysis, model, value, root @ root.T)
+
+    def serve(self, analysis: Analysis) -> bool:
+        """Whether the analysis has just these constants."""
+        own = self.analysis
+        return set(analysis.breaks) == set(own.breaks) and analysis.misplaced_sources == own.misplaced_sources
+
+    def held_in(self, analysis: Analysis, downweight_m2: Floats) -> Model:
+        """The model of the processes alone, for delays from which the constants are taken off."""
+        fixed = {group: "fixed" for group in _GROUPS if getattr(analysis.settings, group) == "constant"}
+        bare = replace(analysis, settings=analysis.settings.model_copy(update=fixed))
+        model = build_model(bare, downweight_m2=downweight_m2, reference_walk=True)
+        value_m = self.model.problem.value - self.model.problem.constant_design @ self.value
+        value_m[: len(analysis.used)] += np.nan_to_num(analysis.value_m - self.analysis.value_m)
+        nothing = model.problem.constant_design[:, :0]
+        problem = replace(model.problem, value=value_m, constant_design=nothing, constraints=np.zeros((0, 0)))
+        return replace(self.model, problem=problem)
+
+
+def whole_model(analysis: Analysis, downweight_m2: Floats | float = 0.0) -> Model:
+    probes = cable_probes(analysis)
+    return build_model(analysis, downweight_m2=downweight_m2, reference_walk=True, probes=probes)
+
+
+def may_be_held(model: Model) -> bool:
+    n_used = int(model.problem.used.sum())
+    return n_used >= max(_FEWEST_OBSERVATIONS, _FEWEST_PER_CONSTANT * len(model.constants))
