@@ -35,7 +35,7 @@ def assemble(analysis: Analysis, model: Model, estimate: Estimate, timing_s: Map
     )
     eop, covariance_m2 = best_orientation(frame, model, estimate), frame.adjustment.position_covariance_m2
     poor_because = reasons_for_doubt(analysis, residuals, covariance_m2)
-    findings = findings_on(frame, stations, eop, poor_because)
+    findings = findings_on(frame, model, estimate, stations, eop, poor_because)
     return Solution(
         session=analysis.session.name,
         estimator=analysis.settings.estimator,

@@ -61,6 +61,7 @@ class Kind(StrEnum):
     EXTERNAL_BIAS = "external_bias", Family.CALIBRATION
     CABLE_EXCESS = "cable_excess", Family.CALIBRATION
     MODEL_FACTOR = "model_factor", Family.CALIBRATION
+    AXIS_OFFSET = "axis_offset", Family.CALIBRATION
 
     def __new__(cls, name: str, family: Family, series: str = "", psd: str = "") -> Self:
         kind = str.__new__(cls, name)

@@ -67,7 +67,8 @@ def position_findings(frame: Frame) -> Iterator[Finding]:
             yield from _biased(placing)
     if frame.basis is Basis.IERS:
         yield Finding(
-            "warning",
+            # Where Earth orientation is estimated, its finding already warns of the missing frame.
+            "info" if frame.adjustment.equations.eop[:3].any() else "warning",
             SESSION,
             "The coordinates rest on no station frame. Their origin comes from the header's heights, and may "
             f"be off by {100 * np.median(frame.height_doubt_m):.0f} cm. Baseline lengths and wet delays are "

@@ -55,7 +55,7 @@ def source_rows(result: Result) -> list[Row]:
 
 
 def eop_rows(result: Result) -> list[Row]:
-    eop = result.eop
+    eop, free = result.eop, None if result.eop.tied_to_iers else result.free_eop
     return [
         {
             "name": name,
@@ -64,6 +64,7 @@ def eop_rows(result: Result) -> list[Row]:
             "sigma": eop.sigma[index],
             "rate": eop.rate_per_day[index],
             "rate_sigma": eop.rate_sigma_per_day[index],
+            "free": free and (free.value[index], free.sigma[index]),
         }
         for index, (name, unit) in enumerate(_EOP)
     ]
