@@ -9,13 +9,18 @@ _EARLIER = {column: f"\"{column}\" - n * interval '2 days'" for column in ("star
 def grow_to_an_archive():
     """Each new session has two solutions with their jobs, and a comparison. They have no files or arrays."""
     from vlbihub.comparisons.models import Comparison
+    from vlbihub.reference.models import SessionFootprint
     from vlbihub.sessions.models import Session
+    from vlbihub.solutions.checking import check_project
 
     comparison = Comparison.objects.exclude(session=None).earliest("pk")
+    check_project(comparison.project)
     count = ARCHIVE_SESSIONS - Session.objects.count()
     session_id = _copy(comparison.session, count, name="'COPY' || n", checksum="n", **_EARLIER)
     for solution in comparison.session.solutions.order_by("pk")[:2]:
-        _copy(solution, count, session_id=session_id, job_id=_copy(solution.job, count))
+        solution_id = _copy(solution, count, session_id=session_id, job_id=_copy(solution.job, count))
+        _copy(solution.freshness, count, solution_id=solution_id, successor_id="NULL")
+    _copy(SessionFootprint.objects.get(session=comparison.session), count, session_id=session_id)
     _copy(comparison, count, session_id=session_id, **_EARLIER)
     with connection.cursor() as cursor:
         cursor.execute("ANALYZE")
@@ -34,5 +39,6 @@ def _copy(row, count, **changes):
             f"FROM {table}, generate_series(1, %s) n WHERE id = %s",
             [count, row.pk],
         )
-        cursor.execute("SELECT setval(pg_get_serial_sequence(%s, 'id'), %s)", [table, last_id + count])
+        if "id" in columns:
+            cursor.execute("SELECT setval(pg_get_serial_sequence(%s, 'id'), %s)", [table, last_id + count])
     return changes["id"]

@@ -79,9 +79,11 @@ def _add_what_the_demonstration_lacks(project):
     from vlbihub.fetching.models import Retrieval, Subscription
     from vlbihub.nightly.models import Schedule, SeenFile
     from vlbihub.reviews import invitations, workflow
+    from vlbihub.solutions.adopting import adopt
 
     owner, analyst = (project.members.get(username=name) for name in ("owner", "analyst"))
     record(project.sessions.latest("start"), analyst, {"kind": "reject", "observations": [3]})
+    adopt(project.sessions.earliest("start").solutions.leading().get(), analyst, "The default will do.")
     invitations.invite(project, owner)
     Schedule.of(project).save()
     Subscription.of_site().save()

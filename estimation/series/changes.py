@@ -12,6 +12,8 @@ from estimation.session.solution import EstimatedBreak, Solution, StationResult
 _SAME_BREAK = np.timedelta64(15, "m")
 """Two estimates of one break lie a few scans apart at most."""
 _EOP = (("x pole", "µas"), ("y pole", "µas"), ("UT1", "µs"), ("dX", "µas"), ("dY", "µas"))
+_LONGEST_EOP_STEP_DAYS = 1.0
+"""The old values are moved along their rates, which hold for a session's own day only."""
 _NOT_APPLIED = ("missing", "off", "none")
 _MOST_MODELS_NAMED = 3
 """Loading the catalogues changes two dozen models, which nobody reads as a list."""
@@ -109,6 +111,8 @@ def _station_change(old: StationResult, new: StationResult) -> StationChange:
 def _eop_changes(old: Solution, new: Solution) -> Iterator[EopChange]:
     """At the new solution's epoch, which moves when observations at either end are dropped."""
     days = (new.epoch - old.epoch) / np.timedelta64(1, "D")
+    if abs(days) > _LONGEST_EOP_STEP_DAYS:
+        return
     changes = new.eop.value - old.eop.value - days * old.eop.rate_per_day
     for (name, unit), change, sigma in zip(_EOP, 1000 * changes, 1000 * new.eop.sigma, strict=True):
         if np.isfinite([change, sigma]).all():
@@ -160,7 +164,7 @@ def changed_editing(old: Solution, new: Solution) -> list[str]:
     texts += [f"Clock break added: {text}" for text in _breaks_only_in(new.clock_breaks, old.clock_breaks)]
     texts += [f"Clock break removed: {text}" for text in _breaks_only_in(old.clock_breaks, new.clock_breaks)]
     was_used, is_used = old.residuals.used, new.residuals.used
-    if len(was_used) == len(is_used) and (was_used != is_used).any():
+    if old.session == new.session and len(was_used) == len(is_used) and (was_used != is_used).any():
         rejected, restored = np.sum(was_used & ~is_used), np.sum(is_used & ~was_used)
         texts.append(f"Observations: {rejected} newly rejected, {restored} taken back")
     if bool(old.poor_because) != bool(new.poor_because):

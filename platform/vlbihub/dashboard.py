@@ -1,6 +1,6 @@
 """The first page: what is new, what is running and what needs attention."""
 
-from django.db.models import Count, Exists, OuterRef, Q
+from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import render
 
@@ -10,7 +10,8 @@ from vlbihub.demo.building import DEMO_JOB
 from vlbihub.jobs.models import Job, Status
 from vlbihub.projects.models import Project, Role
 from vlbihub.sessions.models import Session
-from vlbihub.solutions.models import Solution, with_latest_solution
+from vlbihub.solutions.models import IS_STALE, Solution
+from vlbihub.solutions.session_rows import session_rows
 
 _ROWS = 8
 
@@ -19,10 +20,13 @@ def dashboard(request: Request) -> HttpResponse:
     sessions = Session.objects.visible_to(request.user)
     solutions = Solution.objects.visible_to(request.user).done()
     jobs = Job.objects.visible_to(request.user)
-    newer = Solution.objects.done().filter(
-        session=OuterRef("session"), requested_at__gt=OuterRef("requested_at")
+    leading = solutions.leading()
+    is_poor = ~Q(poor_because=[])
+    is_doubtful = is_poor | ~Q(unreliable={})
+    states = leading.aggregate(n_poor=Count("pk", filter=is_poor), n_stale=Count("pk", filter=IS_STALE))
+    latest = (
+        sessions.select_related("project").defer("network", "notices").order_by("project__is_demo", "-pk")
     )
-    poor = solutions.exclude(poor_because=[]).exclude(Exists(newer))
     running = list(jobs.filter(status=Status.RUNNING)[:_ROWS])
     counts = sessions.aggregate(all=Count("pk"), real=Count("pk", filter=Q(project__is_demo=False)))
     context = {
@@ -30,11 +34,9 @@ def dashboard(request: Request) -> HttpResponse:
         "only_simulated": counts["all"] and not counts["real"],
         "n_solutions": solutions.count(),
         "n_active": jobs.active().count(),
-        "n_poor": poor.count(),
-        "sessions": with_latest_solution(sessions)
-        .select_related("project")
-        .order_by("project__is_demo", "-pk")[:_ROWS],
-        "poor": poor.select_related("session").order_by("-pk")[:_ROWS],
+        **states,
+        "rows": session_rows(latest[:_ROWS]),
+        "doubtful": leading.filter(is_doubtful).select_related("session").order_by("-pk")[:_ROWS],
         "jobs": [*running, *jobs.exclude(status=Status.RUNNING)[: _ROWS - len(running)]],
         "demo_build": next((job for job in running if job.kind == DEMO_JOB), None),
         "may_upload": Project.objects.visible_to(request.user, Role.ANALYST).exists(),

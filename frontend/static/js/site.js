@@ -15,7 +15,8 @@ document.addEventListener("click", (event) => {
   menuButton?.setAttribute("aria-expanded", menuButton.getAttribute("aria-expanded") === "false");
 
   for (const open of document.querySelectorAll(".dropdown[open]")) {
-    if (!open.querySelector("summary").contains(event.target)) open.open = false;
+    const keepsOpen = [...open.querySelectorAll("summary, .asking")].some((part) => part.contains(event.target));
+    if (!keepsOpen) open.open = false;
   }
 
   // <button data-copy="id">

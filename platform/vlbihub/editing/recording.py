@@ -8,6 +8,7 @@ from django.utils import timezone
 from estimation.errors import InputError
 from vlbihub.accounts.models import User
 from vlbihub.editing.models import TARGETS, Edit, Kind
+from vlbihub.editing.signals import edits_changed
 from vlbihub.sessions.models import Session
 
 
@@ -21,6 +22,7 @@ def record(session: Session, author: User, values: Mapping[str, Any]) -> Edit:
     edit.observations = sorted(set(edit.observations))
     _check(edit, session)
     edit.save()
+    edits_changed.send(None, session=session)
     return edit
 
 
@@ -28,6 +30,7 @@ def undo(edit: Edit, user: User) -> None:
     """The edit stays in the history."""
     Edit.objects.filter(pk=edit.pk, undone_at=None).update(undone_by=user, undone_at=timezone.now())
     edit.refresh_from_db()
+    edits_changed.send(None, session=edit.session)
 
 
 def _check(edit: Edit, session: Session) -> None:

@@ -3,4 +3,6 @@
 from vlbihub.core.panels import Place
 from vlbihub.sessions.models import Session
 
+SESSION_SOLUTIONS: Place[Session] = Place()
+"""At the top of the page."""
 SESSION_PAGE: Place[Session] = Place()

@@ -8,16 +8,14 @@ from frontend.figures.network import network_map
 from vlbihub.core.pages import Request, figure_response
 from vlbihub.projects.models import Role
 from vlbihub.sessions.models import Session
-from vlbihub.sessions.places import SESSION_PAGE
+from vlbihub.sessions.places import SESSION_PAGE, SESSION_SOLUTIONS
 
 
 def detail(request: Request, pk: int) -> HttpResponse:
     session = Session.objects.select_related("project", "uploaded_by").get_for(request.user, pk)
-    solutions = list(session.solutions.select_related("job", "created_by").defer("job__log", "settings"))
     context = {
         "session": session,
-        "solutions": solutions,
-        "any_active": any(solution.job.is_active for solution in solutions),
+        "solution_panels": SESSION_SOLUTIONS.render(request, session),
         "may_edit": session.project.allows(request.user, Role.ANALYST),
         "is_owner": session.project.allows(request.user, Role.OWNER),
         "panels": SESSION_PAGE.render(request, session),

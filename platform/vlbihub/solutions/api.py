@@ -1,15 +1,19 @@
+from dataclasses import asdict
 from typing import get_args
 
 import django_filters
+from django.db.models import Exists, OuterRef, Q
 from django.http import HttpResponse
 from django.urls import path
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiResponse, extend_schema
+from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
 from rest_framework import mixins, serializers
+from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
+from estimation.errors import InputError
 from estimation.filters.estimators import estimator_titles
 from estimation.findings import Finding, Severity
 from vlbihub.core.rest import validated
@@ -17,8 +21,10 @@ from vlbihub.jobs.models import Status
 from vlbihub.projects.models import Role
 from vlbihub.projects.viewsets import ProjectViewSet
 from vlbihub.sessions.models import Session
+from vlbihub.solutions.differences import differences
 from vlbihub.solutions.downloads import file_response
-from vlbihub.solutions.models import Solution
+from vlbihub.solutions.models import CAUSES, Adoption, Solution, SolutionQuerySet
+from vlbihub.solutions.record_api import Adoptions, Affected, BulkActions
 from vlbihub.solutions.requesting import request_solution
 from vlbihub.solutions.schema import SettingsField, WithSettings
 from vlbihub.solutions.session_api import Sessions
@@ -40,13 +46,20 @@ class SolutionSerializer(serializers.ModelSerializer[Solution]):
         child=serializers.CharField(), help_text="What must not be used: `eop` or a station, with the reason."
     )
     findings = FindingSerializer(many=True, help_text="The worst first.")
+    of_record = serializers.BooleanField(source="is_of_record")
+    stale_because = serializers.ListField(
+        child=serializers.CharField(), help_text=f"As last judged; any of {', '.join(CAUSES)}."
+    )
+    successor = serializers.IntegerField(
+        source="successor.pk", allow_null=True, help_text="The solution that has superseded it."
+    )
 
     class Meta:
         model = Solution
         fields = [
             *("id", "session", "estimator", "status", "progress", "error", "job", "created_at"),
             *("n_used", "wrms_ps", "chi_square_per_dof", "poor_because", "unreliable", "findings"),
-            *("label", "settings"),
+            *("label", "settings", "of_record", "stale_because", "successor"),
         ]
 
 
@@ -59,12 +72,23 @@ class SolutionFilter(django_filters.FilterSet):  # type: ignore[misc]
     project = django_filters.NumberFilter("session__project")
     estimator = django_filters.ChoiceFilter(choices=list(estimator_titles().items()))
     status = django_filters.ChoiceFilter("job__status", choices=Status.choices)
+    of_record = django_filters.BooleanFilter(method="_among")
+    stale = django_filters.BooleanFilter(method="_among")
+    leading = django_filters.BooleanFilter(method="_among", help_text="It speaks for its session.")
+
+    def _among(self, solutions: SolutionQuerySet, name: str, wanted: bool) -> SolutionQuerySet:
+        is_such = Q(pk__in=getattr(Solution.objects.all(), name)().values("pk"))
+        return solutions.filter(is_such if wanted else ~is_such)
 
 
 class Solutions(mixins.ListModelMixin, mixins.RetrieveModelMixin, ProjectViewSet[Solution]):
     """Solutions, newest first. One that is done never changes."""
 
-    queryset = Solution.objects.select_related("job").defer("job__log", "inputs")
+    queryset = (
+        Solution.objects.select_related("job", "freshness__successor")
+        .defer("job__log", "inputs", "freshness__changed_files", "freshness__successor__inputs")
+        .annotate(is_of_record=Exists(Adoption.objects.standing().filter(solution=OuterRef("pk"))))
+    )
     serializer_class = SolutionSerializer
     filterset_class = SolutionFilter
 
@@ -77,6 +101,18 @@ class Solutions(mixins.ListModelMixin, mixins.RetrieveModelMixin, ProjectViewSet
         session = Session.objects.get_for(self.user, asked["session"], Role.ANALYST)
         solution, is_new = request_solution(session, asked["settings"], user=self.user)
         return Response(SolutionSerializer(solution).data, 201 if is_new else 200)
+
+    @extend_schema(
+        parameters=[OpenApiParameter("old", int, required=True, description="The other solution.")],
+        responses=OpenApiTypes.OBJECT,
+    )
+    @action(detail=True, url_path="side-by-side")
+    def side_by_side(self, request: Request, pk: str) -> Response:
+        """What differs in settings, inputs and decisions, and this solution less the other."""
+        new, named = self.get_object(), request.query_params.get("old", "")
+        if not named.isdecimal():
+            raise InputError("Give the id of the other solution as `old`.")
+        return Response(asdict(differences(Solution.objects.get_for(self.user, named), new)))
 
     @extend_schema(
         operation_id="solutions_file",
@@ -93,7 +129,11 @@ class Solutions(mixins.ListModelMixin, mixins.RetrieveModelMixin, ProjectViewSet
 router = SimpleRouter()
 router.register("sessions", Sessions, "api-session")
 router.register("solutions", Solutions, "api-solution")
+router.register("adoptions", Adoptions, "api-adoption")
+router.register("bulk", BulkActions, "api-bulk")
 urlpatterns = [
     *router.urls,
+    path("sessions/<int:pk>/files/<str:name>", Sessions.as_view({"get": "file"}), name="api-session-file"),
+    path("reference-files/<int:pk>/affected/", Affected.as_view({"get": "retrieve"}), name="api-affected"),
     path("solutions/<int:pk>/<str:name>", Solutions.as_view({"get": "file"}), name="api-solution-file"),
 ]

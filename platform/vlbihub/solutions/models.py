@@ -2,9 +2,8 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import Any, Self
 
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
-from django.db.models import OuterRef, Subquery
-from django.db.models.functions import JSONObject
 from django.urls import reverse
 from django.utils import timezone
 
@@ -12,12 +11,24 @@ from estimation.codec import from_bytes
 from estimation.filters.estimators import ESTIMATORS, estimator_titles
 from estimation.findings import SESSION, Finding
 from estimation.session.settings import Settings
+from estimation.session.solution import ALGORITHM_VERSION
 from estimation.session.solution import Solution as Result
 from vlbihub.accounts.models import User
 from vlbihub.core.staleness import Recipe
 from vlbihub.jobs.models import Job, Status
 from vlbihub.projects.models import InProject, Project
-from vlbihub.sessions.models import Session, SessionQuerySet
+from vlbihub.sessions.models import Session
+
+LONGEST_REASON = 2000
+CAUSES = {
+    "algorithm": "vlbihub’s algorithms",
+    "edits": "the hand edits",
+    "eop": "the Earth orientation values",
+    "external_zwd": "the external wet delays",
+    "library": "the reference data",
+}
+"""What can make a solution stale, in words."""
+IS_STALE = models.Q(algorithm_version__lt=ALGORITHM_VERSION) | models.Q(freshness__changed__len__gt=0)
 
 
 class SolutionQuerySet(InProject["Solution"]):
@@ -32,17 +43,30 @@ class SolutionQuerySet(InProject["Solution"]):
     def ever_adopted(self) -> Self:
         return self.filter(pk__in=Adoption.objects.values("solution"))
 
+    def stale(self) -> Self:
+        """As last judged; see `freshness`."""
+        return self.filter(IS_STALE)
+
     def by_precedence(self) -> Self:
-        """By session. Within one: the solution of record, those that are done, Kalman filters, the newest."""
-        is_of_record = models.Q(pk__in=Adoption.objects.standing().values("solution"))
+        """By session. Within one: the solution of record, those that are done, Kalman filters, the newest.
+
+        One that is superseded comes after all others that are done.
+        """
         rank = models.Case(
-            models.When(is_of_record, then=0), models.When(job__status=Status.DONE, then=1), default=2
+            models.When(pk__in=Adoption.objects.standing().values("solution"), then=0),
+            models.When(job__status=Status.DONE, freshness__successor=None, then=1),
+            models.When(job__status=Status.DONE, then=2),
+            default=3,
         )
         return self.order_by("session_id", rank, "estimator", "-requested_at")
 
+    def foremost(self) -> Self:
+        """Of these, the first of each session. It is done, unless none of the session's is."""
+        return self.filter(pk__in=self.by_precedence().distinct("session_id").values("pk"))
+
     def leading(self) -> Self:
         """Of these, the one that speaks for each session. It is done: one that is queued replaces nothing."""
-        return self.filter(pk__in=self.done().by_precedence().distinct("session_id").values("pk"))
+        return self.done().foremost()
 
 
 class Solution(models.Model):
@@ -110,9 +134,30 @@ class Solution(models.Model):
         """By which it is the solution of record, if it is."""
         return self.adoptions.standing().select_related("author").first()
 
-    @property
+    @cached_property
     def is_of_record(self) -> bool:
+        """A list can spare the query by annotating its rows under this name."""
         return self.adoption is not None
+
+    @property
+    def stale_because(self) -> list[str]:
+        """The keys of `CAUSES` that apply, as last judged. A new algorithm needs no judging."""
+        changed = list(self.freshness.changed) if hasattr(self, "freshness") else []
+        is_old = self.algorithm_version < ALGORITHM_VERSION and "algorithm" not in changed
+        return changed + ["algorithm"] * is_old
+
+    @property
+    def stale_in_words(self) -> str:
+        return ", ".join(CAUSES.get(name, name) for name in self.stale_because)
+
+    @property
+    def successor(self) -> "Solution | None":
+        return self.freshness.successor if hasattr(self, "freshness") else None
+
+    @property
+    def full_settings(self) -> dict[str, Any]:
+        """With the defaults of the settings that did not exist when it was made."""
+        return self.parsed_settings().model_dump(mode="json")
 
     def concerns(self, subject: str | None = None) -> list[Finding]:
         """Its errors and warnings, the worst first: all, or those on a station and on the whole session."""
@@ -129,6 +174,10 @@ class Solution(models.Model):
             .filter(settings=twin_settings, inputs=self.inputs, algorithm_version=self.algorithm_version)
             .first()
         )
+
+    def counterpart_settings(self) -> Settings:
+        twin = ESTIMATORS[self.estimator].counterpart.name
+        return self.parsed_settings().model_copy(update={"estimator": twin})
 
     def parsed_settings(self) -> Settings:
         return Settings.model_validate(self.settings)
@@ -166,7 +215,7 @@ class Adoption(models.Model):
     session = models.ForeignKey(Session, models.CASCADE, related_name="adoptions")
     solution = models.ForeignKey(Solution, models.RESTRICT, related_name="adoptions")
     author = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
-    reason = models.TextField(max_length=2000)
+    reason = models.TextField(max_length=LONGEST_REASON)
     carried_because = models.CharField(
         max_length=200,
         blank=True,
@@ -191,6 +240,27 @@ class Adoption(models.Model):
         return f"Adoption of solution {self.solution_id}"
 
 
+class Freshness(models.Model):
+    """Whether a solution was stale when it was last judged. It can always be found again; see `freshness`."""
+
+    solution = models.OneToOneField(Solution, models.CASCADE, primary_key=True, related_name="freshness")
+    stamp = models.CharField(max_length=64, help_text="Of the project's reference data and the code, then.")
+    changed = ArrayField(models.TextField(), default=list, help_text="Empty if it is up to date.")
+    changed_files = ArrayField(
+        models.TextField(), default=list, help_text="Checksums of the reference files that came or went."
+    )
+    successor = models.ForeignKey(
+        Solution,
+        models.SET_NULL,
+        null=True,
+        related_name="+",
+        help_text="The solution with the same settings that is done and has superseded it.",
+    )
+
+    def __str__(self) -> str:
+        return f"Freshness of solution {self.pk}"
+
+
 class StoredResult(models.Model):
     solution = models.OneToOneField(Solution, models.CASCADE, primary_key=True, related_name="+")
     content = models.BinaryField()
@@ -202,12 +272,3 @@ class StoredResult(models.Model):
 @lru_cache(maxsize=6)
 def _decoded(pk: int, key: str) -> Result:
     return from_bytes(Result, bytes(StoredResult.objects.get(solution=pk, solution__key=key).content))
-
-
-def with_latest_solution(sessions: SessionQuerySet) -> SessionQuerySet:
-    """For lists: adds `latest`, a dict about the newest Kalman filter solution, or else about any other."""
-    newest = Solution.objects.filter(session=OuterRef("pk")).order_by("estimator", "-requested_at")
-    facts = JSONObject(
-        id="pk", status="job__status", wrms_ps="wrms_ps", n_used="n_used", poor_because="poor_because"
-    )
-    return sessions.defer("network", "notices").annotate(latest=Subquery(newest.values(facts=facts)[:1]))

@@ -1,21 +1,19 @@
 """Asking for a solution: the same question always leads to the same row."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from django.db import transaction
 from django.utils import timezone
 
 from estimation.filters.estimators import ESTIMATORS
 from estimation.session.settings import PRESETS, Settings
-from estimation.session.solution import ALGORITHM_VERSION
 from vlbihub.accounts.models import User
 from vlbihub.core.forms import as_text
-from vlbihub.core.staleness import Recipe
 from vlbihub.jobs import queueing
 from vlbihub.sessions.models import Session
+from vlbihub.solutions.freshness import changes_since, recipe_of_today, stamp_of
 from vlbihub.solutions.inputs import current_inputs
-from vlbihub.solutions.models import Solution
+from vlbihub.solutions.models import Freshness, Solution
 
 SOLVE_JOB = "solve"
 
@@ -30,9 +28,9 @@ def request_solution(
     """
     # Two requests at once take turns here.
     Session.objects.select_for_update(no_key=True).only("pk").get(pk=session.pk)
-    inputs = current_inputs(session, settings)
-    key = solution_key(session, settings, inputs)
-    if known := session.solutions.filter(key=key).select_related("job").first():
+    stamp, inputs = stamp_of(session.project), current_inputs(session, settings)
+    recipe = recipe_of_today(session, settings.model_dump(mode="json"), inputs)
+    if known := session.solutions.filter(key=recipe.key).select_related("job").first():
         if not batch:
             session.solutions.filter(pk=known.pk).update(requested_at=timezone.now())
             queueing.retry(known.job, user)
@@ -42,15 +40,16 @@ def request_solution(
     title = f"Solve {session.name} by {settings.estimator.upper()} ({label})"
     job = queueing.enqueue(SOLVE_JOB, session.project, title, user=user, batch=batch)
     solution = session.solutions.create(
-        key=key,
+        key=recipe.key,
         estimator=settings.estimator,
-        settings=settings.model_dump(mode="json"),
+        settings=recipe.settings,
         label=label,
         inputs=inputs,
-        algorithm_version=ALGORITHM_VERSION,
+        algorithm_version=recipe.algorithm_version,
         job=job,
         created_by=user,
     )
+    Freshness.objects.create(solution=solution, stamp=stamp)
     job.link = solution.get_absolute_url()
     job.save(update_fields=["link"])
     return solution, True
@@ -65,14 +64,12 @@ def request_with_counterpart(
 
 
 def stale_because(solution: Solution) -> list[str]:
-    """What has changed since: "algorithm", "edits", "library" or "external_zwd". Empty if nothing has."""
-    inputs = current_inputs(solution.session, solution.parsed_settings())
-    today = replace(solution.recipe, algorithm_version=ALGORITHM_VERSION, inputs=inputs)
-    return today.changes_since(solution.recipe)
+    """What has changed since, found now: keys of `models.CAUSES`. Empty if nothing has."""
+    return changes_since(solution, current_inputs(solution.session, solution.parsed_settings()))
 
 
 def solution_key(session: Session, settings: Settings, inputs: Mapping[str, object]) -> str:
-    return Recipe(ALGORITHM_VERSION, settings.model_dump(mode="json"), inputs, session.checksum).key
+    return recipe_of_today(session, settings.model_dump(mode="json"), inputs).key
 
 
 def settings_label(settings: Settings) -> str:

@@ -1,17 +1,27 @@
+from collections.abc import Callable
+
 import django_filters
 from django import forms
 from django.db.models import Q
 
-from vlbihub.jobs.models import ACTIVE, RETRYABLE, Status
+from vlbihub.jobs.models import ACTIVE
 from vlbihub.projects.filters import project_filter, search_filter
 from vlbihub.sessions.models import FORMATS, SessionQuerySet
+from vlbihub.solutions.models import Solution, SolutionQuerySet
+from vlbihub.solutions.session_rows import last_failed
 
-_IS_SOUND = Q(latest__poor_because=[])
-_STATES = {
-    "done": ("Solved", Q(latest__status=Status.DONE)),
-    "poor": ("Marked poor", Q(latest__status=Status.DONE) & ~_IS_SOUND),
-    "active": ("Under way", Q(latest__status__in=ACTIVE)),
-    "failed": ("Failed", Q(latest__status__in=RETRYABLE)),
+_STATES: dict[str, tuple[str, Callable[[SolutionQuerySet], SolutionQuerySet]]] = {
+    "done": ("Solved", lambda solutions: solutions.done()),
+    "stale": ("Out of date", lambda solutions: solutions.leading().stale()),
+    "poor": ("Marked poor", lambda solutions: solutions.leading().exclude(poor_because=[])),
+    "unreliable": ("Partly unreliable", lambda solutions: solutions.leading().exclude(unreliable={})),
+    "adopted": ("Of record", lambda solutions: solutions.of_record()),
+    "unadopted": (
+        "Not yet adopted",
+        lambda solutions: solutions.leading().exclude(pk__in=solutions.of_record()),
+    ),
+    "active": ("Under way", lambda solutions: solutions.filter(job__status__in=ACTIVE)),
+    "failed": ("Failed", last_failed),
 }
 _ORDERS = {
     "start": ("Oldest first", "start"),
@@ -26,8 +36,6 @@ def _day(label: str, lookup: str) -> django_filters.DateFilter:
 
 
 class SessionFilter(django_filters.FilterSet):  # type: ignore[misc]
-    """For sessions that have passed through `with_latest_solution`."""
-
     search = search_filter("Session, file or station", method="_search")
     project = project_filter()
     format = django_filters.ChoiceFilter(label="Format", choices=FORMATS, empty_label="Any")
@@ -54,7 +62,7 @@ class SessionFilter(django_filters.FilterSet):  # type: ignore[misc]
         return sessions
 
     def _in_state(self, sessions: SessionQuerySet, _: str, state: str) -> SessionQuerySet:
-        return sessions.filter(_STATES[state][1])
+        return sessions.filter(pk__in=_STATES[state][1](Solution.objects.all()).values("session"))
 
     def _ordered(self, sessions: SessionQuerySet, _: str, order: str) -> SessionQuerySet:
         return sessions.order_by(_ORDERS[order][1], "-pk")

@@ -1,12 +1,19 @@
 from django.urls import path
 
-from vlbihub.solutions import session_list, views
+from vlbihub.solutions import record_views, session_list, views
 
 app_name = "solutions"
 urlpatterns = [
     path("new/<int:session_pk>/", views.solve, name="solve"),
     path("<int:pk>/", views.detail, name="detail"),
     path("<int:pk>/refresh/", views.refresh, name="refresh"),
+    path("<int:pk>/adopt/", record_views.adopt, name="adopt"),
+    path("<int:pk>/side-by-side/", record_views.side_by_side, name="side-by-side"),
+    path("withdraw/<int:session_pk>/", record_views.withdraw, name="withdraw"),
+    path("affected-by/<int:pk>/", record_views.affected, name="affected"),
+    path("bulk/solve/", session_list.solve, name="bulk-solve"),
+    path("bulk/adopt/", session_list.adopt, name="bulk-adopt"),
+    path("bulk/download/", session_list.download, name="bulk-download"),
     path("<int:pk>/series.json", views.series, name="series"),
     path("<int:pk>/residuals.json", views.residuals, name="residuals"),
     path("<int:pk>/baselines.json", views.baselines, name="baselines"),

@@ -12,22 +12,19 @@ from frontend.figures.residuals import baseline_matrix, residual_figure
 from frontend.figures.station_series import QUANTITIES, series_figure
 from vlbihub.core.pages import Request, figure_response
 from vlbihub.editing.net_effect import as_edits, current_effect
+from vlbihub.jobs.models import ACTIVE
 from vlbihub.projects.models import Role
 from vlbihub.sessions.models import Session
 from vlbihub.solutions import downloads
+from vlbihub.solutions.checking import check_if_behind
 from vlbihub.solutions.forms import ResidualViewForm, SolveForm
-from vlbihub.solutions.models import Solution
+from vlbihub.solutions.models import CAUSES, IS_STALE, Solution
 from vlbihub.solutions.places import SOLUTION_PAGE
+from vlbihub.solutions.renewing import renew
 from vlbihub.solutions.requesting import request_solution, request_with_counterpart, stale_because
 from vlbihub.solutions.tabs import TABS, layers, overlay_of
 
 _KEPT_ACROSS_TABS = ("station", "with")
-_CHANGES = {
-    "algorithm": "vlbihub’s algorithms",
-    "edits": "the hand edits",
-    "external_zwd": "the external wet delays",
-    "library": "the reference data",
-}
 
 
 def detail(request: Request, pk: int, tab: str = "zwd") -> HttpResponse:
@@ -49,19 +46,36 @@ def detail(request: Request, pk: int, tab: str = "zwd") -> HttpResponse:
         "tabs": {name: each.title for name, each in TABS.items() if each.applies(result)},
         "kept": urlencode({name: request.GET[name] for name in _KEPT_ACROSS_TABS if name in request.GET}),
         "files": list(OUTPUT_FILES),
-        "changes": [_CHANGES[name] for name in stale_because(solution)],
+        **_standing(solution),
         "panels": SOLUTION_PAGE.render(request, solution) if tab == "zwd" else [],
         **TABS[tab].context(request, solution, result),
     }
     return render(request, f"solutions/{TABS[tab].template}.html", context)
 
 
+def _standing(solution: Solution) -> dict[str, object]:
+    """Whether it is stale, found now, and what has taken or will take its place."""
+    changes = stale_because(solution)
+    context: dict[str, object] = {
+        "changes": [CAUSES.get(name, name) for name in changes],
+        "record": solution.session.adoptions.standing().select_related("author").first(),
+    }
+    if changes:
+        check_if_behind(solution.session)
+        coming = solution.siblings().filter(settings=solution.full_settings, job__status__in=ACTIVE)
+        context |= {"successor": solution.successor, "coming": coming.exclude(IS_STALE).first()}
+    return context
+
+
 def solve(request: Request, session_pk: int) -> HttpResponse:
     session = Session.objects.get_for(request.user, session_pk, Role.ANALYST)
     like = request.GET.get("like", "")
-    start = (
-        get_object_or_404(session.solutions, pk=like).parsed_settings() if like.isdecimal() else Settings()
+    model = (
+        get_object_or_404(session.solutions, pk=like)
+        if like.isdecimal()
+        else session.solutions.of_record().first()
     )
+    start = model.parsed_settings() if model else Settings()
     form = SolveForm(start, request.POST or None, session)
     if form.is_valid():
         solution, is_new = request_solution(session, form.value, user=request.user)
@@ -78,9 +92,7 @@ def solve(request: Request, session_pk: int) -> HttpResponse:
 def refresh(request: Request, pk: int) -> HttpResponse:
     """The same settings, with today's edits and reference data."""
     old = Solution.objects.get_for(request.user, pk, Role.ANALYST)
-    new, _ = request_solution(old.session, old.parsed_settings(), user=request.user)
-    if old.counterpart():
-        request_with_counterpart(old.session, old.parsed_settings(), user=request.user)
+    new = renew(old, request.user)[0]
     tab, station = request.POST.get("tab", ""), request.POST.get("station", "")
     if tab not in TABS:
         return redirect(new)

@@ -10,7 +10,7 @@ from harness.external_data import send, statistics_by_name, wavy_table
 from vlbihub.comparisons.figures import FIGURES
 from vlbihub.comparisons.models import Comparison
 from vlbihub.comparisons.refresh import refresh_comparisons
-from vlbihub.solutions import requesting
+from vlbihub.solutions import freshness, requesting
 
 SHARED_PARTS = ["", "network/", "values.csv", "statistics.csv"]
 PARTS = [*SHARED_PARTS, *(f"figures/{name}/" for name in FIGURES)]
@@ -52,7 +52,7 @@ def test_reprocessing_replaces_a_solution_and_keeps_the_address(solution, api, r
     session = solution.session
     send(api, table_at(session))
     other, _ = requesting.request_solution(session, Settings(elevation_cutoff_deg=10))
-    monkeypatch.setattr(requesting, "ALGORITHM_VERSION", 1000)
+    monkeypatch.setattr(freshness, "ALGORITHM_VERSION", 1000)
     again, _ = requesting.request_solution(session, solution.parsed_settings())
     run_jobs()
     refresh_comparisons(session.project)

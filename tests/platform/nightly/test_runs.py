@@ -18,7 +18,7 @@ from vlbihub.reference.store import add_file
 from vlbihub.reviews import workflow
 from vlbihub.reviews.models import Notification
 from vlbihub.sessions.importing import import_session
-from vlbihub.solutions import requesting
+from vlbihub.solutions import freshness, requesting
 from vlbihub.solutions.models import Solution
 
 
@@ -54,7 +54,7 @@ def test_each_cause_makes_exactly_the_affected_solutions_stale(
     assert Solution.objects.done().count() == 4
 
     with monkeypatch.context() as patch:
-        patch.setattr(requesting, "ALGORITHM_VERSION", 10_000)
+        patch.setattr(freshness, "ALGORITHM_VERSION", 10_000)
         assert set(reasons(schedule).values()) == {"new algorithm version"}
     change_schedule(project, settings={"editing": "file"})
     assert reasons(schedule) == {january: "settings changed", june: "settings changed"}

@@ -4,7 +4,7 @@ from estimation.session.settings import Settings
 from vlbihub.core.signals import listen
 from vlbihub.core.staleness import Input
 from vlbihub.jobs import queueing
-from vlbihub.solutions import requesting
+from vlbihub.solutions import freshness
 from vlbihub.solutions.inputs import INPUTS
 from vlbihub.solutions.requesting import request_solution, settings_label, stale_because
 
@@ -21,7 +21,7 @@ def test_a_new_algorithm_or_input_makes_a_solution_stale(session, monkeypatch):
     assert stale_because(solution) == []
     monkeypatch.setitem(INPUTS, "library", Input(lambda *_: ["checksum"], lambda *_: None))
     assert stale_because(solution) == ["library"]
-    monkeypatch.setattr(requesting, "ALGORITHM_VERSION", 10**6)
+    monkeypatch.setattr(freshness, "ALGORITHM_VERSION", 10**6)
     assert stale_because(solution) == ["library", "algorithm"]
 
 
