@@ -26,6 +26,7 @@ from estimation.session.results import assemble
 from estimation.session.settings import Settings
 from estimation.session.solution import Solution
 from estimation.session.tuning import tune
+from estimation.session.verdict.axis_offsets import axis_offset_probes
 
 Progress = Callable[[float, str], None]
 MOST_NODES = 12_000
@@ -51,7 +52,7 @@ def solve(
     report(0.15, "Editing")
     analysis = prepare(session, delays, settings, edits, external_zwd)
     report(0.8, "Estimating")
-    model = build_model(analysis, probes=loading_factors(analysis))
+    model = build_model(analysis, probes=[*loading_factors(analysis), *axis_offset_probes(analysis)])
     estimate = run_estimator(analysis, model)
     timing_s = {"model": modelling_done - started, "estimate": time.perf_counter() - modelling_done}
     return replace(
