@@ -19,7 +19,7 @@ from vlbihub.server.bootstrap import open_site
 BACKUPS = Path(__file__).parents[1] / "tests" / "platform" / "server" / "backups"
 PRESENT_BACKUP = BACKUPS / f"{version('vlbihub')}.backup"
 PROJECT_NAME = "Sample project"
-_THINNER = {"stations": 5, "scan_interval_s": 1200, "sources": 12, "hours": 8, "sessions": 3}
+_THINNER = {"stations": 5, "scan_interval_s": 900, "sources": 16, "hours": 12, "sessions": 3}
 
 
 def fill_site():

@@ -21,8 +21,10 @@ from vlbihub.core.uploads import Upload, take
 from vlbihub.fetching.models import Retrieval, Subscription
 from vlbihub.jobs.runner import Run
 from vlbihub.projects.models import Project
+from vlbihub.reference.models import StoredFile
 from vlbihub.reference.store import add_file
 from vlbihub.sessions.models import Session
+from vlbihub.solutions.models import Solution
 
 _EOP_INTERVAL = timedelta(hours=12)
 """The series change once a day, and several projects may run in one night."""
@@ -70,6 +72,15 @@ def _earth_orientation(subscription: Subscription, step: Run) -> Iterator[Remark
             yield Remark(name, f"Fetched: {row.summary}.")
     if complete:
         Subscription.objects.update(earth_orientation_fetched_at=now)
+    _delete_old_editions([publication.file_name for publication in series])
+
+
+def _delete_old_editions(names: list[str]) -> None:
+    """They would add a gigabyte a year. A solution keeps its own rows, unless release 1.0 made it."""
+    fetched = StoredFile.objects.filter(project=None, kind=kinds.EOP.name, name__in=names, uploaded_by=None)
+    for row in fetched.filter(in_use_since=None, uploaded_at__lt=timezone.now() - _MONTH):
+        if not Solution.objects.filter(inputs__library__contains=[row.checksum]).exists():
+            row.delete()
 
 
 class _UnreachableError(Exception):

@@ -21,6 +21,7 @@ from vlbihub.reference.models import StoredFile, StoredFileQuerySet
 from vlbihub.reference.overview import Need, needs
 from vlbihub.reference.store import add_file, set_active
 from vlbihub.reference.views import require_administrator
+from vlbihub.solutions.renewing import solve_stale
 
 FETCH_JOB = "fetch_standard_set"
 _ESSENTIAL = {publication.kind for publication in STANDARD_SET if publication.is_essential}
@@ -72,8 +73,6 @@ def fetch_standard_set(run: Run) -> None:
     # All at once, so that no session is solved with half of them.
     with transaction.atomic():
         if put_to_use(results, run.job.created_by):
-            from vlbihub.solutions.renewing import solve_stale
-
             solve_stale(Project.objects.filter(is_demo=False), run.job.created_by)
     failed = [each for each in results if not each.data and (each.publication.is_essential or not missing)]
     if failed:

@@ -87,7 +87,9 @@ def test_a_new_days_earth_orientation_solves_nothing_again(mirror, night):
     mirror.files |= {"finals2000A.all": files.finals(58840, 21), "eopc04.1962-now": files.c04(58840, 21)}
     assert "finals2000A.all" not in night()
     Subscription.objects.update(earth_orientation_fetched_at=timezone.now() - timedelta(days=1))
+    StoredFile.objects.filter(name="finals2000A.all").update(uploaded_at=timezone.now() - timedelta(days=40))
     report = night()
+    assert [file.version for file in StoredFile.objects.filter(kind="eop")] == [2, 1, 2]
     assert "21 days" in report["eopc04.1962-now"][1]
     assert "solved" not in {topic for topic, _ in report.values()}
 
