@@ -14,10 +14,10 @@ from scipy.linalg import rq
 from scipy.sparse import block_array, csr_array, eye_array, vstack
 
 from estimation.arrays import Floats
-from estimation.campaign.equations import Equations, Key, Posterior
 from estimation.campaign.stack import angle_mas
 from estimation.epochs import after_days, days_since
 from estimation.filters.dynamics import dynamics_of
+from estimation.filters.equations import Equations, Key, Posterior
 from estimation.filters.householder import square_root
 from estimation.filters.kalman.forward import ForwardPass
 from estimation.filters.kalman.smoother import smoothed_states

@@ -3,17 +3,20 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import orth
 
-from estimation.arrays import Floats
-from estimation.campaign.equations import Equations, Key, Posterior
 from estimation.campaign.stack import LOOSE_M, VELOCITY_AXES, Stack
 from estimation.errors import InputError
+from estimation.filters.equations import Equations, Key, Posterior
+from estimation.geodesy.datum import (
+    SOURCE_SIGMA_MAS,
+    STATION_SIGMA_M,
+    conditions,
+    rigid_motions,
+    sky_rotations,
+)
 from estimation.session.parameters.kinds import AXES, SOURCE_AXES
 from estimation.units import RAD_PER_MAS
 
-_STATION_SIGMA_M = 1e-5
-_SOURCE_SIGMA_MAS = 1e-4
 _LOOSE_MAS = 1000.0
 _FAR_MAS = 1.0
 _FAR_RATIO = 5.0
@@ -64,9 +67,10 @@ def terrestrial_conditions(stack: Stack, datum: Sequence[str]) -> Equations:
         (keys_of(AXES, *datum), datum, 0),
         (keys_of(VELOCITY_AXES, *(stack.tracks[name].station for name in moving)), moving, 1),
     ]:
-        basis = _rigid_motions(np.array([stack.tracks[name].reference_m for name in names]), stack.rotates)
+        position_m = np.array([stack.tracks[name].reference_m for name in names])
+        basis = conditions(rigid_motions(position_m, [stack.rotates] * 3))
         target = np.concatenate([lines[name][order] for name in names])
-        parts.append(Equations.conditions(keys, basis, basis @ target, _STATION_SIGMA_M))
+        parts.append(Equations.conditions(keys, basis, basis @ target, STATION_SIGMA_M))
     return Equations.joined(*parts)
 
 
@@ -80,8 +84,8 @@ def with_celestial_datum(stack: Stack, information: Equations) -> tuple[Posterio
     while True:
         keys = keys_of(SOURCE_AXES, *datum)
         ra, dec = np.array([stack.sources[name].reference_mas for name in datum]).T * RAD_PER_MAS
-        conditions = Equations.conditions(keys, _sky_rotations(ra, dec), 0.0, _SOURCE_SIGMA_MAS)
-        posterior = information.absorbing(conditions).solved()
+        no_rotation = Equations.conditions(keys, conditions(sky_rotations(ra, dec)), 0.0, SOURCE_SIGMA_MAS)
+        posterior = information.absorbing(no_rotation).solved()
         shift_mas = posterior.of(keys).mean.reshape(-1, 2)
         distance_mas = np.hypot(shift_mas[:, 0] * np.cos(dec), shift_mas[:, 1])
         near = distance_mas <= max(_FAR_MAS, _FAR_RATIO * float(np.median(distance_mas)))
@@ -90,23 +94,7 @@ def with_celestial_datum(stack: Stack, information: Equations) -> tuple[Posterio
         datum = [name for name, is_near in zip(datum, near, strict=True) if is_near]
     if stack.options.source_sigma_mas:
         on_sky = np.column_stack([np.cos(dec), np.ones(len(dec))]).ravel()
-        sigma_mas = max(stack.options.source_sigma_mas, _SOURCE_SIGMA_MAS)
+        sigma_mas = max(stack.options.source_sigma_mas, SOURCE_SIGMA_MAS)
         held = Equations.conditions(keys, np.diag(on_sky), 0.0, sigma_mas)
-        posterior = information.absorbing(Equations.joined(conditions, held)).solved()
+        posterior = information.absorbing(Equations.joined(no_rotation, held)).solved()
     return posterior, datum
-
-
-def _rigid_motions(position_m: Floats, rotates: bool) -> Floats:
-    """Orthonormal rows."""
-    directions = position_m / np.linalg.norm(position_m[0])
-    motions = [np.tile(axis, len(directions)) for axis in np.eye(3)]
-    if rotates:
-        motions += [np.cross(axis, directions).ravel() for axis in np.eye(3)]
-    return np.asarray(orth(np.transpose(motions), 1e-6).T)
-
-
-def _sky_rotations(ra: Floats, dec: Floats) -> Floats:
-    """Orthonormal rows, in which each source counts by its motion on the sky."""
-    east = np.column_stack([-np.sin(ra), np.cos(ra), np.zeros(len(ra))])
-    north = np.column_stack([-np.sin(dec) * np.cos(ra), -np.sin(dec) * np.sin(ra), np.cos(dec)])
-    return np.asarray(orth(np.stack([np.cos(dec)[:, None] * north, -east], axis=1).reshape(-1, 3), 1e-6).T)

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.linalg import orth
 
 from estimation.arrays import Floats
-from estimation.campaign.equations import Equations, Posterior, places
 from estimation.campaign.global_datum import (
     datum_tracks,
     keys_of,
@@ -19,6 +18,7 @@ from estimation.campaign.stack import VELOCITY_AXES, Stack, unfit_because
 from estimation.delay.records import EOP_NAMES
 from estimation.epochs import after_days
 from estimation.errors import InputError
+from estimation.filters.equations import Equations, Posterior, places
 from estimation.session.parameters.kinds import AXES, SOURCE_AXES
 from estimation.session.solution import Solution
 from estimation.units import DAYS_PER_YEAR

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from estimation.arrays import Floats
-from estimation.campaign.equations import Equations, Key
 from estimation.campaign.options import GlobalOptions
 from estimation.epochs import days_since
 from estimation.errors import InputError
+from estimation.filters.equations import Equations, Key
 from estimation.session.parameters.kinds import AXES, SOURCE_AXES
 from estimation.session.solution import Solution, StationResult
 from estimation.units import DAYS_PER_YEAR

@@ -45,7 +45,7 @@ def adjust(problem: Problem, functions: Sequence[PiecewiseLinear]) -> Estimate:
     node_root = inverse_root(node_matrix)
     whitened = node_root.T @ gram[:n_nodes, n_nodes:]
     reduced = gram[n_nodes:, n_nodes:] - whitened.T @ whitened
-    normal = NormalEquations(reduced[:-1, :-1], reduced[:-1, -1], float(reduced[-1, -1]))
+    normal = NormalEquations.of_gram(reduced)
     constant, root = normal.solve(problem.constraints)
     response = node_root @ whitened
     values = response[:, -1] - response[:, :-1] @ constant

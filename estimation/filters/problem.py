@@ -87,6 +87,11 @@ class NormalEquations:
     vector: Floats
     square_sum: float
 
+    @classmethod
+    def of_gram(cls, gram: Floats) -> "NormalEquations":
+        """From the products of whitened columns, the observations' being the last."""
+        return cls(gram[:-1, :-1], gram[:-1, -1], float(gram[-1, -1]))
+
     def solve(self, constraints: Floats) -> tuple[Floats, Floats]:
         """The constants, and an upper triangular root G of their covariance G · Gᵀ."""
         root = inverse_root(self.matrix + constraints)

@@ -8,6 +8,8 @@ import numpy as np
 from estimation.arrays import Floats, Ints
 from estimation.epochs import from_mjd, iso_text
 from estimation.errors import InputError
+from estimation.filters.blocks import times
+from estimation.filters.kalman.members import Members
 from estimation.formats.catalogues.loading import LoadingSeries, merged
 from estimation.formats.catalogues.name_tables import StationCode
 from estimation.frames import results
@@ -16,8 +18,8 @@ from estimation.frames.catalogue import Catalogue
 from estimation.frames.datum import in_datum_of
 from estimation.frames.editing import Edited, smooth_and_edit
 from estimation.frames.loading_noise import MEAN_NOISE, series_at, station_noise
-from estimation.frames.model import SEASONAL, Model, build_model, sites_of
-from estimation.frames.observations import Observations, local_variance, times
+from estimation.frames.model import SEASONAL, build_model, sites_of
+from estimation.frames.observations import Observations, local_variance
 from estimation.frames.process import is_integrated
 from estimation.frames.records import Break, Frame, FrameStation, SessionCoordinates, StationNoise
 from estimation.frames.screening import Screening, datum_shifts, screen
@@ -143,7 +145,7 @@ def _suggestions(
 
 
 def _assembled(
-    model: Model,
+    model: Members,
     edited: Edited,
     breaks: Sequence[Sequence[Break]],
     noise: Sequence[StationNoise],

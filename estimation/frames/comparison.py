@@ -9,10 +9,10 @@ import numpy as np
 from estimation.arrays import Bools, Floats, Texts
 from estimation.epochs import from_mjd, to_mjd
 from estimation.errors import InputError
+from estimation.filters.blocks import times
 from estimation.formats.catalogues.psd import Relaxation
 from estimation.formats.catalogues.station_frame import Segment
 from estimation.frames.catalogue import Catalogue
-from estimation.frames.observations import times
 from estimation.geodesy.ellipsoid import up_east_north
 from estimation.geodesy.helmert import Helmert, fit_helmert
 from estimation.reference.station_motion import linear_position_m, post_seismic_m, segment_at, years_since

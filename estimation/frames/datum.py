@@ -9,6 +9,7 @@ from estimation.errors import InputError
 from estimation.frames.catalogue import Catalogue, own_catalogue
 from estimation.frames.comparison import compare_frames
 from estimation.frames.records import Datum, Frame, FrameStation
+from estimation.geodesy.datum import s_transformation
 from estimation.geodesy.helmert import helmert_design
 from estimation.reference.station_motion import years_since
 
@@ -73,6 +74,5 @@ def _transformed_covariance(frame: Frame, datum: Datum) -> Floats:
         origin_m += [station.origin_m] * len(station.segments)
         defines_datum += [each is longest and station.name in datum.stations for each in station.segments]
     design = np.einsum("ab,nij->naibj", np.eye(2), helmert_design(np.array(origin_m))).reshape(-1, 12)
-    fit = np.linalg.pinv(design * np.repeat(defines_datum, 6)[:, None])
-    projection = np.eye(len(design)) - design @ fit
+    projection = s_transformation(design, np.repeat(defines_datum, 6).astype(float))
     return np.asarray(projection @ frame.segment_covariance @ projection.T)

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.arrays import Bools, Floats
-from estimation.frames.independent import smooth_independent
-from estimation.frames.joint import smooth_jointly
-from estimation.frames.model import POSITION, Model
-from estimation.frames.observations import Observations, geocentric_covariance, local_variance, times
+from estimation.filters.blocks import times
+from estimation.filters.kalman.members import Members, Smoothed
+from estimation.frames.measurements import Measurements
+from estimation.frames.model import POSITION
+from estimation.frames.observations import Observations, geocentric_covariance, local_variance
 from estimation.frames.screening import Screening
 from estimation.frames.settings import FrameSettings
-from estimation.frames.smoothing import Measurements, Smoothed
 from estimation.robust import SIGMA_PER_MEDIAN
 
 REJECTED_MM2 = 1e7
@@ -40,12 +40,12 @@ class Edited:
     """(sessions, 6): the estimated translations and rotations."""
 
 
-def smooth(model: Model, measurements: Measurements) -> Smoothed:
-    return (smooth_independent if measurements.are_independent else smooth_jointly)(model, measurements)
-
-
 def smooth_and_edit(
-    observations: Observations, model: Model, screening: Screening, transformed: bool, settings: FrameSettings
+    observations: Observations,
+    model: Members,
+    screening: Screening,
+    transformed: bool,
+    settings: FrameSettings,
 ) -> Edited:
     rejects = settings.outlier_limit > 0 or settings.outlier_limit_mm > 0
     used = _with_every_segment(~(screening.gross & rejects), np.zeros(len(observations)), model)
@@ -61,7 +61,7 @@ def smooth_and_edit(
             settings.full_covariance and observations.is_correlated,
             shift_sigma_mm,
         )
-        smoothed = smooth(model, measurements)
+        smoothed = measurements.smoothed(model)
         if shift_sigma_mm is not None:
             pull = observations.session_sums(times(observations.helmert.mT, smoothed.error))
             shift_mm = shift_sigma_mm**2 * pull
@@ -116,7 +116,7 @@ def _excess(edited: Edited, surprise_mm: Floats, surprise_mm2: Floats, settings:
         excess = np.sqrt(np.abs(np.sum(surprise_mm * weighted, axis=1))) / settings.outlier_limit
     if settings.outlier_limit_mm:
         shifted_mm = times(observations.helmert, edited.shift_mm[observations.session])
-        residual_mm = observations.offset_mm - shifted_mm - edited.smoothed.position_mm
+        residual_mm = observations.offset_mm - shifted_mm - edited.smoothed.signal
         excess = np.maximum(excess, np.linalg.norm(residual_mm, axis=1) / settings.outlier_limit_mm)
     return excess
 
@@ -133,7 +133,7 @@ def _stands_out(measurements: Measurements, excess: Floats) -> Bools:
     return np.asarray(stands_out)
 
 
-def _with_every_segment(used: Bools, excess: Floats, model: Model) -> Bools:
+def _with_every_segment(used: Bools, excess: Floats, model: Members) -> Bools:
     """A segment that would lose all its rows keeps the best."""
     segment, kept = model.constant[:, POSITION], used.copy()
     for label in np.setdiff1d(segment, segment[used]):

@@ -4,10 +4,10 @@ import re
 from pathlib import PurePath
 
 import numpy as np
-from scipy.linalg import LinAlgError, cho_factor, cho_solve
 
 from estimation.arrays import Epochs, Floats, Ints, Texts
 from estimation.errors import InputError
+from estimation.filters.problem import NormalEquations
 from estimation.formats import recognition
 from estimation.formats.input_file import InputFile
 from estimation.formats.questions import Answers
@@ -15,7 +15,8 @@ from estimation.formats.sinex.reader import Sinex, is_sinex, parse_sinex
 from estimation.formats.table import Table, read_table
 from estimation.formats.table.coordinates import AXES, COLUMNS, REQUIRED
 from estimation.frames.records import SessionCoordinates
-from estimation.geodesy.helmert import EARTH_RADIUS_M, helmert_design
+from estimation.geodesy.datum import rigid_motions
+from estimation.geodesy.helmert import EARTH_RADIUS_M
 from estimation.session.solution import Solution
 
 _UNSTATED_SIGMA_MM = 10.0
@@ -149,11 +150,10 @@ def _solved(
         if not parameter.kind.startswith(("STA", "RS_")) and matrix[i, i] > 0
     ]
     kept, size = [*index.ravel(), *others], index.size
-    normal = matrix[np.ix_(kept, kept)]
-    datum = helmert_design(value[index]).reshape(size, -1)
-    normal[:size, :size] += datum @ datum.T / (len(index) * _DATUM_SIGMA_M) ** 2
+    datum, constraints = rigid_motions(value[index]), np.zeros((len(kept), len(kept)))
+    constraints[:size, :size] = datum @ datum.T / (len(index) * _DATUM_SIGMA_M) ** 2
     try:
-        covariance = cho_solve(cho_factor(normal), np.eye(len(kept)))
-    except (LinAlgError, ValueError):
+        correction, root = NormalEquations(matrix[np.ix_(kept, kept)], vector[kept], 0.0).solve(constraints)
+    except InputError:
         raise InputError("The normal equations do not determine the station coordinates.") from None
-    return (covariance @ vector[kept])[:size], covariance[:size, :size]
+    return correction[:size], root[:size] @ root[:size].T

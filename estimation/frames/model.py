@@ -9,8 +9,6 @@ errors. Co-located antennas refer to the same velocity.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -18,6 +16,7 @@ from scipy.sparse.csgraph import connected_components
 
 from estimation.arrays import Floats, Ints
 from estimation.epochs import to_mjd
+from estimation.filters.kalman.members import Members
 from estimation.frames.loading_noise import seasonal_terms
 from estimation.frames.observations import Observations
 from estimation.frames.process import accumulated_noise, is_integrated, step_noise, transition
@@ -26,43 +25,15 @@ from estimation.frames.settings import FrameSettings
 from estimation.units import DAYS_PER_YEAR
 
 POSITION, VELOCITY, SEASONAL = 0, 1, slice(2, None)
-"""The columns of `Model.constant` and `Model.coefficient`."""
+"""The columns of `Members.constant` and `Members.coefficient`."""
 VELOCITY_PRIOR_MM_PER_YEAR = 1e4
 _POSITION_PRIOR_MM = 1e7
 _AMPLITUDE_PRIOR_MM = 1e3
+"""These three are too wide to matter, except where the data says nothing."""
 _HELD_AT_ZERO_MM = 1e-6
 _SHORTEST_VELOCITY_DAYS = 90.0
 _SHORTEST_SEASONAL_DAYS = 2 * DAYS_PER_YEAR
 _SESSIONS_PER_HARMONIC = 12
-
-
-@dataclass(frozen=True)
-class Model:
-    """Arrays have a row for each observation."""
-
-    constant: Ints
-    """(rows, 2 + 2 × harmonics): which constants a row depends on."""
-    coefficient: Floats
-    prior_sigma: Floats
-    """(constants,): too wide to matter, except where the data says nothing."""
-    transition: Floats
-    """(rows, states, states), from the station's row before. There are 3 states, or 6."""
-    process_noise: Floats
-
-    @property
-    def n_states(self) -> int:
-        return int(self.transition.shape[-1])
-
-    @cached_property
-    def design(self) -> sparse.csr_array:
-        """(3 × rows, 3 × constants)."""
-        return design_matrix(self.constant, self.coefficient, len(self.prior_sigma))
-
-
-def design_matrix(constant: Ints, coefficient: Floats, n_constants: int) -> sparse.csr_array:
-    row = np.repeat(np.arange(len(constant)), constant.shape[1])
-    scalar = sparse.csr_array((coefficient.ravel(), (row, constant.ravel())), (len(constant), n_constants))
-    return sparse.csr_array(sparse.kron(scalar, sparse.eye_array(3), format="csr"))
 
 
 def sites_of(origin_m: Floats, settings: FrameSettings) -> Ints:
@@ -83,7 +54,7 @@ def build_model(
     breaks: Sequence[Sequence[Break]],
     noise: Sequence[StationNoise],
     settings: FrameSettings,
-) -> Model:
+) -> Members:
     """`breaks` and `noise` are by station. Co-located stations have the same earthquakes."""
     mjd, n_terms = to_mjd(observations.epoch), 2 * settings.harmonics
     constant = np.zeros((len(observations), 2 + n_terms), dtype=np.intp)
@@ -113,7 +84,8 @@ def build_model(
     segment = constant[:, POSITION]
     years = (mjd - np.bincount(segment, mjd)[segment] / np.bincount(segment)[segment]) / DAYS_PER_YEAR
     coefficient = np.column_stack([np.ones_like(mjd), years, seasonal_terms(mjd, settings.harmonics)])
-    return Model(constant, coefficient, np.array(prior_sigma), *_steps(observations, breaks, noise, settings))
+    steps = _steps(observations, breaks, noise, settings)
+    return Members(observations.station, constant, coefficient, np.array(prior_sigma), *steps)
 
 
 def _velocity_runs(earthquakes: Sequence[Break], mjd: Floats) -> Ints:

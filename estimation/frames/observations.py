@@ -10,28 +10,10 @@ import numpy as np
 
 from estimation.arrays import Epochs, Floats, Ints
 from estimation.epochs import to_mjd
+from estimation.filters.blocks import diagonal_blocks
 from estimation.frames.records import SessionCoordinates
 from estimation.geodesy.ellipsoid import up_east_north
 from estimation.geodesy.helmert import helmert_design
-
-
-def diagonal_blocks(matrix: Floats) -> Floats:
-    """The 3 × 3 blocks on the diagonal."""
-    each = np.arange(len(matrix) // 3)
-    return matrix.reshape(len(each), 3, len(each), 3)[each, :, each, :]
-
-
-def block_diagonal(blocks: Floats) -> Floats:
-    """The inverse of `diagonal_blocks`, for square blocks of any size."""
-    count, size, _ = blocks.shape
-    matrix = np.zeros((count, size, count, size))
-    matrix[np.arange(count), :, np.arange(count), :] = blocks
-    return matrix.reshape(count * size, count * size)
-
-
-def times(matrices: Floats, vectors: Floats) -> Floats:
-    """Each matrix times its own vector."""
-    return np.asarray(np.einsum("...ij,...j->...i", matrices, vectors))
 
 
 def geocentric_covariance(rotation: Floats, local_variance: Floats) -> Floats:

@@ -5,22 +5,17 @@ from scipy import sparse
 
 from estimation.arrays import Floats, Ints
 from estimation.epochs import to_mjd
+from estimation.filters.blocks import times
+from estimation.filters.kalman.members import Members, design_matrix
+from estimation.filters.problem import NormalEquations
 from estimation.frames.editing import REJECTED_MM2, Edited
-from estimation.frames.model import (
-    POSITION,
-    SEASONAL,
-    VELOCITY,
-    VELOCITY_PRIOR_MM_PER_YEAR,
-    Model,
-    design_matrix,
-)
-from estimation.frames.observations import local_variance, times
+from estimation.frames.model import POSITION, SEASONAL, VELOCITY, VELOCITY_PRIOR_MM_PER_YEAR
+from estimation.frames.observations import local_variance
 from estimation.frames.records import LatestState, MeanSegment, StationSeries
-from estimation.frames.smoothing import solve_constants
 from estimation.units import DAYS_PER_YEAR
 
 
-def station_series(model: Model, edited: Edited) -> list[StationSeries]:
+def station_series(model: Members, edited: Edited) -> list[StationSeries]:
     observations, smoothed = edited.measurements.observations, edited.smoothed
     session_names = np.array([session.name for session in observations.sessions])
     shifted_mm = times(observations.helmert, edited.shift_mm[observations.session])
@@ -36,8 +31,8 @@ def station_series(model: Model, edited: Edited) -> list[StationSeries]:
             aligned_mm=observations.offset_mm[rows] - shifted_mm[rows],
             observed_sigma_mm=sigma_mm[rows],
             used=edited.used[rows],
-            position_mm=smoothed.position_mm[rows],
-            covariance_mm2=smoothed.covariance_mm2[rows],
+            position_mm=smoothed.signal[rows],
+            covariance_mm2=smoothed.covariance[rows],
             velocity_mm_per_year=drift[rows] + np.cumsum(acceleration[rows], axis=0),
         )
         for rows in observations.station_rows
@@ -45,7 +40,7 @@ def station_series(model: Model, edited: Edited) -> list[StationSeries]:
 
 
 def mean_segments(
-    model: Model, edited: Edited, epoch: np.datetime64
+    model: Members, edited: Edited, epoch: np.datetime64
 ) -> tuple[list[tuple[MeanSegment, ...]], Floats]:
     """Each station's lines through its smoothed series, and the covariance of them all.
 
@@ -69,7 +64,7 @@ def mean_segments(
     return [tuple(own) for own in segments], root @ root.T
 
 
-def latest_state(model: Model, edited: Edited) -> LatestState:
+def latest_state(model: Members, edited: Edited) -> LatestState:
     observations, smoothed = edited.measurements.observations, edited.smoothed
     last = np.array([rows[-1] for rows in observations.station_rows])
     n_stations, n_vectors = len(last), model.constant.shape[1]
@@ -88,11 +83,11 @@ def latest_state(model: Model, edited: Edited) -> LatestState:
     return LatestState(mean.reshape(n_stations, n_vectors, 3), covariance)
 
 
-def _fitted_lines(model: Model, edited: Edited) -> Floats:
+def _fitted_lines(model: Members, edited: Edited) -> Floats:
     """(constants, 3): the positions and velocities that fit the smoothed series less its seasonal signals."""
     smoothed, size = edited.smoothed, len(model.prior_sigma)
     amplitude_mm = smoothed.constants.value.reshape(-1, 3)[model.constant[:, SEASONAL]]
-    trend_mm = smoothed.position_mm - times(amplitude_mm.mT, model.coefficient[:, SEASONAL])
+    trend_mm = smoothed.signal - times(amplitude_mm.mT, model.coefficient[:, SEASONAL])
     weight = edited.used * 3 / np.trace(edited.measurements.own_covariance, axis1=1, axis2=2)
     segment, velocity = model.constant[:, POSITION], model.constant[:, VELOCITY]
 
@@ -109,7 +104,7 @@ def _fitted_lines(model: Model, edited: Edited) -> Floats:
     return lines + slope
 
 
-def _line_design(model: Model, rows: Ints, edited: Edited, mjd: Floats) -> sparse.csr_array:
+def _line_design(model: Members, rows: Ints, edited: Edited, mjd: Floats) -> sparse.csr_array:
     """Takes the constants to the position at `mjd` and the velocity of the segment of each of `rows`."""
     coefficient = np.tile(np.eye(2), (len(rows), 1, 1))
     ahead_years = (mjd - to_mjd(edited.measurements.observations.epoch[rows])) / DAYS_PER_YEAR
@@ -118,7 +113,7 @@ def _line_design(model: Model, rows: Ints, edited: Edited, mjd: Floats) -> spars
     return design_matrix(constant, coefficient.reshape(-1, 2), len(model.prior_sigma))
 
 
-def _linear_covariance_root(model: Model, edited: Edited) -> Floats:
+def _linear_covariance_root(model: Members, edited: Edited) -> Floats:
     measurements = edited.measurements
     if measurements.are_independent:
         each = np.arange(len(model.constant) + 1)
@@ -129,4 +124,4 @@ def _linear_covariance_root(model: Model, edited: Edited) -> Floats:
         covariances = map(measurements.session_covariance, range(len(measurements.observations.sessions)))
         weight = sparse.csr_array(sparse.block_diag([np.linalg.inv(each) for each in covariances]))
     normal = (model.design.T @ (weight @ model.design)).toarray()
-    return solve_constants(np.pad(normal, (0, 1)), model.prior_sigma).covariance_root
+    return model.solve_constants(NormalEquations(normal, np.zeros(len(normal)), 0.0)).covariance_root

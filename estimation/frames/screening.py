@@ -12,8 +12,9 @@ from scipy.ndimage import median_filter
 from scipy.special import fdtrc
 
 from estimation.arrays import Bools, Floats, Ints
+from estimation.filters.blocks import times
 from estimation.frames.model import breaks_before
-from estimation.frames.observations import Observations, times
+from estimation.frames.observations import Observations
 from estimation.frames.records import Break
 from estimation.robust import robust_sigma
 

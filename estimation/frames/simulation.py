@@ -7,10 +7,11 @@ import numpy as np
 
 from estimation.arrays import Epochs, Floats
 from estimation.epochs import from_mjd, iso_text
+from estimation.filters.blocks import block_diagonal
 from estimation.formats.catalogues.loading import LoadingSeries
 from estimation.formats.table.writer import csv_text
 from estimation.frames.loading_noise import MEAN_NOISE, seasonal_terms
-from estimation.frames.observations import block_diagonal, geocentric_covariance
+from estimation.frames.observations import geocentric_covariance
 from estimation.frames.records import Break, Frame, SessionCoordinates
 from estimation.geodesy.ellipsoid import cartesian_m, up_east_north
 from estimation.geodesy.helmert import helmert_design

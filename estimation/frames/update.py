@@ -7,20 +7,22 @@ segments stay as they were until the frame is smoothed again.
 from dataclasses import fields, replace
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
 
 from estimation.arrays import Bools, Floats
 from estimation.epochs import to_mjd
 from estimation.errors import InputError
+from estimation.filters.blocks import diagonal_blocks, times
+from estimation.filters.kalman.online import OnlineFilter
+from estimation.filters.problem import inverse_root
 from estimation.frames.datum import datum_shift_mm
 from estimation.frames.loading_noise import seasonal_terms
-from estimation.frames.observations import diagonal_blocks, geocentric_covariance, local_variance, times
+from estimation.frames.measurements import session_covariance
+from estimation.frames.observations import geocentric_covariance, local_variance
 from estimation.frames.prediction import noise_since
 from estimation.frames.process import transition
 from estimation.frames.records import Frame, LatestState, SessionCoordinates, StationSeries
 from estimation.frames.selection import measured, network_volume_m3, only
 from estimation.frames.settings import FrameSettings
-from estimation.frames.smoothing import session_covariance
 from estimation.geodesy.ellipsoid import up_east_north
 from estimation.geodesy.helmert import helmert_design
 
@@ -51,13 +53,12 @@ def update_frame(frame: Frame, session: SessionCoordinates) -> Frame:
         frame.transformation_sigma_mm,
     )
 
-    mean, covariance, design = _moved_on(frame, index, to_mjd(session.epoch))
-    across = design @ covariance
-    innovation_mm, innovation_mm2 = aligned_mm.ravel() - design @ mean, across @ design.T + own
-    used = _accepted(innovation_mm, innovation_mm2, own, frame.settings)
-    weight = _weight(innovation_mm2, used)
-    error = weight @ innovation_mm
-    mean, covariance = mean + across.T @ error, covariance - across.T @ weight @ across
+    online, design = _moved_on(frame, index, to_mjd(session.epoch))
+    innovations = online.innovations(design, aligned_mm.ravel(), own)
+    used = _accepted(innovations.value, innovations.covariance, own, frame.settings)
+    error, kept = _weight(innovations.covariance, used) @ innovations.value, np.repeat(used, 3)
+    online.update(design[kept], aligned_mm.ravel()[kept], own[np.ix_(kept, kept)])
+    mean, covariance = online.mean.copy(), online.covariance
     state = LatestState(mean.reshape(frame.state.mean.shape), (covariance + covariance.T) / 2)
 
     shift_mm = frame.transformation_sigma_mm**2 * (helmert.reshape(-1, 6).T @ error)
@@ -97,27 +98,26 @@ def _check_continues(frame: Frame, session: SessionCoordinates) -> None:
             raise NeedsFullRunError(f"{session.name} is the first session after a break at {station.name}.")
 
 
-def _moved_on(frame: Frame, index: list[int], mjd: Floats) -> tuple[Floats, Floats, Floats]:
-    """The flat state and its covariance with these stations at their new epochs, and the design."""
-    mean, covariance = frame.state.mean.ravel().copy(), frame.state.covariance.copy()
+def _moved_on(frame: Frame, index: list[int], mjd: Floats) -> tuple[OnlineFilter, Floats]:
+    """The filter with these stations at their new epochs, and the design."""
+    online = OnlineFilter.starting(frame.state.covariance, frame.state.mean.ravel())
     size = frame.state.mean[0].size
-    design = np.zeros((len(index), 3, len(mean)))
+    design = np.zeros((len(index), 3, len(online.mean)))
     seasonal = seasonal_terms(mjd, frame.settings.harmonics)
     for row, each in enumerate(index):
         station, moving = frame.stations[each], slice(each * size, each * size + 6)
         last_mjd, now_mjd = float(to_mjd(station.series.epoch).max()), mjd[row : row + 1]
-        step = transition(now_mjd - last_mjd)[0]
-        mean[moving], covariance[moving] = step @ mean[moving], step @ covariance[moving]
-        covariance[:, moving] = covariance[:, moving] @ step.T
-        covariance[moving, moving] += noise_since(frame, station, last_mjd, now_mjd)[0]
+        noise = noise_since(frame, station, last_mjd, now_mjd)[0]
+        online.propagate_part(moving, transition(now_mjd - last_mjd)[0], noise)
         design[row, :, each * size : (each + 1) * size] = np.kron([1, 0, *seasonal[row]], np.eye(3))
-    return mean, covariance, design.reshape(-1, len(mean))
+    return online, design.reshape(-1, len(online.mean))
 
 
 def _weight(covariance: Floats, used: Bools) -> Floats:
     weight, kept = np.zeros_like(covariance), np.ix_(np.repeat(used, 3), np.repeat(used, 3))
     if used.any():
-        weight[kept] = cho_solve(cho_factor(covariance[kept]), np.eye(3 * used.sum()))
+        root = inverse_root(covariance[kept])
+        weight[kept] = root @ root.T
     return weight
 
 

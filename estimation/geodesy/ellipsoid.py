@@ -5,6 +5,7 @@ import numpy as np
 
 from estimation.arrays import Floats
 
+SEMI_MAJOR_AXIS_M = 6_378_137.0
 _GRS80 = 2
 
 

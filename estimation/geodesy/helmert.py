@@ -10,8 +10,9 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
+from estimation.geodesy.ellipsoid import SEMI_MAJOR_AXIS_M
 
-EARTH_RADIUS_M = 6_378_137.0
+EARTH_RADIUS_M = SEMI_MAJOR_AXIS_M
 PARAMETERS = ("Tx", "Ty", "Tz", "Rx", "Ry", "Rz", "D")
 
 

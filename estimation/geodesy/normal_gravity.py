@@ -3,9 +3,9 @@
 import numpy as np
 
 from estimation.arrays import Floats
+from estimation.geodesy.ellipsoid import SEMI_MAJOR_AXIS_M
 from estimation.units import M_S2_PER_MGAL, RAD_PER_ARCSEC
 
-SEMI_MAJOR_AXIS_M = 6_378_137.0
 EARTH_RATE_RAD_S = 7.292115e-5
 _FLATTENING = 1 / 298.257222101
 _ECCENTRICITY_SQUARED = _FLATTENING * (2 - _FLATTENING)

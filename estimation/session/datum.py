@@ -7,17 +7,20 @@ rotation about the polar axis.
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import orth
 
 from estimation.arrays import Bools, Floats, Ints
+from estimation.geodesy.datum import (
+    SOURCE_SIGMA_MAS,
+    STATION_SIGMA_M,
+    condition_information,
+    rigid_motions,
+    sky_rotations,
+)
 from estimation.session.analysis import Analysis
 from estimation.session.parameters.geometry import free_sources
 from estimation.session.parameters.group import Label
 from estimation.session.parameters.kinds import AXES, SOURCE_AXES, Kind
 
-_STATION_SIGMA_M = 1e-5
-_SOURCE_SIGMA_MAS = 1e-4
-_EARTH_RADIUS_M = 6.371e6
 _FAR_M = 0.06
 _FAR_RATIO = 3.5
 _WEAK_M = 0.03
@@ -54,13 +57,13 @@ def datum_constraints(analysis: Analysis, labels: Sequence[Label], stations: Int
     source_labels = [
         Label(axis, analysis.session.sources[source].name) for source in sources for axis in SOURCE_AXES
     ]
-    for members, conditions, sigma in [
-        (station_labels, _rigid_motions(analysis, stations), _STATION_SIGMA_M),
-        (source_labels, _celestial_rotations(analysis, sources), _SOURCE_SIGMA_MAS),
+    for members, motions, sigma in [
+        (station_labels, _rigid_motions(analysis, stations), STATION_SIGMA_M),
+        (source_labels, _celestial_rotations(analysis, sources), SOURCE_SIGMA_MAS),
     ]:
-        if members and conditions.size and members[0] in column:
-            basis, place = orth(conditions, 1e-6), [column[label] for label in members]
-            constraints[np.ix_(place, place)] += basis @ basis.T / sigma**2
+        if members and motions.size and members[0] in column:
+            place = [column[label] for label in members]
+            constraints[np.ix_(place, place)] += condition_information(motions, sigma)
     return constraints
 
 
@@ -96,10 +99,10 @@ def _distances_m(motions: Floats, shift_m: Floats, fitted: Bools) -> Floats:
 
 def _rigid_motions(analysis: Analysis, stations: Ints) -> Floats:
     """(3 × stations, conditions): the translations, and the rotations that Earth orientation can absorb."""
-    positions = analysis.delays.apriori.station_position_m[stations] / _EARTH_RADIUS_M
-    free = np.array([analysis.settings.pole, analysis.settings.pole, analysis.settings.ut1]) != "fixed"
-    rotations = [np.cross(axis, positions).ravel() for axis in np.eye(3)[free]]
-    return np.column_stack([np.tile(np.eye(3), (len(stations), 1)), *rotations])
+    free = [
+        mode != "fixed" for mode in (analysis.settings.pole, analysis.settings.pole, analysis.settings.ut1)
+    ]
+    return rigid_motions(analysis.delays.apriori.station_position_m[stations], free)
 
 
 def _datum_sources(analysis: Analysis, column: dict[Label, int]) -> Ints:
@@ -115,13 +118,9 @@ def _datum_sources(analysis: Analysis, column: dict[Label, int]) -> Ints:
 
 
 def _celestial_rotations(analysis: Analysis, sources: Ints) -> Floats:
-    """(2 × sources, conditions), weighted so that each source counts by its motion on the sky."""
+    """(2 × sources, conditions): the rotations that Earth orientation or the stations can absorb."""
     settings = analysis.settings
     ra, dec = analysis.delays.apriori.source_position_rad[sources].T
-    sin_cos = np.sin(dec) * np.cos(dec)
-    about_x = np.column_stack([-sin_cos * np.cos(ra), np.sin(ra)])
-    about_y = np.column_stack([-sin_cos * np.sin(ra), -np.cos(ra)])
-    about_z = np.column_stack([np.cos(dec) ** 2, np.zeros(len(sources))])
     spins = settings.ut1 != "fixed" or settings.coordinates != "fixed"
     free = [settings.nutation != "fixed", settings.nutation != "fixed", spins]
-    return np.column_stack([about_x.ravel(), about_y.ravel(), about_z.ravel()])[:, free]
+    return sky_rotations(ra, dec, free)

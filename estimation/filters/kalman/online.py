@@ -29,14 +29,19 @@ def update(moments: Floats, design: Floats, rows: Floats, noise: Floats) -> Floa
     size = design.shape[1]
     add_product(rows, design, moments)
     add_outer(noise, design, rows[:, :size])
-    factor, failed = dpotrf(noise.T, 0, 1, 1)
+    return correct(moments, rows, noise)
+
+
+def correct(moments: Floats, rows: Floats, covariance: Floats) -> Floats:
+    """The rest of `update`, given H · moments + [0 | −values] and the innovations' covariance."""
+    factor, failed = dpotrf(covariance.T, 0, 1, 1)
     if failed:
         raise InputError(
             "The filter lost its precision: the noise settings span too many orders of magnitude."
         )
     inverse: Floats = dtrtri(factor, 0, 0, 1)[0]
     dtrmm(1.0, inverse, rows.T, 1, 0, 0, 0, 1)
-    add_inner(moments, rows[:, :size], rows, -1.0)
+    add_inner(moments, rows[:, : len(moments)], rows, -1.0)
     return inverse.T
 
 
@@ -56,7 +61,7 @@ class Innovations:
 class OnlineFilter:
     """A filter for observations that come one epoch at a time. It changes its `moments` in place.
 
-    Observations have the noise `variance` (m,) each, and may share more: `shared` (m, any) is its root.
+    Observations have the noise `variance` (m,) or (m, m), and may share more, with the root `shared`.
     """
 
     moments: Floats
@@ -82,6 +87,12 @@ class OnlineFilter:
     def propagate(self, transition: Floats, noise: Floats) -> None:
         propagate(self.moments, transition, noise)
 
+    def propagate_part(self, states: slice, transition: Floats, noise: Floats) -> None:
+        """Move some states on, and leave the others where they are."""
+        self.moments[states] = transition @ self.moments[states]
+        self.moments[:, states] = self.moments[:, states] @ transition.T
+        self.moments[states, states] += noise
+
     def innovations(
         self, design: Floats, value: Floats, variance: Floats, shared: Floats | None = None
     ) -> Innovations:
@@ -97,5 +108,5 @@ class OnlineFilter:
 
 
 def _noise(variance: Floats, shared: Floats | None) -> Floats:
-    own = np.diag(variance).astype(float, copy=False)
+    own = np.array(np.diag(variance) if variance.ndim == 1 else variance, dtype=float, order="C")
     return own if shared is None else own + shared @ shared.T

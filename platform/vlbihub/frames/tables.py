@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.arrays import Floats
+from estimation.filters.blocks import diagonal_blocks
 from estimation.frames.comparison import Comparison
-from estimation.frames.observations import diagonal_blocks, local_variance
+from estimation.frames.observations import local_variance
 from estimation.frames.prediction import predict
 from estimation.frames.records import Frame, FrameStation, MeanSegment
 from estimation.geodesy.ellipsoid import up_east_north
