@@ -15,8 +15,8 @@ from estimation.reference.station_motion import years_since
 
 HEADER_SIGMA_M = np.array([0.04, 0.3, 0.3])
 """Up, east and north. A header holds the positions of some year long past, and plates move sideways."""
-_DAILY_SIGMA_M = np.array([0.006, 0.002, 0.002])
-"""The scatter of a sound station about a frame, from loading, the seasons and the frame's own errors."""
+_DAILY_SIGMA_M = np.array([0.008, 0.002, 0.002])
+"""The scatter of real stations about ITRF2020 beyond their sigmas: loading, seasons and its own errors."""
 _DRIFT_M_PER_YEAR = 0.002
 """After a frame's data end. Unforeseen breaks and changes of velocity far exceed its formal errors."""
 

@@ -26,9 +26,15 @@ class PositionPrior:
         """Up, east and north, in the prior's sigmas."""
         return np.asarray((self._whitening @ shift_m[..., None])[..., 0])
 
-    def weights(self, shift_m: Floats) -> Floats:
-        """(..., stations, 3, 3), in 1/m²: of the normal distribution that pulls as hard at these shifts."""
-        factor = (_DEGREES_OF_FREEDOM + 1) / (_DEGREES_OF_FREEDOM + self.normalised(shift_m) ** 2)
+    def weights(self, shift_m: Floats, covariance_m2: Floats | None = None) -> Floats:
+        """(..., stations, 3, 3), in 1/m²: of the normal distribution that pulls as hard at these shifts.
+
+        With their covariances (stations, 3, 3), the expected squares count, as in variational Bayes.
+        """
+        squares = self.normalised(shift_m) ** 2
+        if covariance_m2 is not None:
+            squares += np.vecdot(self._whitening @ covariance_m2, self._whitening)
+        factor = (_DEGREES_OF_FREEDOM + 1) / (_DEGREES_OF_FREEDOM + squares)
         return np.asarray(self._whitening.swapaxes(1, 2) @ (factor[..., None] * self._whitening))
 
     def translations_m(self, shift_m: Floats, counted: Bools) -> Floats:

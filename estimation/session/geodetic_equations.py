@@ -57,6 +57,14 @@ class GeodeticEquations:
         stations = self.analysis.stations[:0] if datum is None else datum
         return np.diag(self.sigma**-2) + datum_constraints(self.analysis, self.labels, stations)
 
+    def of_positions(self, selector: Floats, constraints: Floats) -> NormalEquations:
+        """Of the selected constants alone, in their order. The rest are reduced under `constraints`."""
+        normal, order = self.normal, selector.argmax(axis=1)
+        kept = selector.any(axis=0)
+        whole = NormalEquations(normal.matrix + constraints, normal.vector, normal.square_sum)
+        reduced, rank = whole.reduced(kept, np.full(len(kept), np.inf)), order.argsort().argsort()
+        return NormalEquations(reduced.matrix[np.ix_(rank, rank)], reduced.vector[rank], reduced.square_sum)
+
     def solve(self, constraints: Floats) -> "Adjustment":
         return Adjustment(self, constraints, *self.normal.solve(constraints))
 

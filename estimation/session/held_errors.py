@@ -26,6 +26,8 @@ _SOURCE_SIGMA_MAS = 0.1
 _UNCATALOGUED_SIGMA_MAS = 0.5
 _SUBDAILY_SIGMA = np.array([0.25, 0.25, 0.02, 0.0, 0.0])
 """The RMS of the ocean tides' effect on xp, yp (mas) and UT1 (ms). It averages out over a day."""
+_SUBDAILY_LEFT = 0.2
+"""The share of that which a model leaves: its own errors, and what the atmosphere adds within a day."""
 
 
 def held_errors(analysis: Analysis, model: Model) -> Floats:
@@ -75,7 +77,8 @@ def _effects_m(analysis: Analysis) -> Iterator[csr_array]:
         yield columns(held, source, partial[:, 1])
     fixed = np.array([settings.pole, settings.pole, settings.ut1, *[settings.nutation] * 2]) == "fixed"
     sigma = fixed * np.hypot(apriori.iers.sigma, np.nan_to_num(apriori.eop - apriori.iers.value))
-    if is_short(analysis) and delays.models.get("subdaily_eop") in ("missing", "off"):
-        sigma = np.hypot(sigma, _SUBDAILY_SIGMA)
+    if is_short(analysis):
+        unmodelled = delays.models.get("subdaily_eop") in ("missing", "off")
+        sigma = np.hypot(sigma, _SUBDAILY_SIGMA * (1 if unmodelled else _SUBDAILY_LEFT))
     if sigma.any():
         yield csr_array((delays.eop_partial_s * sigma)[:, sigma > 0] * SPEED_OF_LIGHT_M_PER_S)

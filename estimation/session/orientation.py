@@ -49,15 +49,17 @@ def _with_frame_prior(free: Adjustment) -> Adjustment:
     equations, analysis = free.equations, free.equations.analysis
     member = np.isin(analysis.stations, datum_candidates(analysis))
     prior, loose = PositionPrior(analysis, analysis.stations[member]), equations.constraints()
-    selector, adjustment = equations.positions[np.repeat(member, 3)], free
+    selector = equations.positions[np.repeat(member, 3)]
+    normal, shift_m = equations.of_positions(selector, loose), free.shift_m[member]
+    blocks_m2, own = np.zeros((len(shift_m), 3, 3)), np.arange(len(shift_m))
     for _ in range(MOST_STEPS):
-        before_m = adjustment.shift_m
-        adjustment = equations.solve(
-            loose + selector.T @ block_diag(*prior.weights(before_m[member])) @ selector
-        )
-        if np.abs(adjustment.shift_m - before_m).max() < _SETTLED_M:
+        before_m, weights = shift_m, block_diag(*prior.weights(shift_m, blocks_m2))
+        correction, root = normal.solve(weights)
+        shift_m = correction.reshape(-1, 3)
+        blocks_m2 = (root @ root.T).reshape(len(own), 3, len(own), 3)[own, :, own]
+        if np.abs(shift_m - before_m).max() < _SETTLED_M:
             break
-    return adjustment
+    return equations.solve(loose + selector.T @ weights @ selector)
 
 
 def _orientation(adjustment: Adjustment, root: Floats, model: Model, estimate: Estimate) -> EarthOrientation:

@@ -9,6 +9,7 @@ from estimation.filters.problem import Estimate
 from estimation.findings import Finding
 from estimation.geodesy.ellipsoid import geodetic, up_east_north
 from estimation.session.analysis import Analysis
+from estimation.session.geodetic_results import Frame
 from estimation.session.parameters.group import ConstantGroup, Label, station_columns, station_labels
 from estimation.session.parameters.kinds import AXES, Kind
 from estimation.session.parameters.model import Model
@@ -35,8 +36,10 @@ def axis_offset_probes(analysis: Analysis) -> list[ConstantGroup]:
     return [ConstantGroup(labels, station_columns(analysis, analysis.stations, -factor), _HELD_M)]
 
 
-def axis_offset_findings(analysis: Analysis, model: Model, estimate: Estimate) -> Iterator[Finding]:
+def axis_offset_findings(frame: Frame, model: Model, estimate: Estimate) -> Iterator[Finding]:
     """What each probe would come to if it alone were set free."""
+    analysis = frame.adjustment.equations.analysis
+    shifts_m = dict(zip(analysis.stations.tolist(), frame.adjustment.shift_m, strict=True))
     apriori, normal = analysis.delays.apriori, estimate.normal
     for probe in model.constants_of(Kind.AXIS_OFFSET):
         name, row = model.constants[probe].owner, normal.matrix[probe]
@@ -46,13 +49,17 @@ def axis_offset_findings(analysis: Analysis, model: Model, estimate: Estimate) -
             continue
         error_m, sigma_m = (normal.vector[probe] - row @ estimate.constant) / information, information**-0.5
         axes = [model.constant_index[Label(axis, name)] for axis in AXES]
-        bias_m = up_east_north(apriori.station_position_m[station]) @ response[axes] * error_m
-        if abs(error_m) > _SIGMAS * sigma_m and (distance_m := np.linalg.norm(bias_m)) > _NOTABLE_M:
+        bias_m, in_frame = response[axes] * error_m, apriori.station_in_frame[station]
+        distance_m, up = np.linalg.norm(bias_m), up_east_north(apriori.station_position_m[station])[0]
+        # A frame is the better judge of a position. There, the offset only explains a distance from it.
+        if in_frame and np.linalg.norm(shifts_m[station] - bias_m) > np.linalg.norm(shifts_m[station]):
+            continue
+        if abs(error_m) > _SIGMAS * sigma_m and distance_m > _NOTABLE_M:
             yield Finding(
-                "error" if distance_m > _USELESS_M else "warning",
+                "error" if distance_m > _USELESS_M and not in_frame else "warning",
                 name,
                 f"The delays ask for an axis offset of {apriori.axis_offset_m[station] + error_m:.3f} ± "
                 f"{sigma_m:.3f} m at {name}, not the {apriori.axis_offset_m[station]:.3f} m that is used. "
-                f"That puts {1000 * bias_m[0]:+.0f} mm into its height. Add current antenna information to "
+                f"That puts {1000 * up @ bias_m:+.0f} mm into its height. Add current antenna information to "
                 "the reference data; if that has this offset, look at the station's cable calibration.",
             )

@@ -29,7 +29,7 @@ def findings_on(
             *(Finding("error", SESSION, f"This solution is poor: {reason}") for reason in poor_because),
             *orientation_findings(frame, eop),
             *analysis.findings,
-            *axis_offset_findings(analysis, model, estimate),
+            *axis_offset_findings(frame, model, estimate),
             *position_findings(frame),
             *wet_delay_findings(analysis, stations),
             *instrument_findings(analysis),

@@ -1,3 +1,5 @@
+from django.db.models import Q
+
 from estimation.products.outputs import OUTPUT_FILES
 from estimation.session.settings import Settings
 from vlbihub.accounts.models import User
@@ -63,10 +65,14 @@ def _solutions(request: Request, session: Session) -> Panel:
 @SOLUTION_PAGE.add
 def _files_used(_request: Request, solution: Solution) -> Panel | None:
     files = files_with(solution.session, solution.inputs.get("library", []))
+    if eop := solution.inputs.get("eop"):
+        # The solution carries its rows, so their file may have been deleted since.
+        files += StoredFile.objects.serving(solution.project).filter(checksum=eop[0]["checksum"])[:1]
     return Panel("reference/used.html", {"files": files}) if files else None
 
 
 @REFERENCE_FILE_PAGE.add
 def _users_of(request: Request, file: StoredFile) -> Panel:
-    solutions = Solution.objects.visible_to(request.user).filter(inputs__library__contains=[file.checksum])
+    uses_it = Q(inputs__library__contains=[file.checksum]) | Q(inputs__eop__0__checksum=file.checksum)
+    solutions = Solution.objects.visible_to(request.user).filter(uses_it)
     return Panel("solutions/using_file.html", {"n_solutions": solutions.count(), "file": file})
