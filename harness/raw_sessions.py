@@ -1,5 +1,6 @@
 """The real vgosDB sessions as their correlators gave them, and their analysts' answers to compare with."""
 
+import io
 import posixpath
 import tarfile
 from dataclasses import dataclass, fields, is_dataclass, replace
@@ -7,10 +8,14 @@ from functools import lru_cache
 
 import numpy as np
 
+from estimation.delay.model import model_delays
 from estimation.formats.sessions.vgosdb.database import open_database
 from estimation.formats.sessions.vgosdb.reader import read_vgosdb
 from estimation.formats.sessions.vgosdb.wrapper import is_wrapper, stub, version_of
+from estimation.products.outputs import baseline_lengths
 from estimation.session.analysis import SIGNS
+from estimation.session.resolving.ionosphere import effective_frequencies, ionosphere_s
+from harness.vgosdb import Repeated, vgosdb_of
 
 SESSIONS = (
     "20APR04XK",
@@ -27,8 +32,12 @@ _ANALYSTS_STUBS = ("cal-slantpathionogroup", "cal-slantpathionophase", "clockbre
 
 @lru_cache(maxsize=1)
 def archive_files(path):
-    with tarfile.open(path) as archive:
-        return {member.name: archive.extractfile(member).read() for member in archive if member.isfile()}
+    return unpacked(path.read_bytes())
+
+
+def unpacked(archive):
+    with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+        return {member.name: tar.extractfile(member).read() for member in tar if member.isfile()}
 
 
 def unedited(files, version=5, *, frequencies=True):
@@ -128,3 +137,68 @@ def with_jump(session, station, epoch, size_ns, bands="XS", *, single_band=True)
 
     changed = tuple(jumped(band) if band.name in bands else band for band in session.fringes.bands)
     return replace(session, fringes=replace(session.fringes, bands=changed))
+
+
+def with_analysts_integers(resolution, answers):
+    """Our ionosphere, had each station the analyst's whole spacings: no observation can tell those."""
+    session, used = resolution.session, answers.used
+    pairs, delays_s = session.observations.station, []
+    for band in session.fringes.bands:
+        apart_s = np.nan_to_num((answers.counts[band.name] - resolution.counts[band.name]) * band.ambiguity_s)
+        common_s = np.zeros(len(used))
+        common_s[used] = apart_s[used] - less_station_constants(pairs[used], apart_s[used] * 1e9) / 1e9
+        delays_s.append(band.full_delay_s(resolution.counts[band.name]) + common_s)
+    frequencies_mhz = [
+        effective_frequencies(b, legacy_sidebands=True).group_mhz for b in session.fringes.bands
+    ]
+    observations = replace(session.observations, ionosphere_s=ionosphere_s(*delays_s, *frequencies_mhz))
+    return replace(resolution, session=replace(session, observations=observations))
+
+
+def among(session, names):
+    """Which observations a sub-network has."""
+    inside = np.array([station.name in names for station in session.stations])
+    return inside[session.observations.station].all(axis=1)
+
+
+def length_differences(solution, reference):
+    """Of each baseline that both have, in the reference's sigmas; nothing where coordinates were fixed."""
+    known = {(first, second): rest for first, second, *rest in baseline_lengths(reference) if rest[1] > 0}
+    return [
+        abs(length_m - known[first, second][0]) * 1000 / known[first, second][1]
+        for first, second, length_m, _ in baseline_lengths(solution)
+        if (first, second) in known
+    ]
+
+
+def correlators_database(session, seed=0):
+    """A simulated session as version 3: with random ambiguities, and an ionosphere in both bands."""
+    rng, database, observations = np.random.default_rng(seed), vgosdb_of(session), session.observations
+    n, pairs = len(observations), observations.station
+    slant_s = (
+        rng.uniform(2e-10, 6e-10, len(session.stations))[pairs] * model_delays(session).wet_mapping ** 0.5
+    )
+    clean_s = observations.group_delay_s - observations.ionosphere_s
+    for path in [path for tables in database.tables.values() for path in tables]:
+        if path.startswith(("ObsEdit", "ObsDerived", "Solve")):
+            database.remove(path)
+    for band, frequency_mhz, spacing_s in (("X", 8500.0, 50e-9), ("S", 2290.0, 100e-9)):
+        delay_s = clean_s + slant_s @ SIGNS * (8500 / frequency_mhz) ** 2
+        single_s = (
+            delay_s
+            + rng.uniform(-40e-9, 40e-9, len(session.stations))[pairs] @ SIGNS
+            + rng.normal(0, 8e-9, n)
+        )
+        database.table(f"Observables/GroupDelay_b{band}.nc")["GroupDelay"] = delay_s + spacing_s * np.round(
+            (single_s - delay_s) / spacing_s
+        )
+        database.tables["Observation"] |= {
+            f"Observables/SBDelay_b{band}.nc": {"SBDelay": single_s, "SBDelaySig": Repeated(8e-9, n)},
+            f"Observables/ChannelInfo_b{band}.nc": {
+                "ChannelFreq": Repeated(frequency_mhz + np.array([-40.0, 0, 40]), n),
+                "ChanAmpPhase": Repeated(np.ones((3, 2)), n),
+                "NumSamples": Repeated(np.ones((3, 2)), n),
+                "SampleRate": Repeated(16e6, n),
+            },
+        }
+    return {path.replace("_V004_", "_V003_"): content for path, content in database.files().items()}

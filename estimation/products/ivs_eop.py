@@ -1,17 +1,29 @@
 """Earth orientation in the IVS EOP format, version 3.0: a line of 31 fields for each session."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from estimation.epochs import days_since, to_mjd
+from estimation.delay.records import EOP_NAMES
+from estimation.epochs import to_mjd
+from estimation.findings import EOP
 from estimation.formats.sinex.blocks import block_lines
-from estimation.formats.sinex.writer import AGENCY, fixed_text
-from estimation.products.provenance import software
+from estimation.formats.sinex.writer import fixed_text
+from estimation.products.producer import Producer, is_intensive, span_hours
+from estimation.products.provenance import ascii_text, software
 from estimation.session.solution import Solution
 
 _NOT_ESTIMATED = "NA"
-_LONGEST_INTENSIVE_HOURS = 3
+_FROM_FILE = "the session's file"
+_CODE_FIELD = 17
+_ORIGINS = {
+    "CRF_APRIORI": "source_catalogue",
+    "TRF_APRIORI": "station_frame",
+    "EOP_SUBDAILY": "subdaily_eop",
+    "EOP_APRIORI": "eop",
+}
 # For xp, yp, UT1, dX and dY: the pole is written in arcseconds and UT1 in seconds.
 _FACTORS = np.array([1e-3, 1e-3, 1e-3, 1, 1])
 _DECIMALS = (7, 7, 8, 4, 4)
@@ -36,71 +48,112 @@ _HEADINGS = (
 )
 
 
-def ivs_eop_text(solutions: Sequence[Solution]) -> str:
-    """One file for one or more solutions, in the order of their epochs."""
+@dataclass(frozen=True)
+class EopEntry:
+    """All that a series needs of one solution. It is small, so that thousands of them can be kept."""
+
+    session: str
+    epoch: np.datetime64
+    start: np.datetime64
+    end: np.datetime64
+    intensive: bool
+    fields: tuple[str, ...]
+    """Those of its line; empty where its Earth orientation is unreliable."""
+    left_out_because: str
+    estimated: tuple[str, ...]
+    origins: Mapping[str, str]
+    """By the keyword of the header."""
+
+    @classmethod
+    def of(cls, solution: Solution) -> Self:
+        reason = solution.unreliable.get(EOP, "")
+        kinds = {parameter.kind for parameter in solution.constants.parameters}
+        origins = {keyword: solution.models.get(model, _FROM_FILE) for keyword, model in _ORIGINS.items()}
+        origins["EOP_SUBDAILY"] = _subdaily_name(origins["EOP_SUBDAILY"])
+        return cls(
+            solution.session_code or solution.session,
+            solution.epoch,
+            solution.start,
+            solution.end,
+            is_intensive(solution),
+            () if reason else _fields(solution),
+            reason,
+            () if reason else tuple(kind for kind in _KEYWORDS if kind in kinds),
+            origins,
+        )
+
+    def under(self, code: str) -> Self:
+        """With a session code that became known after it was solved."""
+        fields = (*self.fields[:_CODE_FIELD], _word(code), *self.fields[_CODE_FIELD + 1 :])
+        return replace(self, session=code, fields=fields if self.fields else ()) if code else self
+
+
+def ivs_eop_text(entries: Sequence[EopEntry], producer: Producer | None = None) -> str:
+    """One file for one or more solutions, in order of time. A comment names each that is left out."""
+    producer, entries = producer or Producer(), sorted(entries, key=lambda entry: entry.epoch)
+    agency, given = producer.agency, [entry for entry in entries if entry.fields]
     now, start, end = (
         np.datetime_as_string(epoch, unit="s")
-        for epoch in (np.datetime64("now"), min(s.start for s in solutions), max(s.end for s in solutions))
+        for epoch in (np.datetime64("now"), min(e.start for e in entries), max(e.end for e in entries))
     )
-    estimated = {parameter.kind for solution in solutions for parameter in solution.constants.parameters}
-    only_intensives = all(_hours(solution) <= _LONGEST_INTENSIVE_HOURS for solution in solutions)
+    estimated = {kind for entry in entries for kind in entry.estimated}
     header = [
         ("GENERATION_TIME", now),
         ("DATA_START", start),
         ("DATA_END", end),
-        ("DESCRIPTION", "Earth orientation from single VLBI sessions, without sub-daily terms"),
-        ("ANALYSIS_CENTER", AGENCY),
-        ("CONTACT", _NOT_ESTIMATED),
+        ("DESCRIPTION", f"Solution {producer.series}: single VLBI sessions, without sub-daily terms"),
+        ("ANALYSIS_CENTER", agency),
+        ("CONTACT", ascii_text(producer.contact) or _NOT_ESTIMATED),
         ("SOFTWARE", software()),
-        ("TECHNIQUE", "VINT" if only_intensives else "VLBI"),
+        ("TECHNIQUE", "VINT" if all(entry.intensive for entry in entries) else "VLBI"),
         ("NUTATION_TYPE", "CIO-BASED"),
         ("ROTATION_TYPE", "UT1-UTC_LOD"),
-        ("CRF_APRIORI", _origins(solutions, "source_catalogue")),
-        ("TRF_APRIORI", _origins(solutions, "station_frame")),
-        ("EOP_SUBDAILY", _origins(solutions, "subdaily_eop")),
-        ("EOP_APRIORI", _origins(solutions, "eop")),
+        *(
+            (key, ascii_text("; ".join(dict.fromkeys(e.origins[key] for e in entries)))[:200])
+            for key in _ORIGINS
+        ),
         *(("EOP_ESTIMATED", keyword) for kind, keyword in _KEYWORDS.items() if kind in estimated),
-        ("NUMBER_OF_ENTRIES", str(len(solutions))),
+        ("NUMBER_OF_ENTRIES", str(len(given))),
     ]
+    left_out = (ascii_text(f"# LEFT OUT {e.session}: {e.left_out_because}") for e in entries if not e.fields)
     lines = [
-        f"%=IVS-EOP 3.0 {AGENCY} {now} {AGENCY} {start} {end} UTC R",
+        f"%=IVS-EOP 3.0 {agency} {now} {agency} {start} {end} UTC R",
         *block_lines("HEADER", "", (f"{keyword:<20}{value}" for keyword, value in header)),
-        *block_lines("DATA", "", [*_HEADINGS, *map(_line, sorted(solutions, key=lambda s: s.epoch))]),
+        *block_lines("DATA", "", [*_HEADINGS, *(" ".join(entry.fields) for entry in given), *left_out]),
         "%IVS-EOP 3.0 END",
     ]
     return "".join(f"{line}\n" for line in lines)
 
 
-def _hours(solution: Solution) -> float:
-    return 24 * float(days_since(solution.start, solution.end))
+def _subdaily_name(origin: str) -> str:
+    """Calc applies the model of the IERS Conventions. A table that names no model goes by its file's name."""
+    if origin in ("off", "missing"):
+        return "NONE"
+    if origin.startswith(("the file", _FROM_FILE)):
+        return "IERS2010"
+    return "DESAI-SIBOIS" if "desai" in origin.lower() else origin
 
 
-def _origins(solutions: Sequence[Solution], model: str) -> str:
-    origins = dict.fromkeys(solution.models.get(model, "the session's file") for solution in solutions)
-    return fixed_text("; ".join(origins), 200).rstrip()
-
-
-def _line(solution: Solution) -> str:
+def _fields(solution: Solution) -> tuple[str, ...]:
     eop = solution.eop
     estimated, rate_estimated = eop.sigma > 0, eop.rate_sigma_per_day > 0
     pairs = (("xp", "yp"), ("xp", "ut1"), ("yp", "ut1"), ("dx", "dy"))
-    fields = [
+    return (
         f"{float(to_mjd(solution.epoch)):.6f}",
         *_numbers(eop.value, estimated),
         *_numbers(eop.sigma, estimated),
         f"{solution.wrms_ps:.2f}",
         *(_correlation(solution, *pair) for pair in pairs),
         str(solution.n_used),
-        _word(solution.session),
-        f"{_hours(solution):.2f}",
+        _word(solution.session_code or solution.session),
+        f"{span_hours(solution):.2f}",
         *_numbers(eop.rate_per_day * _RATE_SIGNS, rate_estimated),
         *_numbers(eop.rate_sigma_per_day, rate_estimated),
         "-".join(
             sorted(_word(station.ivs_code or station.name.replace("-", "_")) for station in solution.stations)
         ),
-        "poor_solution" if solution.poor_because else _NOT_ESTIMATED,
-    ]
-    return " ".join(fields)
+        "predicted_apriori_EOP" if solution.eop_predicted else _NOT_ESTIMATED,
+    )
 
 
 def _word(text: str) -> str:
@@ -119,5 +172,7 @@ def _correlation(solution: Solution, first_kind: str, second_kind: str) -> str:
     first, second = constants.index(first_kind), constants.index(second_kind)
     if first is None or second is None:
         return _NOT_ESTIMATED
+    if solution.eop.correlation is not None:
+        return f"{solution.eop.correlation[EOP_NAMES.index(first_kind), EOP_NAMES.index(second_kind)]:.4f}"
     covariance = constants.covariance
     return f"{covariance[first, second] / np.sqrt(covariance[first, first] * covariance[second, second]):.4f}"

@@ -11,7 +11,10 @@ import numpy as np
 
 from estimation.epochs import iso_text, iso_texts
 from estimation.formats.table.writer import csv_text, decimal_cells
-from estimation.products.ivs_eop import ivs_eop_text
+from estimation.products.ivs_eop import EopEntry, ivs_eop_text
+from estimation.products.producer import Producer, is_intensive
+from estimation.products.report import analysis_report
+from estimation.products.report_text import report_text
 from estimation.products.sinex import covariance_sinex, normal_equation_sinex
 from estimation.products.sinex_tro import troposphere_sinex
 from estimation.session.solution import Solution
@@ -32,6 +35,7 @@ def summary(solution: Solution) -> dict[str, object]:
     return {
         "session": solution.session,
         "session_code": solution.session_code,
+        "session_type": solution.identifiers.session_type,
         "estimator": solution.estimator,
         "start": iso_text(solution.start),
         "end": iso_text(solution.end),
@@ -159,7 +163,11 @@ def _residuals_csv(solution: Solution) -> str:
     return csv_text(list(columns), zip(*columns.values(), strict=True))
 
 
-OUTPUT_FILES: Mapping[str, Callable[[Solution], str]] = {
+def _eop_file(solution: Solution, producer: Producer | None) -> str:
+    return ivs_eop_text([EopEntry.of(solution)], producer)
+
+
+_TABLES: Mapping[str, Callable[[Solution], str]] = {
     "summary.json": _summary_json,
     "zwd.csv": partial(_series_csv, {"zwd_mm": ("zwd_mm", "sigma_mm")}),
     "stations.csv": _stations_csv,
@@ -170,8 +178,26 @@ OUTPUT_FILES: Mapping[str, Callable[[Solution], str]] = {
     ),
     "clocks.csv": partial(_series_csv, {"clock_ps": ("clock_ps", "sigma_ps")}),
     "sources.csv": _sources_csv,
+}
+_PRODUCTS: Mapping[str, Callable[[Solution, Producer | None], str]] = {
     "solution.snx": covariance_sinex,
     "normals.snx": normal_equation_sinex,
     "troposphere.tro": troposphere_sinex,
-    "eop.eoxy": lambda solution: ivs_eop_text([solution]),
+    "eop.eoxy": _eop_file,
+    "eop.eopi": _eop_file,
+    "report.txt": lambda solution, producer: report_text(analysis_report(solution, producer)),
+}
+
+
+def output_text(name: str, solution: Solution, producer: Producer | None = None) -> str:
+    return _TABLES[name](solution) if name in _TABLES else _PRODUCTS[name](solution, producer)
+
+
+def output_names(solution: Solution) -> list[str]:
+    """An Intensive's EOP file has two names: the IVS's, and the one that every solution has."""
+    return [name for name in OUTPUT_FILES if name != "eop.eopi" or is_intensive(solution)]
+
+
+OUTPUT_FILES: Mapping[str, Callable[[Solution], str]] = {
+    name: partial(output_text, name) for name in (*_TABLES, *_PRODUCTS)
 }

@@ -1,10 +1,13 @@
 """A solution's zenith delays and gradients as SINEX_TRO 2.00, at the epochs of each station's scans."""
 
+import textwrap
+
 import numpy as np
 
 from estimation.filters.estimators import ESTIMATORS
 from estimation.formats.sinex.tro_writer import TroposphereSite, sinex_tro_text
-from estimation.products.provenance import file_reference
+from estimation.products.producer import Producer
+from estimation.products.provenance import ascii_text, caveats, file_reference
 from estimation.session.solution import Solution, StationResult
 
 # The first six stand in the order that readers with fixed columns expect.
@@ -24,7 +27,8 @@ _PARAMETERS = (
 _ZERO_C_IN_K = 273.15
 
 
-def troposphere_sinex(solution: Solution) -> str:
+def troposphere_sinex(solution: Solution, producer: Producer | None = None) -> str:
+    producer = producer or Producer()
     description = {
         "TROPO MODELING METHOD": ESTIMATORS[solution.estimator].phrase.upper(),
         "ELEVATION CUTOFF ANGLE": f"{solution.settings['elevation_cutoff_deg']:g}",
@@ -32,9 +36,20 @@ def troposphere_sinex(solution: Solution) -> str:
         "GRADS MAPPING FUNCTION": "CHEN_HERRING",
         "A PRIORI TROPOSPHERE": "SAASTAMOINEN",
     }
-    sites = [_site(station) for station in solution.stations if len(station.series["zwd_mm"].epoch)]
+    sites = [
+        _site(station)
+        for station in solution.stations
+        if len(station.series["zwd_mm"].epoch) and station.name not in solution.unreliable
+    ]
     return sinex_tro_text(
-        sites, _PARAMETERS, "R", file_reference(solution, "Zenith delays and gradients"), description
+        sites,
+        _PARAMETERS,
+        "R",
+        file_reference(solution, "Zenith delays and gradients", producer),
+        description,
+        agency=producer.agency,
+        comments=[line for text in caveats(solution) for line in textwrap.wrap(ascii_text(text), 78)],
+        span=None if sites else np.array([solution.start, solution.end]),
     )
 
 

@@ -22,7 +22,10 @@ def with_station_numbers(session: Session, library: ReferenceLibrary | None) -> 
     if entry := scheduled_as(
         chain.from_iterable(masters), session.name, session.code, to_datetime(lookup.start)
     ):
-        session = replace(session, code=entry.code, type=entry.type)
+        tables = [codes for _, codes in library.newest_first(kinds.STATION_NAMES)]
+        names = {each.ivs_code: name for codes in reversed(tables) for name, each in codes.items()}
+        dropped = tuple(names.get(code, code) for code in entry.dropped)
+        session = replace(session, code=entry.code, type=entry.type, dropped_stations=dropped)
     return replace(
         session,
         stations=tuple(_numbered(station, lookup) for station in session.stations),

@@ -17,6 +17,7 @@ class Identifiers:
     """By source."""
     eccentricities: Mapping[str, Eccentricity] = field(default_factory=dict)
     """By station."""
+    dropped_stations: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, session: Session) -> Self:
@@ -25,4 +26,5 @@ class Identifiers:
             session.version,
             {source.name: source.iers_name for source in session.sources if source.iers_name},
             {station.name: station.eccentricity for station in session.stations if station.eccentricity},
+            session.dropped_stations,
         )

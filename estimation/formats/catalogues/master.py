@@ -66,8 +66,8 @@ def read_master_file(text: str) -> tuple[ScheduledSession, ...]:
     versions = _LABEL.findall(text)
     if not versions or versions[0] not in ("1", "2"):
         raise InputError("Only master files of the formats 1.0 and 2.0 can be read.")
-    if len(versions) < 2 and not text.rstrip().endswith(("|", "---")):
-        raise InputError("The master file is cut short.")
+    if len(versions) < 2 and not text.rstrip().endswith("---"):
+        raise InputError("The master file's closing line is missing; the file is cut short.")
     year = year_of(text)
     if versions[0] == "1" and not year:
         raise InputError("The master file has no title with its year, such as `2014 MULTI-AGENCY SCHEDULE`.")

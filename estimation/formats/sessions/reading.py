@@ -12,7 +12,7 @@ from estimation.formats import archive, recognition, text
 from estimation.formats.input_file import InputFile
 from estimation.formats.sessions.ngs.reader import is_ngs, read_ngs
 from estimation.formats.sessions.records import Session
-from estimation.formats.sessions.vgosdb.database import is_needed, open_database
+from estimation.formats.sessions.vgosdb.database import Database, is_needed, open_database
 from estimation.formats.sessions.vgosdb.reader import read_vgosdb
 from estimation.formats.sessions.vgosdb.wrapper import is_wrapper
 
@@ -25,8 +25,7 @@ def read_session(path: str | PathLike[str]) -> Session:
     path = Path(path)
     with _naming(str(path)):
         if path.is_dir():
-            wrappers = [*path.glob("*.[wW][rR][pP]")] or [*path.glob("*/*.[wW][rR][pP]")]
-            return _read_folder(path, wrappers)
+            return _read_folder(path, wrappers_in(path))
         with path.open("rb") as file:
             stream = file if file.seekable() else io.BytesIO(text.read_limited(file, text.MAX_UNPACKED_BYTES))
             if _is_wrapper_text(stream.read(_HEAD_BYTES)):
@@ -87,12 +86,20 @@ def _read_members(members: Mapping[str, bytes]) -> Session:
 
 
 def _read_folder(folder: Path, wrappers: list[Path]) -> Session:
+    return read_vgosdb(database_in(folder, wrappers))
+
+
+def wrappers_in(folder: Path) -> list[Path]:
+    return [*folder.glob("*.[wW][rR][pP]")] or [*folder.glob("*/*.[wW][rR][pP]")]
+
+
+def database_in(folder: Path, wrappers: list[Path]) -> Database:
     def read(relative: str) -> bytes | None:
         path = folder / relative
         return path.read_bytes() if "\x00" not in relative and path.is_file() else None
 
     paths = [wrapper.relative_to(folder).as_posix() for wrapper in wrappers]
-    return read_vgosdb(open_database([path for path in paths if not text.is_litter(path)], read))
+    return open_database([path for path in paths if not text.is_litter(path)], read)
 
 
 def _as_text(head: bytes) -> str:

@@ -157,6 +157,9 @@ class Band:
     count: Ints | None = None
     """The spacings to add to each group delay, once we have resolved them."""
 
+    def full_delay_s(self, count: Ints) -> Floats:
+        return np.asarray(self.group_delay_s + count * np.nan_to_num(self.ambiguity_s))
+
 
 @dataclass(frozen=True)
 class Fringes:
@@ -187,6 +190,8 @@ class Session:
     """The IVS's, such as `C1401`; empty where it is not known."""
     type: str = ""
     """From the master file, such as `IVS-R1`."""
+    dropped_stations: tuple[str, ...] = ()
+    """Those that the master file lists as scheduled but absent, by name or else by two-letter code."""
     version: int = 0
     """Of the database; 0 where the file does not say."""
     fringes: Fringes | None = None

@@ -19,6 +19,7 @@ NO_SIGMA = "no sigma of the delay"
 NO_IONOSPHERE = "no ionosphere correction"
 BAD_FRINGES = "bad fringe quality"
 FLAGGED_UNUSABLE = "flagged as unusable"
+NO_SPACING = "no ambiguity spacing"
 NO_S_BAND = "no S-band delay"
 BAD_S_BAND_FRINGES = "bad fringe quality in S band"
 CABLE_SWITCHED_OFF = "The file's analyst switched off the cable calibration of"
@@ -140,7 +141,7 @@ def fringe_rejection(bands: Sequence[Band]) -> Texts:
         (np.isnan(main.group_delay_s), UNREADABLE_DELAY),
         (main.bad_fringes, BAD_FRINGES),
         (~(main.group_delay_sigma_s > 0), NO_SIGMA),
-        (~(main.ambiguity_s > 0), "no ambiguity spacing"),
+        (~(main.ambiguity_s > 0), NO_SPACING),
     ]
     for band in bands[1:]:
         complete = np.isfinite(band.group_delay_s) & (band.group_delay_sigma_s > 0) & (band.ambiguity_s > 0)

@@ -36,17 +36,25 @@ def sinex_tro_text(
     technique: Technique,
     reference: Mapping[str, str],
     description: Mapping[str, str],
+    *,
+    agency: str = AGENCY,
+    comments: Sequence[str] = (),
+    span: Epochs | None = None,
 ) -> str:
-    """`parameters` names the columns, such as TROTOT and STDDEV. The mappings fill the first two blocks."""
-    every_epoch = np.concatenate([site.epoch for site in sites])
+    """`parameters` names the columns, such as TROTOT and STDDEV. The mappings fill the first two blocks.
+
+    `span` gives the file's first and last epoch, which are otherwise those of the sites.
+    """
+    every_epoch = np.concatenate([site.epoch for site in sites]) if span is None else span
     now, start, end = _epoch_texts(np.array([np.datetime64("now"), every_epoch.min(), every_epoch.max()]))
     solution_heading = f"STATION__ ____EPOCH_____ {_cells(parameters)}"
     lines = chain(
-        [f"%=TRO 2.00 {AGENCY} {now} {AGENCY} {start} {end} {technique} MIX"],
+        [f"%=TRO 2.00 {agency} {now} {agency} {start} {end} {technique} MIX"],
         reference_block(reference),
+        (f"* {line}" for line in comments),
         _description_block(parameters, description),
         _site_block(sites, technique),
-        _coordinates_block(sites, technique),
+        _coordinates_block(sites, technique, agency),
         block_lines("TROP/SOLUTION", solution_heading, chain.from_iterable(map(_solution_lines, sites))),
         ["%=ENDTRO"],
     )
@@ -75,7 +83,7 @@ def _description_block(parameters: Sequence[str], description: Mapping[str, str]
 
 
 def _site_block(sites: Sequence[TroposphereSite], technique: Technique) -> Iterator[str]:
-    latitude_rad, longitude_rad, height_m = geodetic(np.array([site.position_m for site in sites]))
+    latitude_rad, longitude_rad, height_m = geodetic(np.reshape([site.position_m for site in sites], (-1, 3)))
     places = zip(np.degrees(longitude_rad) % 360, np.degrees(latitude_rad), height_m, strict=True)
     lines = (
         f" {fixed_text(site.name, 9)}  A {fixed_text(site.domes or '---------', 9)} {technique} "
@@ -86,10 +94,10 @@ def _site_block(sites: Sequence[TroposphereSite], technique: Technique) -> Itera
     return block_lines("SITE/ID", heading, lines)
 
 
-def _coordinates_block(sites: Sequence[TroposphereSite], technique: Technique) -> Iterator[str]:
+def _coordinates_block(sites: Sequence[TroposphereSite], technique: Technique, agency: str) -> Iterator[str]:
     lines = (
         f" {fixed_text(site.name, 9)}  A    1 {technique} {' '.join(_epoch_texts(site.epoch[[0, -1]]))} "
-        f"{' '.join(f'{coordinate_m:12.3f}' for coordinate_m in site.position_m)}   ITRF   {AGENCY}"
+        f"{' '.join(f'{coordinate_m:12.3f}' for coordinate_m in site.position_m)}   ITRF   {agency}"
         for site in sites
     )
     axes = " ".join(f"__STA_{axis}_____" for axis in "XYZ")
@@ -99,6 +107,6 @@ def _coordinates_block(sites: Sequence[TroposphereSite], technique: Technique) -
 
 def _solution_lines(site: TroposphereSite) -> Iterator[str]:
     name = fixed_text(site.name, 9)
-    rows = np.nan_to_num(site.values, nan=_UNKNOWN).tolist()
+    rows, layout = np.nan_to_num(site.values, nan=_UNKNOWN).tolist(), f" %{_WIDTH}.2f" * site.values.shape[1]
     for epoch, row in zip(_epoch_texts(site.epoch), rows, strict=True):
-        yield f" {name} {epoch} {' '.join([f'{value:{_WIDTH}.2f}' for value in row])}"
+        yield f" {name} {epoch}{layout % tuple(row)}"

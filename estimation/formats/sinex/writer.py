@@ -14,14 +14,21 @@ from estimation.geodesy.ellipsoid import geodetic
 AGENCY = "VHB"
 _VLBI = "R"
 _UNCONSTRAINED = 2
+_SMALLEST = 1e-99
+"""A number has 21 characters. A three-digit exponent would need one more, and is as good as zero."""
 
 
 def sinex_text(
-    blocks: Iterable[Iterable[str]], start: np.datetime64, end: np.datetime64, n_estimates: int, contents: str
+    blocks: Iterable[Iterable[str]],
+    start: np.datetime64,
+    end: np.datetime64,
+    n_estimates: int,
+    contents: str,
+    agency: str = AGENCY,
 ) -> str:
     """The whole file. `contents` lists the kinds of parameter, such as `S E C`."""
     header = (
-        f"%=SNX 2.02 {AGENCY} {epoch_text(np.datetime64('now'))} {AGENCY} {epoch_text(start)} "
+        f"%=SNX 2.02 {agency} {epoch_text(np.datetime64('now'))} {agency} {epoch_text(start)} "
         f"{epoch_text(end)} {_VLBI} {n_estimates:05d} {_UNCONSTRAINED} {contents}"
     )
     return "".join(f"{line}\n" for line in chain([header], *blocks, ["%ENDSNX"]))
@@ -69,8 +76,7 @@ def epochs_block(spans: Iterable[Span]) -> Iterator[str]:
 
 
 def _number_text(value: float) -> str:
-    """21 characters. A three-digit exponent would need one more, and such a value is as good as zero."""
-    return f"{value if abs(value) > 1e-99 else 0.0:21.14E}"
+    return f"{value if abs(value) > _SMALLEST else 0.0:21.14E}"
 
 
 def parameter_block(title: str, parameters: Iterable[Estimate]) -> Iterator[str]:
@@ -85,11 +91,18 @@ def parameter_block(title: str, parameters: Iterable[Estimate]) -> Iterator[str]
     return block_lines(title, heading + " __STD_DEV__" * with_sigma, lines)
 
 
+def calibration_block(vector: Floats) -> Iterator[str]:
+    """What non-tidal loading has added to each element of SOLUTION/NORMAL_EQUATION_VECTOR."""
+    lines = (f" {index:5d} {_number_text(value)}" for index, value in enumerate(vector.tolist(), start=1))
+    return block_lines("SOLUTION/NORMAL_CALIBRATION LOADING_EFFECT", "INDEX ________VALUE________", lines)
+
+
 def matrix_block(title: str, matrix: Floats) -> Iterator[str]:
     """The lower triangle, less lines of zeros. `title` is such as `SOLUTION/MATRIX_ESTIMATE L COVA`."""
+    layouts = {count: " %5d %5d" + " %21.14E" * count for count in (1, 2, 3)}
     lines = (
-        f" {row + 1:5d} {first + 1:5d} {' '.join(map(_number_text, values))}"
-        for row, elements in enumerate(matrix.tolist())
+        layouts[len(values)] % (row + 1, first + 1, *values)
+        for row, elements in enumerate(np.where(np.abs(matrix) > _SMALLEST, matrix, 0.0).tolist())
         for first in range(0, row + 1, 3)
         if any(values := elements[first : min(first + 3, row + 1)])
     )

@@ -28,16 +28,16 @@ class EffectiveFrequencies:
 
 def ionosphere_s(x_delay_s: Floats, s_delay_s: Floats, x_mhz: Floats, s_mhz: Floats) -> Floats:
     """What the ionosphere adds to the X-band delay, in seconds."""
-    return _share(x_mhz, s_mhz) * (s_delay_s - x_delay_s)
+    return ionosphere_share(x_mhz, s_mhz) * (s_delay_s - x_delay_s)
 
 
 def ionosphere_sigma_s(x_sigma_s: Floats, s_sigma_s: Floats, x_mhz: Floats, s_mhz: Floats) -> Floats:
     """What to add in quadrature to the X-band sigma. It includes the correlation with that delay."""
-    share = _share(x_mhz, s_mhz)
+    share = ionosphere_share(x_mhz, s_mhz)
     return np.asarray(np.sqrt((share * s_sigma_s) ** 2 + (share**2 + 2 * share) * x_sigma_s**2))
 
 
-def _share(x_mhz: Floats, s_mhz: Floats) -> Floats:
+def ionosphere_share(x_mhz: Floats, s_mhz: Floats) -> Floats:
     return s_mhz**2 / (x_mhz**2 - s_mhz**2)
 
 

@@ -5,6 +5,13 @@ from dataclasses import dataclass
 
 from estimation.arrays import Floats, Ints
 
+NO_POSITION = "no a priori position"
+BELOW_HORIZON = "below the horizon"
+TOO_FEW_SCANS = "too few scans to resolve the ambiguity"
+UNRESOLVED = "unresolved ambiguity"
+UNRESOLVED_REASONS = (NO_POSITION, BELOW_HORIZON, TOO_FEW_SCANS, UNRESOLVED)
+"""How the reasons begin for which resolving rejects an observation."""
+
 
 @dataclass(frozen=True)
 class Corrections:

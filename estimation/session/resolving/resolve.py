@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from estimation.arrays import Bools, Floats, Ints, Texts
+from estimation.arrays import Bools, Ints, Texts
 from estimation.delay.records import ModelledDelays
 from estimation.epochs import iso_text
 from estimation.errors import InputError
@@ -21,11 +21,11 @@ from estimation.session.resolving.ionosphere import (
     ionosphere_sigma_s,
 )
 from estimation.session.resolving.network import Network
+from estimation.session.resolving.records import BELOW_HORIZON, NO_POSITION, TOO_FEW_SCANS, UNRESOLVED
 from estimation.session.resolving.unwrapping import Jump, Unwrapped
 from estimation.session.solution import Decision
 
 SUBJECT = "Ambiguities"
-NO_POSITION = "no a priori position"
 
 _LEAST_NEAR_TREND = 0.7
 """The share of a station's, baseline's or source's delays that must lie near the trend. Random ones give
@@ -77,7 +77,7 @@ def resolve(session: Session, delays: ModelledDelays, *, legacy_sidebands: bool 
             )
             findings.append(Finding("warning", name, text))
         rejected = np.isin(np.arange(len(rejection)), network.rows[unresolved]) & (rejection == "")
-        rejection = np.where(rejected, f"unresolved ambiguity in {band.name} band", rejection)
+        rejection = np.where(rejected, f"{UNRESOLVED} in {band.name} band", rejection)
         decisions.append(_summary(band, network, result, int(unresolved.sum())))
     decisions += [_band_jump(session, network, jump) for result in unwrapped[1:] for jump in result.jumps]
     return Resolution(
@@ -89,10 +89,6 @@ def resolve(session: Session, delays: ModelledDelays, *, legacy_sidebands: bool 
     )
 
 
-def full_delay_s(band: Band, count: Ints) -> Floats:
-    return np.asarray(band.group_delay_s + count * np.nan_to_num(band.ambiguity_s))
-
-
 def _unusable(session: Session, delays: ModelledDelays, bands: Sequence[Band]) -> Texts:
     observations = session.observations
     stations, sources = (
@@ -101,13 +97,11 @@ def _unusable(session: Session, delays: ModelledDelays, bands: Sequence[Band]) -
     )
     unplaced = stations[observations.station].any(axis=1) | sources[observations.source]
     rejection = np.where(unplaced, NO_POSITION, rules.fringe_rejection(bands))
-    rejection = np.where(
-        (rejection == "") & (delays.elevation_rad.min(axis=1) < 0), "below the horizon", rejection
-    )
+    rejection = np.where((rejection == "") & (delays.elevation_rad.min(axis=1) < 0), BELOW_HORIZON, rejection)
     for station in range(len(session.stations)):
         own = (rejection == "") & (observations.station == station).any(axis=1)
         if len(np.unique(observations.scan[own])) < _FEWEST_SCANS:
-            rejection = np.where(own, "too few scans to resolve the ambiguity", rejection)
+            rejection = np.where(own, TOO_FEW_SCANS, rejection)
     if not np.any(rejection == ""):
         reasons, counts = np.unique(rejection, return_counts=True)
         raise InputError(f"No observation can be resolved. The commonest reason: {reasons[counts.argmax()]}.")
@@ -144,7 +138,7 @@ def _with_delays(
     rejection: Texts,
 ) -> Session:
     main = fringes.bands[0]
-    delay_s = [full_delay_s(band, counts[band.name]) for band in fringes.bands]
+    delay_s = [band.full_delay_s(counts[band.name]) for band in fringes.bands]
     correction_s = sigma_s = np.zeros(len(rejection))
     if frequencies:
         x_mhz, s_mhz = (each.group_mhz for each in frequencies)

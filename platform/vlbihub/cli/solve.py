@@ -14,13 +14,14 @@ from pathlib import Path
 from estimation.errors import InputError
 from estimation.filters.estimators import ESTIMATORS, KALMAN
 from estimation.formats.sessions.reading import read_session
-from estimation.products.outputs import OUTPUT_FILES
+from estimation.products.ivs_eop import EopEntry
 from estimation.reference.library import ReferenceLibrary
 from estimation.session.settings import PRESETS, Settings
 from estimation.session.solve import solve
 from vlbihub.cli import BAD_INPUT
 from vlbihub.cli.overrides import add_set_option, overrides
 from vlbihub.cli.reference_folder import add_reference_options
+from vlbihub.cli.submission import Submission, add_submission_options, database_path
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,18 @@ class _Solved:
     session: str
     files: dict[str, str]
     report: str
+    eop: EopEntry
+    database: "bytes | _Failed | None"
 
 
 @dataclass(frozen=True)
 class _Failed:
     message: str
     exit_status: int = BAD_INPUT
+
+    def reported(self) -> int:
+        print(f"vlbihub: {self.message}", file=sys.stderr)
+        return self.exit_status
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_reference_options(parser, "a folder of catalogues and models")
     add_set_option(parser)
     parser.add_argument("--jobs", type=int, default=1, metavar="N", help="sessions to solve at once")
+    add_submission_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -53,14 +61,14 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("--jobs must be at least 1.")
     estimator = {"estimator": arguments.estimator} if arguments.estimator else {}
     settings = Settings.build(arguments.preset, overrides(arguments) | estimator)
+    submission = Submission.of(arguments)
     _library(arguments.reference)
     if arguments.out.exists() and not arguments.out.is_dir():
         raise InputError(f"{arguments.out} is a file; --out needs a folder.")
-    status, taken = 0, set[str]()
-    for outcome in _solve_all(arguments.sessions, settings, arguments.reference, arguments.jobs):
+    status, taken, eop_entries = 0, set[str](), []
+    for outcome in _solve_all(arguments.sessions, settings, submission, arguments.reference, arguments.jobs):
         if isinstance(outcome, _Failed):
-            print(f"vlbihub: {outcome.message}", file=sys.stderr)
-            status = max(status, outcome.exit_status)
+            status = max(status, outcome.reported())
             continue
         folder = (
             arguments.out / _folder_name(outcome.session, taken)
@@ -71,6 +79,13 @@ def run(arguments: argparse.Namespace) -> int:
         for name, text in outcome.files.items():
             (folder / name).write_text(text, encoding="utf-8")
         print(f"{outcome.session}: {outcome.report} -> {folder}", flush=True)
+        if isinstance(outcome.database, _Failed):
+            status = max(status, outcome.database.reported())
+        elif outcome.database:
+            database_path(folder, outcome.session, arguments.sessions).write_bytes(outcome.database)
+        eop_entries.append(outcome.eop)
+    for name, text in submission.series(eop_entries if len(arguments.sessions) > 1 else []):
+        (arguments.out / name).write_text(text, encoding="utf-8")
     return status
 
 
@@ -80,9 +95,9 @@ def _library(folder: Path | None) -> ReferenceLibrary | None:
 
 
 def _solve_all(
-    paths: Sequence[Path], settings: Settings, reference: Path | None, jobs: int
+    paths: Sequence[Path], settings: Settings, submission: Submission, reference: Path | None, jobs: int
 ) -> Iterator[_Solved | _Failed]:
-    work = partial(_try_one, settings, reference)
+    work = partial(_try_one, settings, submission, reference)
     if min(jobs, len(paths)) == 1:
         yield from map(work, paths)
     else:
@@ -90,9 +105,11 @@ def _solve_all(
             yield from pool.map(work, paths)
 
 
-def _try_one(settings: Settings, reference: Path | None, path: Path) -> _Solved | _Failed:
+def _try_one(
+    settings: Settings, submission: Submission, reference: Path | None, path: Path
+) -> _Solved | _Failed:
     try:
-        return _solve_one(settings, reference, path)
+        return _solve_one(settings, submission, reference, path)
     except InputError as error:
         return _Failed(str(error) if path.name in str(error) else f"{path}: {error}")
     except OSError as error:
@@ -101,7 +118,7 @@ def _try_one(settings: Settings, reference: Path | None, path: Path) -> _Solved 
         return _Failed(f"{path}: this is a fault in vlbihub.\n{traceback.format_exc()}", exit_status=1)
 
 
-def _solve_one(settings: Settings, reference: Path | None, path: Path) -> _Solved:
+def _solve_one(settings: Settings, submission: Submission, reference: Path | None, path: Path) -> _Solved:
     started = time.perf_counter()
     session = read_session(path)
     read_s = time.perf_counter() - started
@@ -111,7 +128,12 @@ def _solve_one(settings: Settings, reference: Path | None, path: Path) -> _Solve
     report += f", WRMS {solution.wrms_ps:.1f} ps"
     if solution.poor_because:
         report += f". POOR: {' '.join(solution.poor_because)}"
-    return _Solved(solution.session, {name: write(solution) for name, write in OUTPUT_FILES.items()}, report)
+    database: bytes | _Failed | None
+    try:
+        database = submission.database(path, solution) if submission.vgosdb else None
+    except InputError as error:
+        database = _Failed(f"{path}: The session is solved, but no database is written. {error}")
+    return _Solved(solution.session, submission.files(solution), report, EopEntry.of(solution), database)
 
 
 def _folder_name(session: str, taken: set[str]) -> str:

@@ -1,15 +1,23 @@
+import re
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
 
+from estimation.findings import Finding
 from estimation.formats.sessions.reading import read_session
+from estimation.formats.sessions.records import Eccentricity
 from estimation.formats.sinex.reader import parse_sinex
-from estimation.products.ivs_eop import ivs_eop_text
-from estimation.products.outputs import OUTPUT_FILES
-from estimation.reference.library import ReferenceLibrary
+from estimation.geodesy.ellipsoid import up_east_north
+from estimation.products.ivs_eop import EopEntry, ivs_eop_text
+from estimation.products.outputs import OUTPUT_FILES, output_text
+from estimation.products.producer import Producer
+from estimation.products.report import Comment, analysis_report
+from estimation.products.report_text import report_text
+from estimation.reference.library import ReferenceFile, ReferenceLibrary
 from estimation.series.reading import read_sites
+from estimation.session.identifiers import Identifiers
 from estimation.session.settings import Settings
 from estimation.session.solve import solve
 from estimation.units import RAD_PER_MAS
@@ -26,7 +34,12 @@ def session():
 @cache
 def solved(estimator="kf", preset="default", **changes):
     settings = {"estimator": estimator, "editing": "file", "noise_tuning": "off", **changes}
-    return solve(session(), Settings.build(preset, settings))
+    return trusted(solve(session(), Settings.build(preset, settings)))
+
+
+def trusted(solution):
+    """Without a frame, what is held at its a priori position is unreliable, and would be left out."""
+    return replace(solution, findings=())
 
 
 def written(solution, name, folder):
@@ -133,7 +146,7 @@ def test_the_troposphere_is_a_valid_series(tmp_path):
 
 
 def eop_rows(solutions):
-    lines = ivs_eop_text(solutions).splitlines()
+    lines = ivs_eop_text([EopEntry.of(each) for each in solutions]).splitlines()
     assert (lines[0][:13], lines[-1]) == ("%=IVS-EOP 3.0", "%IVS-EOP 3.0 END")
     names, units, *rows = (line.lstrip("#").split() for line in lines[lines.index("+DATA") + 1 : -2])
     assert len(names) == len(units) == 31
@@ -141,7 +154,7 @@ def eop_rows(solutions):
 
 
 def test_the_eop_file_has_a_line_for_each_session_in_order():
-    intensive = solve(small_session(stations=2, hours=1, scan_interval_s=90, start="2020-01-02"))
+    intensive = trusted(solve(small_session(stations=2, hours=1, scan_interval_s=90, start="2020-01-02")))
     first, second = eop_rows([solved(), intensive])
     assert (first["sessID"], first["xPol"], first["cor_xPUT"]) == ("SIM20200102", "NA", "NA")
     assert float(first["dUT1"]) == pytest.approx(intensive.eop.value[2] / 1e3, abs=1e-8)
@@ -168,3 +181,112 @@ def test_a_real_solution_carries_its_stations_numbers(real_data):
     assert eop_rows([solution])[0]["network"] == "Bd-Ft-Ht-Is-Ma-Ny-Wn-Yg-Zc"
     assert rank_defect(sinex) == 9
     assert_datum_gives_solution(solution)
+    assert eop_rows([solution])[0]["sessID"] == "R1941"
+    assert "EOP_SUBDAILY        DESAI-SIBOIS" in OUTPUT_FILES["eop.eoxy"](solution)
+    designations = dict(
+        line.split()[3:0:-2] for line in block(OUTPUT_FILES["normals.snx"](solution), "SOURCE/ID")
+    )
+    assert any(name != designation for name, designation in designations.items())
+    assert all(re.fullmatch(r"\d{4}[+-]\d{3}", designation) for designation in designations.values())
+
+
+def block(text, title):
+    lines = text.splitlines()
+    return [line for line in lines[lines.index(f"+{title}") + 1 : lines.index(f"-{title}")] if line[0] != "*"]
+
+
+@pytest.mark.parametrize("in_datum", [True, False])
+def test_an_unreliable_station_is_reduced_and_the_rest_stays(in_datum):
+    names = [station.name for station in session().stations]
+    whole = solved(datum_stations=tuple(names[1 - in_datum :]))
+    solution = replace(whole, findings=(Finding("error", names[0], "It is a metre off."),))
+    for name in ("normals.snx", "solution.snx", "troposphere.tro"):
+        mentions = [line for line in OUTPUT_FILES[name](solution).splitlines() if names[0] in line]
+        assert len(mentions) == 1
+        assert "LEFT OUT" in mentions[0]
+    before, after = (parse_sinex(OUTPUT_FILES["normals.snx"](each)) for each in (whole, solution))
+    assert after.estimates == before.estimates[3:]
+    assert rank_defect(after) == 9
+    if not in_datum:
+        assert_datum_gives_solution(solution)
+
+
+def test_unreliable_earth_orientation_is_left_out():
+    solution = replace(solved(), findings=(Finding("error", "eop", "It rests on no frame."),))
+    kinds = {each.kind for each in parse_sinex(OUTPUT_FILES["normals.snx"](solution)).estimates}
+    assert kinds == {"STAX", "STAY", "STAZ", "RS_RA", "RS_DE"}
+    text = OUTPUT_FILES["eop.eoxy"](solution)
+    assert block(text, "DATA")[2:] == [f"# LEFT OUT {solution.session}: It rests on no frame."]
+    assert "NUMBER_OF_ENTRIES   0" in text
+
+
+def test_a_poor_solution_gives_its_reason_and_no_values():
+    solution = replace(solved(), poor_because=("Too few scans.",))
+    for name in ("normals.snx", "solution.snx", "troposphere.tro", "eop.eoxy", "report.txt"):
+        assert "Too few scans." in OUTPUT_FILES[name](solution)
+    assert not block(OUTPUT_FILES["solution.snx"](solution), "SOLUTION/ESTIMATE")
+    assert not block(OUTPUT_FILES["troposphere.tro"](solution), "TROP/SOLUTION")
+
+
+def test_every_product_names_its_producer_and_says_when_it_is_preliminary():
+    solution, producer = (
+        replace(solved(), eop_predicted=True),
+        Producer("ABC", "Åsa <a@example.org>", "abc2024b"),
+    )
+    for name in ("normals.snx", "solution.snx", "troposphere.tro", "eop.eoxy", "report.txt"):
+        text = " ".join(output_text(name, solution, producer).split())
+        assert all(word in text for word in ("ABC", "Asa <a@example.org>", "abc2024b", "predicted")), name
+        assert "VHB" not in text
+
+
+def test_coordinates_are_the_monuments():
+    first, second, *others = solved().stations
+    marks = [replace(s, cdp=f"700{i}", domes=f"4040{i}M001") for i, s in enumerate((first, second))]
+    offset = Eccentricity("UNE", np.array([4.25, -0.5, 120.0625]))
+    solution = replace(
+        solved(), stations=(*marks, *others), identifiers=Identifiers(eccentricities={first.name: offset})
+    )
+    text = OUTPUT_FILES["solution.snx"](solution)
+    line = block(text, "SITE/ECCENTRICITY")[0]
+    assert (line[1:5], line[42:]) == ("7000", "UNE   4.2500  -0.5000 120.0625")
+    sinex = parse_sinex(text)
+    monument_m = np.array([each.value for each in sinex.estimates if each.code == "7000"])
+    up_m, east_m, north_m = up_east_north(first.position_m) @ (first.position_m - monument_m)
+    assert [up_m, north_m, east_m] == pytest.approx(offset.vector_m, abs=1e-5)
+    # The antenna of the second must not pass for its monument.
+    assert [(s.code, s.domes.strip("-")) for s in sinex.sites if s.name == second.name] == [("X002", "")]
+
+
+def test_the_calibration_block_takes_the_loading_out():
+    name, days = session().stations[0].name, np.arange(58_850, 58_860)
+    table = "".join(f"{name} {day}.00 0.0120 0.0020 -0.0030\n" for day in days)
+    library = ReferenceLibrary([ReferenceFile.from_bytes("y2020.apl_r", table.encode())])
+    settings = Settings(editing="file", noise_tuning="off", models_off=("pressure_loading",))
+    loaded, bare = (
+        OUTPUT_FILES["normals.snx"](trusted(solve(session(), settings, library=each)))
+        for each in (library, None)
+    )
+    assert "NORMAL_CALIBRATION" not in bare
+    effect = np.array(
+        [line.split()[1] for line in block(loaded, "SOLUTION/NORMAL_CALIBRATION LOADING_EFFECT")], float
+    )
+    difference = parse_sinex(loaded).normal_vector - parse_sinex(bare).normal_vector
+    scale = np.sqrt(np.diag(parse_sinex(bare).normal_matrix))
+    assert np.abs(difference / scale).max() > 1
+    assert np.abs((effect - difference) / scale).max() < 0.01
+
+
+def test_the_report_counts_what_the_residuals_hold():
+    solution = solved(editing="auto")
+    residuals, comment = solution.residuals, Comment("Ann", "Wind stow.\n\nSee the log.")
+    report = analysis_report(solution, comments=[comment])
+    for row in report.stations:
+        station = solution.station(row.name)
+        assert (row.correlated, row.used) == (station.n_observations, station.n_used)
+        assert row.wrms_ps == pytest.approx(station.wrms_ps)
+    for rows in (report.sources, report.baselines):
+        assert sum(row.used for row in rows) == solution.n_used
+    assert sum(count for _, count in report.rejections) == (~residuals.used).sum()
+    text = report_text(report)
+    assert "  - Wind stow.\n  - See the log. (Ann)\n" in text
+    assert re.search(rf"{solution.n_used} used\n  Session fit: +{solution.wrms_ps:.3f} ps", text)

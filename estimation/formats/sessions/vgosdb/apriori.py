@@ -137,6 +137,7 @@ def _eccentricities(database: Database) -> dict[str, Eccentricity]:
     with suppress(DamagedVariable):
         if table:
             names = table.names("EccentricityStationList").tolist()
+            numbered = _monuments(database)
             kinds = table.names("EccentricityType", count=len(names)).tolist()
             vectors_m = table.numbers("EccentricityVector", rows=len(names), columns=3)
             return {
@@ -145,7 +146,9 @@ def _eccentricities(database: Database) -> dict[str, Eccentricity]:
                 if kind == "NE"
                 else Eccentricity("XYZ", vector_m)
                 for name, kind, vector_m in zip(names, kinds, vectors_m, strict=True)
-                if kind in ("NE", "XY") and np.all(np.abs(vector_m) < _LONGEST_ECCENTRICITY_M)
+                if name in numbered
+                and kind in ("NE", "XY")
+                and np.all(np.abs(vector_m) < _LONGEST_ECCENTRICITY_M)
             }
     return {}
 

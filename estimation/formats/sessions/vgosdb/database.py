@@ -94,6 +94,12 @@ class Table:
         )
         return np.array([plain_name(text[:256].decode("latin-1")) for text in distinct], dtype=str)[index]
 
+    def spellings(self, name: str) -> dict[str, str]:
+        """Each distinct text as the file writes it, with inner blanks, by the name that we give it."""
+        values = self._expanded((name,), "S")
+        texts = dict.fromkeys(np.ascontiguousarray(values).view(f"S{values.shape[-1]}").ravel().tolist())
+        return {plain_name(text.decode("latin-1")): text.decode("latin-1").rstrip() for text in texts}
+
     def _expanded(self, names: tuple[str, ...], kinds: str) -> NDArray[Any]:
         variable = next((self._variables[name] for name in names if name in self._variables), None)
         if variable is None or variable.values.dtype.kind not in kinds:
@@ -148,10 +154,13 @@ class Database:
                 return table
         return None
 
+    def content(self, path: str) -> bytes | None:
+        return self._read(posixpath.join(self.folder, path))
+
     def table_at(self, path: str) -> Table | None:
         """A file by its path from the wrapper's folder, listed or not."""
         if path not in self._tables:
-            data = self._read(posixpath.join(self.folder, path))
+            data = self.content(path)
             self._tables[path] = None if data is None else Table(path, data)
         return self._tables[path]
 

@@ -34,6 +34,13 @@ def read_snr(database: Database, band: str, n: int) -> Floats | None:
     return _optional(database.find("observation", "SNR", band), "SNR", n)
 
 
+def read_rates(database: Database, band: str, n: int) -> tuple[Floats, Floats]:
+    """The delay rates and their sigmas; NaN where there are none."""
+    table = database.find("observation", "GroupRate", band)
+    rate, sigma = (_optional(table, variable, n) for variable in ("GroupRate", "GroupRateSig"))
+    return (np.full(n, np.nan),) * 2 if rate is None or sigma is None else (rate, sigma)
+
+
 def _band(database: Database, name: str, n: int, *, dispersive: bool) -> Band:
     group, single = (
         database.require("observation", "GroupDelay", name),
@@ -56,7 +63,7 @@ def _band(database: Database, name: str, n: int, *, dispersive: bool) -> Band:
         bad_fringes=_bad_fringes(database, name, n),
         snr=read_snr(database, name, n),
         reference_frequency_mhz=_optional(database.find("observation", "RefFreq", name), "RefFreq", n),
-        channels=_channels(database.find("observation", "ChannelInfo", name), n) if dispersive else None,
+        channels=read_channels(database, name, n) if dispersive else None,
         stored_frequency_mhz=_optional(stored, "FreqGroupIono", n),
     )
 
@@ -75,7 +82,8 @@ def _bad_fringes(database: Database, band: str, n: int) -> Bools:
     return np.isin(table.characters("QualityCode", rows=n), FAILED_FRINGE_CODES + POOR_FRINGE_CODES)
 
 
-def _channels(table: Table | None, n: int) -> Channels | None:
+def read_channels(database: Database, band: str, n: int) -> Channels | None:
+    table = database.find("observation", "ChannelInfo", band)
     if table is None:
         return None
     try:
