@@ -53,11 +53,9 @@ class Analysis:
     """The spacings by which observations were repaired."""
     cable_factors: Mapping[str, float] = field(default_factory=dict)
     """By station, as the user or the editing decided: 1 applied, 0 not applied, −1 with the opposite sign."""
-    source_variance_m2: Floats | float = 0.0
-    """What the structure of its source adds to each observation's variance."""
-    tail_variance_m2: Floats | float = 0.0
-    """What heavy tails add to it. That depends on the residual, and so is no part of the reported sigma."""
-    source_sigma_factor: Floats | float = 1.0
+    tail_variance_m2: Floats | None = None
+    """What heavy tails add to each variance. It depends on the residual, so it is in no reported sigma."""
+    source_sigma_factor: Floats | None = None
     """By source, on the sigma with which it is held to the catalogue."""
     decisions: tuple[Decision, ...] = ()
     notices: tuple[str, ...] = ()
@@ -102,7 +100,7 @@ class Analysis:
 
     @cached_property
     def own_variance_m2(self) -> Floats:
-        return self.noise.own_variance_m2(self.sigma_m, self.pairs) + self.source_variance_m2
+        return self.noise.own_variance_m2(self.sigma_m, self.pairs)
 
     @cached_property
     def shared_variance_m2(self) -> Floats:

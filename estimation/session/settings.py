@@ -69,7 +69,7 @@ class Settings(BaseSettings):
     )
     refinements: Literal["auto", "on", "off"] = setting(
         "Method",
-        "off",
+        "auto",
         "Refinements",
         "Pressure loading, and the settings marked as refinements. `auto` takes none where the added or a "
         "shared noise is 0, as in `published`, and only the loading where the noise is not tuned.",
@@ -111,9 +111,6 @@ class Settings(BaseSettings):
     )
     shared_slant_noise_mm: Noise = setting(
         "Observation noise", 1.5, "Shared slant noise (mm)", "Likewise, and multiplied by the air mass."
-    )
-    source_noise_mm: Noise = setting(
-        "Observation noise", 1.5, "Source noise (mm)", "A refinement: like added noise, and tuned by source."
     )
     heavy_tails: bool = setting(
         "Observation noise",
@@ -163,7 +160,7 @@ class Settings(BaseSettings):
     )
     fast_gradient_mm: Noise = setting(
         "Troposphere",
-        0.9,
+        0.7,
         "Fast gradients (mm)",
         "A refinement: the sigma of turbulent gradients at a ZWD PSD of 19 cm²/day. Their variance follows "
         "the station's ZWD PSD.",
@@ -178,7 +175,7 @@ class Settings(BaseSettings):
     )
     turbulence_factor: float = setting(
         "Troposphere",
-        3.0,
+        2.5,
         "Turbulence factor",
         "A refinement: on the tuned variances of fast gradients and shared slant noise.",
         ge=0.1,

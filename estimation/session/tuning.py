@@ -12,10 +12,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from estimation.arrays import Bools, Floats, Ints
+from estimation.filters.dynamics import dynamics_of
 from estimation.filters.estimators import KALMAN
 from estimation.filters.kalman.diagnosis import Diagnosis, diagnose
 from estimation.filters.processes import Constant
 from estimation.session.analysis import Analysis
+from estimation.session.heavy_tails import source_sigma_factors, tail_variance_m2
 from estimation.session.noise import M2_PER_CM2, Noise, held_by_settings
 from estimation.session.parameters.kinds import Kind
 from estimation.session.parameters.model import Model, build_model
@@ -24,6 +26,13 @@ from estimation.session.settings import Settings
 SETTLED = 1.0
 """A step below this many standard errors ends the tuning."""
 
+_SETTLED_REFINED = 2.0
+"""What is left after such a step is a third of it, and small beside the turbulence factor."""
+_TURBULENT = ("fast_gradient_days", "shared_slant_variance")
+"""What the turbulence factor raises. The likelihood heeds errors from scan to scan, which are many, and
+misses the few that last for hours at low elevations, which are the ones that move a station."""
+_LEFT_BY_FAST_GRADIENTS = {"zwd_psd": 0.92, "gradient_psd": 0.4, "shared_slant_variance": 0.8}
+"""The share of each variance that is usually left once they are estimated."""
 _MOST_PASSES = 10
 _AMPLE_ROWS = 10_000
 """More observations would tell the noise more finely than any solution needs, so they buy no more passes."""
@@ -38,6 +47,7 @@ _STATION_PULL = {
     "zwd_psd": 2.0,
     "clock_psd": 0.5,
     "gradient_psd": 3.0,
+    "fast_gradient_days": 6.0,
     "added_variance": 2.0,
     "shared_variance": 2.0,
     "shared_slant_variance": 3.0,
@@ -56,25 +66,43 @@ class _Evidence:
 
 def tune(analysis: Analysis) -> Analysis:
     """Tune what the settings leave open, from the analysis's present noise."""
-    stated = Noise.from_settings(analysis.settings, analysis.names)
-    if analysis.settings.noise_tuning == "off":
+    settings, stated = analysis.settings, Noise.from_settings(analysis.settings, analysis.names)
+    analysis = replace(analysis, tail_variance_m2=None, source_sigma_factor=None)
+    if settings.noise_tuning == "off":
         return replace(analysis, noise=stated)
-    held, by_station = (
-        held_by_settings(analysis.settings, analysis.names),
-        analysis.settings.noise_tuning == "station",
-    )
-    start = analysis.noise if by_station else stated
+    held, by_station = held_by_settings(settings, analysis.names), settings.noise_tuning == "station"
+    start = _with_fast_gradients(analysis.noise, stated) if by_station else stated
     noise = Noise(
         **{name: np.where(rows, vars(stated)[name], vars(start)[name]) for name, rows in held.items()}
     )
-    light = replace(analysis, settings=light_settings(analysis.settings))
+    light = replace(analysis, settings=light_settings(settings))
     for _ in range(_MOST_PASSES):
         light = replace(light, noise=noise)
         model = build_model(light)
-        noise, change = retuned(light, model, diagnose(model.problem), held, by_station=by_station)
-        if change < SETTLED:
+        diagnosis = diagnose(model.problem)
+        noise, change = retuned(light, model, diagnosis, held, by_station=by_station)
+        if change < (_SETTLED_REFINED if settings.refined_noise else SETTLED):
             break
-    return replace(analysis, noise=noise)
+    if not settings.refined_noise:
+        return replace(analysis, noise=noise)
+    if settings.heavy_tails:
+        analysis = replace(
+            analysis,
+            tail_variance_m2=tail_variance_m2(light, diagnosis),
+            source_sigma_factor=source_sigma_factors(light, model, diagnosis),
+        )
+    raised = {
+        name: vars(noise)[name] * np.where(held[name], 1, settings.turbulence_factor) for name in _TURBULENT
+    }
+    return replace(analysis, noise=replace(noise, **raised))
+
+
+def _with_fast_gradients(noise: Noise, stated: Noise) -> Noise:
+    """A noise that was tuned without them, as it will about be with them. That saves a pass."""
+    if noise.fast_gradient_days.any() or not stated.fast_gradient_days.any():
+        return noise
+    left = {name: vars(noise)[name] * share for name, share in _LEFT_BY_FAST_GRADIENTS.items()}
+    return replace(noise, fast_gradient_days=stated.fast_gradient_days, **left)
 
 
 def light_settings(settings: Settings) -> Settings:
@@ -140,6 +168,7 @@ def _station_steps(evidence: _Evidence, level: Floats, pull: float) -> Floats:
 
 def _evidence(analysis: Analysis, model: Model, diagnosis: Diagnosis) -> dict[str, _Evidence]:
     n_rows, n_stations, noise = len(analysis.used), len(analysis.names), analysis.noise
+    step_variance = dynamics_of(model.problem.processes, model.problem.epochs).variance
 
     def summed(station: Ints, variance: Floats, score: Floats, information: Floats) -> _Evidence:
         terms = (variance * score**2, variance * information)
@@ -153,10 +182,9 @@ def _evidence(analysis: Analysis, model: Model, diagnosis: Diagnosis) -> dict[st
             if label.kind.psd == psd and not isinstance(model.problem.processes[i], Constant)
         ]
         station = np.array([analysis.names.index(model.processes[i].owner) for i in processes], dtype=np.intp)
-        variance = np.diff(model.problem.epochs)[:, None] * vars(noise)[psd][station]
         return summed(
             station,
-            variance,
+            step_variance[1:, processes],
             diagnosis.steps.score[1:, processes],
             diagnosis.steps.information[1:, processes],
         )

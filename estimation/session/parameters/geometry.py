@@ -74,7 +74,8 @@ def free_sources(analysis: Analysis) -> Bools:
 def sources(analysis: Analysis) -> list[Group]:
     settings, members = analysis.settings, estimated_sources(analysis)
     partial = analysis.delays.source_partial_s_per_rad * (SPEED_OF_LIGHT_M_PER_S * RAD_PER_MAS)
-    held_mas = (settings.source_sigma_mas or _LOOSE_MAS) * analysis.source_sigma_factor
+    factor = 1.0 if analysis.source_sigma_factor is None else analysis.source_sigma_factor
+    held_mas = (settings.source_sigma_mas or _LOOSE_MAS) * factor
     sigma_mas = np.where(free_sources(analysis), _LOOSE_MAS, held_mas)[members]
     secant = 1 / np.maximum(np.cos(analysis.delays.apriori.source_position_rad[members, 1]), 0.01)
     groups: list[Group] = []

@@ -76,7 +76,9 @@ def build_model(
     """
     held_m, polynomials = external.held_wet_delays_m(analysis), clocks.polynomials(analysis)
     value_m = np.nan_to_num(analysis.value_m) - (np.nan_to_num(held_m) * analysis.delays.wet_mapping) @ SIGNS
-    variance = analysis.own_variance_m2 + analysis.tail_variance_m2 + downweight_m2
+    variance = analysis.own_variance_m2 + downweight_m2
+    if analysis.tail_variance_m2 is not None:
+        variance += analysis.tail_variance_m2
     first = clocks.first_solution(polynomials, value_m, analysis.used / (variance + 1.0))
     groups = [
         *([polynomials] if analysis.settings.clocks != "fixed" else []),
