@@ -1,1 +1,4 @@
-"""Gravity profiling from a car with a strapdown inertial unit and GNSS; Schack (2021)."""
+"""Gravity profiling from a car, after Schack (2021): inertial samples and GNSS in, gravity along the road out.
+
+This package holds the physics, and `filters` the recursions. `solve` has the stages in order.
+"""

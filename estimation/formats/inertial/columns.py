@@ -87,6 +87,17 @@ def vocabulary(quantities: Mapping[str, Quantity]) -> dict[str, list[str]]:
     }
 
 
+def has_columns(
+    head: str, quantities: Mapping[str, Quantity], required: Sequence[str | tuple[str, ...]]
+) -> bool:
+    """Whether the beginning of a text is a table of these quantities."""
+    try:
+        read_table(head.encode(), vocabulary(quantities), required, leading=next(iter(quantities)))
+    except InputError:
+        return False
+    return True
+
+
 def read_columns(
     stream: IO[bytes],
     quantities: Mapping[str, Quantity],

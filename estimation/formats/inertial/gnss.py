@@ -42,6 +42,10 @@ def is_kf_gins(head: str) -> bool:
     )
 
 
+def is_fixes(head: str) -> bool:
+    return is_rtklib(head) or is_kf_gins(head) or columns.has_columns(head, QUANTITIES, REQUIRED)
+
+
 def read_fixes(stream: IO[bytes], head: str) -> tuple[Fixes, list[str]]:
     """The fixes, and notices. `head` is the beginning of the stream's text."""
     notices: list[str] = []

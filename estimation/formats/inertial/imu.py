@@ -47,6 +47,10 @@ def is_kf_gins(head: str) -> bool:
     return bool(rows) and all(len(row) >= 7 and max(map(abs, row[1:4])) < 0.5 for row in rows)
 
 
+def is_samples(head: str) -> bool:
+    return is_psins(head) or is_kf_gins(head) or columns.has_columns(head, QUANTITIES, REQUIRED)
+
+
 def read_samples(stream: IO[bytes], head: str) -> tuple[Samples, list[str]]:
     """The samples, and notices. `head` is the beginning of the stream's text."""
     notices: list[str] = []

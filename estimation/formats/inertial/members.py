@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from estimation.errors import InputError
 from estimation.formats import archive, text
 
-Source = str | PathLike[str] | bytes
+Source = str | PathLike[str] | bytes | IO[bytes]
 Opener = Callable[[], IO[bytes]]
 _HEAD_BYTES = 2**14
 
@@ -21,6 +21,8 @@ def members(source: Source) -> dict[str, Opener]:
     """By their paths within it. A file that is no archive is its own only member."""
     if isinstance(source, bytes):
         return _unpacked("", partial(io.BytesIO, source))
+    if not isinstance(source, str | PathLike):
+        return _unpacked("", partial(_borrowed, source))
     if (path := Path(source)).is_dir():
         files = sorted(file for file in path.iterdir() if file.is_file() and not text.is_litter(file.name))
         return {file.name: partial(file.open, "rb") for file in files}
@@ -46,6 +48,32 @@ def head_text(name: str, opener: Opener) -> str:
     except InputError:
         return ""
     return lines if len(head) < _HEAD_BYTES else lines.rpartition("\n")[0]
+
+
+class _Borrowed(io.RawIOBase):
+    """Reads a caller's stream from its beginning, and leaves it open."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream = stream
+        stream.seek(0)
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        return self._stream.seek(offset, whence)
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._stream.read(len(buffer))
+        buffer[: len(data)] = data
+        return len(data)
+
+
+def _borrowed(stream: IO[bytes]) -> IO[bytes]:
+    return io.BufferedReader(_Borrowed(stream))
 
 
 def _unpacked(name: str, opener: Opener) -> dict[str, Opener]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import islice
 from typing import IO
 
 import numpy as np
@@ -12,6 +13,7 @@ from estimation.formats.inertial import columns, points
 from estimation.formats.inertial.columns import Quantity
 from estimation.formats.inertial.members import Opener, Source, head_text, members, opened
 from estimation.formats.inertial.records import GravityModel, Grid, Harmonics
+from estimation.formats.input_file import InputFile
 
 _MAX_DEGREE = 5540
 """That of the most detailed model which ICGEM lists."""
@@ -32,6 +34,16 @@ GRID_QUANTITIES = {
 
 def is_harmonics(head: str) -> bool:
     return "earth_gravity_constant" in head or bool(_BARE_HEADER.match(head))
+
+
+def is_gravity_model(file: InputFile) -> bool:
+    if file.is_archive:
+        return any(map(is_tile, islice(file.paths(), 4 * _MAX_TILES)))
+    head = file.head_text.rpartition("\n")[0]
+    is_grid = "xi" in head[:2000].lower() or "ξ" in head[:2000]
+    return is_harmonics(head) or (
+        is_grid and columns.has_columns(head, GRID_QUANTITIES, list(GRID_QUANTITIES))
+    )
 
 
 def is_tile(name: str) -> bool:

@@ -1,21 +1,23 @@
 """One run of a gravity survey, from its folder or archive."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
+from itertools import islice
+from os import PathLike
 from pathlib import Path
 from typing import IO, TypeVar
 
 from estimation.errors import InputError
 from estimation.formats.inertial import calibration, gnss, imu, points
-from estimation.formats.inertial.columns import Quantity, vocabulary
+from estimation.formats.inertial.columns import has_columns
 from estimation.formats.inertial.members import Opener, Source, head_text, members, opened
 from estimation.formats.inertial.records import NO_POINTS, Survey
-from estimation.formats.inertial.rtklib import is_rtklib
-from estimation.formats.table import read_table
+from estimation.formats.input_file import InputFile
 
 _ROLES = ("imu", "gnss", "ties", "controls", "calibration")
 _NEEDED = {"imu": "inertial samples (imu.csv)", "gnss": "GNSS positions (gnss.csv)"}
 _SUFFIXES = re.compile(r"(\.(zip|tar|tgz|gz|bz2|xz))+$", re.IGNORECASE)
+_MOST_FILES = 12
 _Record = TypeVar("_Record")
 
 
@@ -24,11 +26,26 @@ def read_survey(source: Source, name: str = "") -> Survey:
 
     A file named for its role, such as `imu.csv` or `ties.xlsx`, is taken for it. Others are told by content.
     """
-    label = name or ("" if isinstance(source, bytes) else str(source))
+    label = name or (str(source) if isinstance(source, str | PathLike) else "")
     try:
         return _read(members(source), survey_name(name or (label and Path(label).resolve().name)))
     except InputError as error:
         raise InputError(f"{label}: {error}" if label else str(error)) from None
+
+
+def is_survey(file: InputFile) -> bool:
+    """Whether an archive holds inertial samples. Its first files tell, since a run has only a few."""
+    paths = list(islice(file.paths(), _MOST_FILES + 1))
+    if not paths or len(paths) > _MOST_FILES or any(_stem(path) == "imu" for path in paths):
+        return any(_stem(path) == "imu" for path in paths)
+    try:
+        return _NEEDED.keys() <= roles(members(file.stream())).keys()
+    except InputError:
+        return False
+
+
+def is_survey_folder(path: Path) -> bool:
+    return path.is_dir() and "imu" in roles(members(path))
 
 
 def survey_name(file_name: str) -> str:
@@ -37,7 +54,7 @@ def survey_name(file_name: str) -> str:
 
 def roles(files: Mapping[str, Opener]) -> dict[str, str]:
     """The file for each role that one fills."""
-    stems = {name: name.rpartition("/")[2].partition(".")[0].lower() for name in files}
+    stems = {name: _stem(name) for name in files}
     named = {
         role: [name for name in files if stems[name] in (role, role.removesuffix("s"))] for role in _ROLES
     }
@@ -77,21 +94,17 @@ def _read(files: Mapping[str, Opener], name: str) -> Survey:
     return Survey(name, samples, fixes, ties, controls, table, tuple(notices))
 
 
+def _stem(path: str) -> str:
+    return path.rpartition("/")[2].partition(".")[0].lower()
+
+
 def _role(stem: str, head: str) -> str:
     """Ties and control points look alike, so their names must say which they are."""
-    if is_rtklib(head) or gnss.is_kf_gins(head) or _has(head, gnss.QUANTITIES, gnss.REQUIRED):
+    if gnss.is_fixes(head):
         return "gnss"
-    if imu.is_psins(head) or imu.is_kf_gins(head) or _has(head, imu.QUANTITIES, imu.REQUIRED):
+    if imu.is_samples(head):
         return "imu"
-    if _has(head, calibration.QUANTITIES, calibration.REQUIRED):
+    if has_columns(head, calibration.QUANTITIES, calibration.REQUIRED):
         return "calibration"
     role = "controls" if "control" in stem else "ties" if "tie" in stem else ""
-    return role if role and _has(head, points.QUANTITIES, points.REQUIRED) else ""
-
-
-def _has(head: str, quantities: Mapping[str, Quantity], required: Sequence[str | tuple[str, ...]]) -> bool:
-    try:
-        read_table(head.encode(), vocabulary(quantities), required, leading=next(iter(quantities)))
-    except InputError:
-        return False
-    return True
+    return role if role and has_columns(head, points.QUANTITIES, points.REQUIRED) else ""
