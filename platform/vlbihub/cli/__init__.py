@@ -18,6 +18,7 @@ _COMMANDS = {
     "compare": "compare a wet delay series with a reference series",
     "trf": "filter a terrestrial reference frame from session coordinates",
     "simulate": "simulate sessions, with their truth and external series",
+    "gravity": "solve or simulate a gravity survey by car",
     "serve": "run the site",
     "web": "run only the web server, for a team's site",
     "worker": "run only a worker, for a team's site",
