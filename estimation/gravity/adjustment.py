@@ -1,7 +1,7 @@
 """One field for all runs and both directions, by least-squares collocation.
 
-A unit's errors depend on time, and gravity on place. The field's values at knots along the road are therefore
-constants, for which each run gives normal equations with all its own states reduced. Their sum, the ties and a
+A unit's errors depend on time, and gravity on place. So the field's values at knots along the road are
+constants, for which each run gives normal equations with its own states reduced. Their sum, the ties and a
 third-order Gauss-Markov prior give the field, with a covariance that knows what the passes have in common.
 """
 

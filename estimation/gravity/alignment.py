@@ -78,7 +78,7 @@ def _windows(time_s: Floats) -> Iterator[Ints]:
 
 
 def _fit(time_s: Floats, sensed: Floats, demanded: Floats) -> _Fit:
-    """Wahba's problem. The unknown position and velocity at the start are a straight line, which is removed."""
+    """Wahba's problem. The unknown position and velocity at the start make a line, which is removed."""
     line = np.linalg.qr(np.column_stack([np.ones(len(time_s)), time_s - time_s.mean()]))[0]
     sensed, demanded = (each - line @ (line.T @ each) for each in (sensed, demanded))
     left, _, right = np.linalg.svd(demanded.T @ sensed)

@@ -103,5 +103,5 @@ def _is_determined(design: Floats) -> bool:
 def _check_positions(design: Floats) -> None:
     if not _is_determined(design):
         raise InputError(
-            "The positions do not determine the calibration. At each temperature, turn every axis up and down."
+            "The positions do not determine the calibration. Turn every axis up and down in each test."
         )

@@ -15,7 +15,7 @@ from estimation.gravity.settings import GravitySettings
 _USELESS_SIGMA = (10.0, 5.0, 5.0)
 """mGal and arcseconds. A global model with terrain predicts any place better than this."""
 _DISAGREEMENT = {"error": 3.0, "warning": 1.8}
-"""The RMS of differences over their sigmas. It is below 1 for sound passes, which share part of their errors."""
+"""The RMS of differences over their sigmas. Sound passes share errors, so theirs is below 1."""
 _LEAST_COMMON_BINS = 10
 _TIE_SIGMAS = {"error": 6.0, "warning": 4.0}
 _REJECTED_SHARE = {"error": 0.3, "warning": 0.05}
@@ -79,7 +79,7 @@ def _recording(recording: Recording) -> _Found:
             f"Short gaps in the inertial samples were bridged: {recording.n_bridged:,} are interpolated.",
         )
     if recording.clock_lag_s:
-        text = f"The turns show that the two clocks differ by about {recording.clock_lag_s:+.2f} s more than was stated."
+        text = f"The turns show the clocks to differ by {recording.clock_lag_s:+.2f} s more than stated."
         yield "warning", f"{text} That was corrected; check the time scales."
     if (beyond := recording.degrees_beyond_calibration) > _BEYOND_CALIBRATION_C:
         yield "warning", f"The temperature leaves the calibration's range by {beyond:.1f} °C."
@@ -90,7 +90,7 @@ def _fixes(run: Run) -> _Found:
     if n_rejected := int(run.is_rejected.sum()):
         severity = _severity(n_rejected / has_fix.sum(), _REJECTED_SHARE)
         advice = " Check the axes, the clocks and the fixes' sigmas." if severity else ""
-        text = f"{n_rejected:,} of {has_fix.sum():,} GNSS fixes disagree with the inertial unit, and were left out."
+        text = f"{n_rejected:,} of {has_fix.sum():,} GNSS fixes disagree with the unit, and were left out."
         yield severity or "info", text + advice
     time_s = np.union1d(run.time_s[has_fix & ~run.is_rejected], run.time_s[[0, -1]])
     if (outages_s := np.diff(time_s)).max() > _LONG_OUTAGE_S:
@@ -111,9 +111,7 @@ def _estimates(run: Run, settings: GravitySettings) -> _Found:
     if (change_m > np.maximum(3 * sigma_m, _NOTABLE_LEVER_ARM_M)).any():
         yield (
             "info",
-            "The antenna was found {:.3f} m in front of, {:.3f} m right of and {:.3f} m below the unit.".format(
-                *lever_m
-            ),
+            "The lever arm was found to be {:.3f}, {:.3f}, {:.3f} m (front, right, down).".format(*lever_m),
         )
     offset_s, sigma_s = run.time_offset_s
     if abs(offset_s - settings.time_offset_s) > max(3 * sigma_s, _NOTABLE_TIME_OFFSET_S):
@@ -150,7 +148,7 @@ def _passes(passes: tuple[Pass, ...], index: int) -> _Found:
             )
             text = (
                 f"{who} disagree on {TITLES[index]} by {_rms(difference):.2f}{UNITS[index]} RMS, which is "
-                f"{ratio:.1f} times what their sigmas allow. Check the calibration, the lever arm and the clocks."
+                f"{ratio:.1f} times what their sigmas allow. Check the calibration and the clocks."
             )
             worst[is_one_run] = max(worst.get(is_one_run, (0.0, "")), (ratio, text))
     for ratio, text in worst.values():
@@ -171,7 +169,8 @@ def _controls(solution: GravitySolution, index: int) -> _Found:
         ratio = _rms((controls.difference / controls.sigma)[known, index])
         # A few points can all be two sigmas off by chance.
         severity = _severity(ratio / (1 + 1 / known.sum()), _DISAGREEMENT)
-        text = f"At {known.sum()} control points, {TITLES[index]} differs by {controls.rms[index]:.2f}{UNITS[index]} RMS"
+        rms = f"{controls.rms[index]:.2f}{UNITS[index]}"
+        text = f"At {known.sum()} control points, {TITLES[index]} differs by {rms} RMS"
         yield (
             severity or "info",
             text + (f", which is {ratio:.1f} times what the sigmas allow." if severity else "."),

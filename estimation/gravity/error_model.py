@@ -1,4 +1,4 @@
-"""A run as a model for the closed-loop filter: how its errors grow from epoch to epoch; Schack (2021), §3.1.2.
+"""A run as a model for the closed-loop filter: how its errors grow; Schack (2021), §3.1.2.
 
 The thesis's matrix F is that of the local frame. In the inertial frame, with ψ the attitude's error, it is
 
@@ -26,7 +26,7 @@ from estimation.gravity.updates import Updates, rows
 _GRADIENT_PER_S2 = np.array([-1, -1, 2]) * (1.541e-6 + EARTH_RATE_RAD_S**2 / 2)
 """Γ: how gravitation changes northwards, eastwards and downwards. Right to half a percent anywhere."""
 _START_SIGMA = np.array([*[3.0] * 3, *[0.5] * 3, *np.radians([1, 1, 5])])
-"""Of position, velocity and attitude. The start comes from the same data, so these must say next to nothing."""
+"""Of position, velocity and attitude. The start comes from the same data, so these must say little."""
 MEAN_FIELD_SIGMA_M_S2 = 1e-3
 """Of the disturbance's mean over a survey: 100 mGal, or 20″."""
 _DRIFTS = np.r_[states.ACCELEROMETER_DRIFT, states.GNSS_DRIFT]

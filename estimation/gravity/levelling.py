@@ -1,4 +1,4 @@
-"""Astronomical levelling: differences of the height anomaly from the deflections; Schack (2021), eqs. 2.39 to 2.41."""
+"""Astronomical levelling: height anomalies from the deflections; Schack (2021), eqs. 2.39 to 2.41."""
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -16,7 +16,7 @@ def height_anomalies_m(road: Road, disturbance_m_s2: Floats, root: Floats, start
     """(bins, 2): the height anomaly less that of the first bin, which is about `start_m`, and its sigma.
 
     The disturbance is the gradient of the disturbing potential T, and ζ = T / γ. Summing it along the road
-    gives dζ = −ε ds − Δg / γ dh, with Molodensky's deflection ε. `root` is (bins, 3, any), as `Field.at` has it.
+    gives dζ = −ε ds − Δg / γ dh, with Molodensky's deflection ε. `root` is as `Field.at` gives it.
     """
     position, normal = inertial_m(road.place), normal_at_m_s2(road.place)
     vectors = np.concatenate([disturbance_m_s2[:, :, None], root], axis=2) / normal[:, None, None]

@@ -1,4 +1,4 @@
-"""A gravity model's disturbance, which is removed before the filter and restored after it; Schack (2021), eq. 3.2."""
+"""A gravity model's disturbance, to remove before the filter and restore after it; Schack (2021), eq. 3.2."""
 
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator

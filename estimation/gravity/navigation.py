@@ -1,7 +1,7 @@
 """One run through the filter and the smoother, with its standstills found and its noise tuned.
 
-`first_trajectory` closes the loop on GNSS alone. `refined` then smooths about that trajectory again and again,
-with standstills and ties. Until the last pass both take only every few seconds' epoch, which is much quicker.
+`first_trajectory` closes the loop on GNSS alone. `refined` then smooths about that trajectory repeatedly,
+with standstills and ties. Until the last pass both take only an epoch every few seconds, for speed.
 """
 
 from dataclasses import dataclass, replace
@@ -100,7 +100,7 @@ class Trajectory:
         return Trajectory(model, self.grade, self.nominal[epochs], self.sigma[epochs])
 
     def filled(self, drive: Drive, epochs: Ints) -> "Trajectory":
-        """At all epochs of the drive from which these were taken, each carried from the last one before it."""
+        """At all epochs of the drive from which these were taken, each carried from the one before it."""
         before = np.searchsorted(epochs, np.arange(len(drive)), "right") - 1
         nominal = np.empty((len(drive), states.SIZE))
         for first in range(0, len(drive), _RESIDUAL_EPOCHS):
@@ -233,7 +233,7 @@ def _updates(trajectory: Trajectory, still: Bools, ties: Marks, settings: Gravit
 
 
 def _gate(sigma: Floats, trajectory: Trajectory, gate: float) -> None:
-    """Leave out the positions and the velocities that lie too far from the trajectory, by how all of them do."""
+    """Leave out the positions and the velocities that lie far from the trajectory, by how the others do."""
     residual, tuned = trajectory.residuals(), np.sqrt(variances(trajectory.model.noise, "rows"))
     for part, own in ((slice(0, 3), states.POSITION), (slice(3, 6), states.VELOCITY)):
         known = np.flatnonzero(np.isfinite(sigma[:, part]).any(axis=1))

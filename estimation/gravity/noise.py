@@ -43,8 +43,8 @@ def _any(sigma: float) -> tuple[float, float, float]:
 _DEG_H, _MGAL, _ARCSEC = RAD_PER_ARCSEC, M_S2_PER_MGAL, RAD_PER_ARCSEC
 FIX_ROWS, STANDSTILL_ROWS, TIE_ROWS, N_ROWS = slice(0, 6), slice(6, 9), slice(9, 12), 12
 
-# The navigation grade is the data sheet in Schack (2021), Tables 2.1 and 2.2. A single run says too little of a
-# constant that the gravity depends on for its sigma to be lowered. GNSS sigmas are rarely pessimistic.
+# The navigation grade is the data sheet in Schack (2021), Tables 2.1 and 2.2. One run says too little of a
+# constant that gravity depends on for its sigma to be lowered. GNSS sigmas are rarely pessimistic.
 SOURCES: Mapping[str, Source] = {
     "gyro_noise_deg_sqrt_h": Source("process", states.ATTITUDE, math.radians(1 / 60), (0.0018, 0.03, 0.3)),
     "gyro_bias_deg_h": Source("constant", states.GYRO_BIAS, _DEG_H, (0.002, 1, 300), 1),

@@ -16,7 +16,7 @@ from estimation.gravity.ties import AS_QUANTITIES, Marks, m_s2_per_unit
 
 
 class Binned(NamedTuple):
-    """One run in one direction: (bins, 3) of the disturbance less any model, in m/s². NaN where it was not."""
+    """One run in one direction: (bins, 3) of the disturbance less any model, in m/s². NaN elsewhere."""
 
     run: str
     direction: str

@@ -21,7 +21,7 @@ _FASTEST_TURN_RAD_S = 10.0
 
 @dataclass(frozen=True)
 class Record:
-    """Evenly spaced samples. They are corrected piece by piece, since a run can be too large to hold twice."""
+    """Evenly spaced samples. They are corrected piece by piece, as a run may be too large to hold twice."""
 
     samples: Samples
     time_s: Floats
@@ -49,7 +49,7 @@ class Record:
         return angle[own] @ self.to_body.T, velocity[own] @ self.to_body.T
 
     def bridge_variances(self) -> Floats:
-        """(bridged, 2): how wrong an interpolated angle and velocity may be, by how the samples near it vary."""
+        """(bridged, 2): how wrong an interpolated angle and velocity may be, by how their neighbours vary."""
         variances = np.zeros((len(self.bridged), 2))
         for row, sample in enumerate(self.bridged.tolist()):
             near, n_missing = (
@@ -159,6 +159,6 @@ def _check_units(record: Record, axes: str) -> None:
         )
     if (fastest := np.abs(record.samples.angle_rad[some]).max() / record.step_s) > _FASTEST_TURN_RAD_S:
         raise InputError(
-            f"The gyros sense up to {fastest:.4g} rad/s, which no car turns. Are their values in another unit, "
+            f"The gyros sense up to {fastest:.4g} rad/s, which no car turns. Are they in another unit, "
             "such as degrees, or rates in place of increments?"
         )

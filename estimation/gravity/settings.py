@@ -109,7 +109,7 @@ class GravitySettings(BaseSettings):
         "Field",
         "adjustment",
         "Combination",
-        "`adjustment` fits one field to all runs. `mean` averages directions and runs, as Schack (2021) does.",
+        "`adjustment` fits one field to all runs. `mean` averages the passes, as Schack (2021) does.",
     )
     bin_m: float = setting("Field", 50.0, "Bin (m)", "The profile's step along the road.", ge=10, le=1000)
     height_anomaly_m: float = setting(

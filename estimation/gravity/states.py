@@ -1,7 +1,7 @@
 """Where each quantity stands among the states; Schack (2021), Table 3.1, and more. All are in SI units.
 
-A nominal state has its position, velocity and attitude (a rotation vector) in the inertial frame. Their errors
-are resolved north, east and down. Every other error is simply added to its nominal value.
+A nominal state has its position, velocity and attitude (a rotation vector) in the inertial frame. Their
+errors are resolved north, east and down. Every other error is simply added to its nominal value.
 """
 
 import numpy as np

@@ -1,7 +1,7 @@
 """Strapdown mechanisation in the inertial frame; Savage (1998) for coning and sculling.
 
 The samples are integrated once, in the gyros' own frame: the body's axes at the start, held still by the
-gyros. Any step of the navigation is then a difference of these integrals, turned by the attitude at its start,
+gyros. A step of the navigation is then a difference of these integrals, turned by the attitude at its start,
 so the filter never visits a sample (Lupton and Sukkarieh 2012).
 """
 

@@ -27,7 +27,7 @@ AS_VECTOR, AS_QUANTITIES = [1, 2, 0], [2, 0, 1]
 
 @dataclass(frozen=True)
 class Marks:
-    """Points beside the tracks. Quantities are the disturbance (mGal), ξ and η (″), NaN where not observed."""
+    """Points beside the tracks. Quantities are the disturbance (mGal), ξ and η (″), or else NaN."""
 
     names: tuple[str, ...]
     place: Floats

@@ -105,9 +105,7 @@ def _simulate(arguments: argparse.Namespace) -> None:
     simulation = simulator.Simulation.of(scenario, road)
     for survey in simulation.runs():
         _write(arguments.out / survey.name, survey_files(survey))
-        print(
-            f"{arguments.out / survey.name}: {len(survey.samples.time_s):,} samples, {len(survey.fixes.time_s):,} fixes"
-        )
+        print(f"{arguments.out / survey.name}: {len(survey.samples.time_s):,} samples")
     _write(arguments.out / "truth", {name: [text] for name, text in truth.truth_files(simulation).items()})
 
 
