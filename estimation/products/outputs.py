@@ -17,7 +17,7 @@ from estimation.products.report import analysis_report
 from estimation.products.report_text import report_text
 from estimation.products.sinex import covariance_sinex, normal_equation_sinex
 from estimation.products.sinex_tro import troposphere_sinex
-from estimation.session.solution import Solution
+from estimation.session.solution import EarthOrientation, Solution
 
 _EOP_KEYS = ("xp_mas", "yp_mas", "ut1_utc_ms", "dx_mas", "dy_mas")
 _MAS_PER_DEGREE = 3.6e6
@@ -29,6 +29,14 @@ def summary(solution: Solution) -> dict[str, object]:
     def eop(values: Sequence[float]) -> dict[str, float | None]:
         return {
             key: value if math.isfinite(value) else None for key, value in zip(_EOP_KEYS, values, strict=True)
+        }
+
+    def orientation(chosen: EarthOrientation) -> dict[str, object]:
+        return {
+            "epoch": iso_text(solution.epoch),
+            **eop(chosen.value.tolist()),
+            "sigma": eop(chosen.sigma.tolist()),
+            "rate_per_day": eop(chosen.rate_per_day.tolist()),
         }
 
     poor = [f"This solution is poor: {reason}" for reason in solution.poor_because]
@@ -49,12 +57,9 @@ def summary(solution: Solution) -> dict[str, object]:
         "findings": [asdict(finding) for finding in solution.findings],
         "reference_clock": solution.reference_clock,
         "clock_breaks": [asdict(found) | {"epoch": iso_text(found.epoch)} for found in solution.clock_breaks],
-        "eop": {
-            "epoch": iso_text(solution.epoch),
-            **eop(solution.eop.value.tolist()),
-            "sigma": eop(solution.eop.sigma.tolist()),
-            "rate_per_day": eop(solution.eop.rate_per_day.tolist()),
-        },
+        "eop": orientation(solution.eop)
+        | {"tied_to_iers": solution.eop.tied_to_iers, "apriori_predicted": solution.eop_predicted},
+        "free_eop": orientation(solution.free_eop or solution.eop),
         "datum_stations": [station.name for station in solution.stations if station.in_datum],
         "noise": {
             s.name: {key: float(f"{value:.4g}") for key, value in s.noise.items()} for s in solution.stations

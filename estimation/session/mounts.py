@@ -60,23 +60,20 @@ def _better_mount(analysis: Analysis, suspects: list[int]) -> tuple[int, str] | 
     if not options:
         return None
 
-    def steps(values: Floats | csr_array) -> Floats | csr_array:
-        """Signed so that a baseline's direction does not matter."""
-        same = np.where(analysis.pairs[later, 0] == analysis.pairs[earlier, 0], 1.0, -1.0)
-        return values[later] - (values[earlier].T * same).T
-
-    design, value_m = csr_array(steps(_design(analysis))), steps(analysis.value_m)
-    changes_m = np.column_stack([steps(_change_m(analysis, *option)) for option in options])
+    # A baseline may be listed either way round.
+    same = np.where(analysis.pairs[later, 0] == analysis.pairs[earlier, 0], 1.0, -1.0)
+    shape = len(later), len(analysis.value_m)
+    steps = csr_array((np.ones(len(later)), (np.arange(len(later)), later)), shape)
+    steps -= csr_array((same, (np.arange(len(later)), earlier)), shape)
+    design, value_m = steps @ _design(analysis), steps @ analysis.value_m
+    others_m = np.column_stack([value_m - steps @ _change_m(analysis, *option) for option in options])
     misfit, weight = _robust_fit(design, value_m)
     # With the weights held, all options are tried at once. Only the best is then fitted in earnest.
-    residual_m = _residual_m(design, np.column_stack([value_m, value_m[:, None] - changes_m]), weight)
-    squares = weight @ residual_m**2
-    best = int(squares[1:].argmin())
-    if squares[1 + best] > squares[0]:
+    misfits = _misfit(_residual_m(design, others_m, weight))
+    best = int(misfits.argmin())
+    if misfits[best] > misfit or _robust_fit(design, others_m[:, best])[0] > misfit - _DECISIVE:
         return None
-    return (
-        options[best] if misfit - _robust_fit(design, value_m - changes_m[:, best])[0] > _DECISIVE else None
-    )
+    return options[best]
 
 
 def _consecutive(analysis: Analysis) -> tuple[Ints, Ints]:
@@ -106,13 +103,18 @@ def _residual_m(design: csr_array, values_m: Floats, weight: Floats) -> Floats:
 
 
 def _robust_fit(design: csr_array, value_m: Floats) -> tuple[float, Floats]:
-    """Minus the log-likelihood under Cauchy's distribution, and the last weights."""
+    """The misfit, and the last weights."""
     residual_m = value_m
     for _ in range(_REWEIGHTINGS):
         scale_m = max(_NOISE_M, float(np.median(np.abs(residual_m))))
         weight = 1 / (scale_m**2 + residual_m**2)
         residual_m = _residual_m(design, value_m, weight)
-    return float(np.log1p((residual_m / _NOISE_M) ** 2).sum()), weight
+    return float(_misfit(residual_m)), weight
+
+
+def _misfit(residual_m: Floats) -> Floats:
+    """Of each column: minus the log-likelihood under Cauchy's distribution."""
+    return np.asarray(np.log1p((residual_m / _NOISE_M) ** 2).sum(axis=0))
 
 
 def _change_m(analysis: Analysis, station: int, mount: str) -> Floats:
