@@ -9,3 +9,5 @@ SECONDS_PER_DAY = 86_400.0
 DAYS_PER_YEAR = 365.25
 RAD_PER_ARCSEC = math.radians(1 / 3600)
 M_S2_PER_MGAL = 1e-5
+MAS_PER_MS = 15.041
+"""The Earth's turn in a millisecond of UT1."""

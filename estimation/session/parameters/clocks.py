@@ -5,7 +5,7 @@ from scipy.sparse import csr_array, hstack
 
 from estimation.arrays import Floats
 from estimation.filters.problem import NormalEquations
-from estimation.filters.processes import RandomWalk
+from estimation.filters.processes import IntegratedRandomWalk, RandomWalk
 from estimation.session.analysis import Analysis, Break
 from estimation.session.noise import M2_PER_CM2
 from estimation.session.parameters.group import (
@@ -29,6 +29,8 @@ _LOOSE_M = 100.0
 _BASELINE_SIGMA_M = 1.0
 _WALK_START_M = 0.01
 """The polynomial carries the level."""
+TREND = IntegratedRandomWalk(psd=1.0, initial_sigma=10.0, initial_rate_sigma=100.0)
+"""In m and days. A maser's rate, 4·10⁻¹² at one sigma, drifts by about 4·10⁻¹⁴ in a day."""
 
 
 def break_label(analysis: Analysis, clock_break: Break, kind: Kind = Kind.CLOCK_BREAK) -> Label:
@@ -105,6 +107,13 @@ def walks(analysis: Analysis, *, with_reference: bool) -> list[Group]:
     return [
         ProcessGroup(station_labels(analysis, Kind.CLOCK, stations), partials, list(processes), functions)
     ]
+
+
+def trends(analysis: Analysis) -> ProcessGroup:
+    """What stands for the polynomials in real time, where a session's span is not known."""
+    labels = station_labels(analysis, Kind.CLOCK_TREND, analysis.stations)
+    partials = station_columns(analysis, analysis.stations, np.ones((len(analysis.time), 1)))
+    return ProcessGroup(labels, partials, [TREND] * len(labels), [])
 
 
 def baseline_offsets(analysis: Analysis) -> list[Group]:

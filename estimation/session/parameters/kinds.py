@@ -30,6 +30,7 @@ class Kind(StrEnum):
     CLOCK_QUADRATIC = "clock_quadratic", Family.CLOCK
     CLOCK_BREAK = "clock_break", Family.CLOCK
     CLOCK_RATE_CHANGE = "clock_rate_change", Family.CLOCK
+    CLOCK_TREND = "clock_trend", Family.CLOCK
     BASELINE_CLOCK = "baseline_clock", Family.CLOCK
 
     ZWD = "zwd", Family.TROPOSPHERE, "zwd_mm", "zwd_psd"

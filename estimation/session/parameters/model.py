@@ -16,7 +16,7 @@ from estimation.session.analysis import SIGNS, Analysis
 from estimation.session.datum import datum_candidates, datum_constraints
 from estimation.session.parameters import clocks, external, geometry, troposphere, turbulence
 from estimation.session.parameters.external import ExtraRows
-from estimation.session.parameters.group import ConstantGroup, Label, ProcessGroup, station_columns
+from estimation.session.parameters.group import ConstantGroup, Group, Label, ProcessGroup, station_columns
 from estimation.session.parameters.kinds import Kind
 
 MOST_PROCESSES = 1500
@@ -62,6 +62,21 @@ class Model:
         )
 
 
+def parameter_groups(analysis: Analysis, held_m: Floats, *, reference_walk: bool) -> list[Group]:
+    """All but the clock polynomials, for whole sessions and for real time alike."""
+    return [
+        *clocks.walks(analysis, with_reference=reference_walk),
+        *clocks.baseline_offsets(analysis),
+        *troposphere.wet_delays(analysis, held_m),
+        *troposphere.gradients(analysis),
+        *turbulence.fast_gradients(analysis),
+        *troposphere.mapping_errors(analysis),
+        *geometry.coordinates(analysis),
+        *geometry.sources(analysis),
+        *geometry.earth_orientation(analysis),
+    ]
+
+
 def build_model(
     analysis: Analysis,
     *,
@@ -82,15 +97,7 @@ def build_model(
     first = clocks.first_solution(polynomials, value_m, analysis.used / (variance + 1.0))
     groups = [
         *([polynomials] if analysis.settings.clocks != "fixed" else []),
-        *clocks.walks(analysis, with_reference=reference_walk),
-        *clocks.baseline_offsets(analysis),
-        *troposphere.wet_delays(analysis, held_m),
-        *troposphere.gradients(analysis),
-        *turbulence.fast_gradients(analysis),
-        *troposphere.mapping_errors(analysis),
-        *geometry.coordinates(analysis),
-        *geometry.sources(analysis),
-        *geometry.earth_orientation(analysis),
+        *parameter_groups(analysis, held_m, reference_walk=reference_walk),
         *probes,
     ]
     varying = [group for group in groups if isinstance(group, ProcessGroup)]

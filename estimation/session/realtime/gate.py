@@ -7,7 +7,8 @@ import numpy as np
 from estimation.arrays import Bools, Floats, Ints
 from estimation.session.analysis import SIGNS
 
-LIMIT = 5.0
+UNTUNED_MARGIN = 1.25
+"""On the outlier limit, since the noise is as stated, and a rejected observation is never taken back."""
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Gated:
     """The stations whose baselines were all off by one amount, with that amount and its sigma."""
 
 
-def gate(innovation_m: Floats, covariance_m2: Floats, pairs: Ints) -> Gated:
+def gate(innovation_m: Floats, covariance_m2: Floats, pairs: Ints, limit: float) -> Gated:
     """Take out the likeliest fault, one observation or all of a station's, until all pass their tests."""
     stations = np.unique(pairs)
     faults = np.hstack([((pairs[:, :, None] == stations) * SIGNS[:, None]).sum(axis=1), np.eye(len(pairs))])
@@ -27,7 +28,7 @@ def gate(innovation_m: Floats, covariance_m2: Floats, pairs: Ints) -> Gated:
         information = np.maximum(np.vecdot(weighted.T, faults[accepted].T), 1e-30)
         size_m = innovation_m[accepted] @ weighted / information
         test = np.abs(size_m) * np.sqrt(information)
-        if test.max() < LIMIT:
+        if test.max() < limit:
             break
         # On a station's only baseline, its fault and the observation's cannot be told apart.
         tied = np.flatnonzero(test > test.max() * (1 - 1e-6))

@@ -28,7 +28,7 @@ def open_stream(
     stream = project.streams.create(
         name=name,
         stations=[asdict(station) | {"position_m": station.position_m.tolist()} for station in stations],
-        settings=settings.model_dump(mode="json"),
+        settings=live.settings.model_dump(mode="json"),
         created_by=user,
     )
     SavedFilter.objects.create(stream=stream, content=live.to_bytes())

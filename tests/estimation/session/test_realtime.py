@@ -1,12 +1,15 @@
+import json
+from dataclasses import replace
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from estimation import InputError, RealTimeFilter, Settings
+from estimation import InputError, RealTimeFilter, Settings, read_session
 from estimation.epochs import days_since
 from estimation.filters.kalman.forward import ForwardPass
 from estimation.filters.problem import Problem
-from estimation.session.realtime.model import processes
 from harness.planted import epoch_at, with_break, with_outliers
 from harness.simulated import small_simulation
 
@@ -39,7 +42,7 @@ def test_scan_by_scan_across_a_save_ends_as_the_batch_forward_pass():
         value=joined("value_m") - live._state.clock_offset_m[joined("pairs")] @ [-1, 1],
         variance=joined("variance_m2"),
         used=joined("reason") == "",
-        processes=tuple(processes(NAMES, Settings())),
+        processes=tuple(each.process for each in scans[0].parameters),
         state_design=csr_array(joined("design")),
         constant_design=csr_array((len(time), 0)),
         constraints=np.zeros((0, 0)),
@@ -85,3 +88,28 @@ def test_a_late_scan_or_an_unknown_station_is_refused_and_changes_nothing():
     assert live.to_bytes() == saved
     with pytest.raises(InputError, match=f"{NAMES[0]} is not one of"):
         RealTimeFilter(NAMES[1:]).scans(SESSION)
+
+
+def test_stations_may_join_one_scan_at_a_time():
+    whole, joining = RealTimeFilter(NAMES), RealTimeFilter(NAMES)
+    scans = [scan for scan in whole.scans(SESSION)[:60] if 0 not in scan.pairs] + whole.scans(SESSION)[60:90]
+    for scan in scans:
+        seen = np.flatnonzero(scan.design.any(axis=0))
+        own = replace(scan, design=scan.design[:, seen], parameters=tuple(scan.parameters[i] for i in seen))
+        expected, found = whole.update(scan), joining.update(own)
+    assert NAMES[0] in {each.owner for each in joining._state.parameters}
+    for name, pair in expected.zwd_mm.items():
+        assert found.zwd_mm[name] == pytest.approx(pair, abs=0.5)
+
+
+@pytest.mark.parametrize("name", ["default", "ignored"])
+def test_a_filter_saved_by_the_first_release_goes_on_as_it_would_have(name):
+    folder = Path(__file__).with_name("realtime_1.0.0")
+    live = RealTimeFilter.from_bytes((folder / f"{name}.filter").read_bytes())
+    for scan in live.scans(read_session(folder / "session.ngs.gz"))[50:]:
+        live = RealTimeFilter.from_bytes(live.to_bytes())
+        result = live.update(scan)
+    for quantity, expected in json.loads((folder / "expected.json").read_text())[name].items():
+        assert getattr(result, quantity).keys() == expected.keys()
+        for station, pair in expected.items():
+            assert getattr(result, quantity)[station] == pytest.approx(pair, abs=0.01)
