@@ -1,14 +1,13 @@
 """Solve one session: model, resolve, screen, edit, estimate."""
 
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from estimation.delay.model import model_delays
 from estimation.delay.records import ModelledDelays
 from estimation.errors import InputError
 from estimation.filters.estimators import ESTIMATORS
-from estimation.filters.kalman.adaptive import adapted
 from estimation.filters.problem import Estimate
 from estimation.formats.sessions.records import Session
 from estimation.reference.library import ReferenceLibrary
@@ -43,24 +42,60 @@ def solve(
     progress: Progress | None = None,
 ) -> Solution:
     """`progress` is told the fraction done and the stage. An unsolvable session raises `InputError`."""
-    settings, report = settings or Settings(), progress or (lambda fraction, stage: None)
-    started = time.perf_counter()
+    settings = settings or Settings()
+    ready = ready_to_estimate(
+        session, settings, library=library, edits=edits, external_zwd=external_zwd, progress=progress
+    )
+    return ready.solved_by(settings.estimator, progress)
+
+
+@dataclass(frozen=True)
+class Ready:
+    """A session that is modelled, edited and tuned, which is the same for every estimator."""
+
+    analysis: Analysis
+    timing_s: Mapping[str, float]
+
+    def solved_by(self, estimator: str, progress: Progress | None = None) -> Solution:
+        started = time.perf_counter()
+        (progress or _silent)(0.8, "Estimating")
+        settings = self.analysis.settings.model_copy(update={"estimator": estimator})
+        analysis = replace(self.analysis, settings=settings)
+        model = build_model(analysis, probes=[*loading_factors(analysis), *axis_offset_probes(analysis)])
+        estimate = run_estimator(analysis, model)
+        timing_s = {**self.timing_s, "estimate": self.timing_s["estimate"] + time.perf_counter() - started}
+        return replace(
+            assemble(analysis, model, estimate, timing_s),
+            session_code=analysis.session.code,
+            identifiers=Identifiers.of(analysis.session),
+            corrections=corrections_of(analysis),
+        )
+
+
+def ready_to_estimate(
+    session: Session,
+    settings: Settings,
+    *,
+    library: ReferenceLibrary | None = None,
+    edits: Edits | None = None,
+    external_zwd: Sequence[ExternalZwd] = (),
+    progress: Progress | None = None,
+) -> Ready:
+    """The stages of `solve` before the estimator."""
+    report, started = progress or _silent, time.perf_counter()
     report(0.05, "Modelling the delays")
     session = without_ignored_weather(with_station_numbers(session, library), edits)
     delays = modelled(session, settings, library)
     modelling_done = time.perf_counter()
     report(0.15, "Editing")
     analysis = prepare(session, delays, settings, edits, external_zwd)
-    report(0.8, "Estimating")
-    model = build_model(analysis, probes=[*loading_factors(analysis), *axis_offset_probes(analysis)])
-    estimate = run_estimator(analysis, model)
-    timing_s = {"model": modelling_done - started, "estimate": time.perf_counter() - modelling_done}
-    return replace(
-        assemble(analysis, model, estimate, timing_s),
-        session_code=session.code,
-        identifiers=Identifiers.of(session),
-        corrections=corrections_of(analysis),
+    return Ready(
+        analysis, {"model": modelling_done - started, "estimate": time.perf_counter() - modelling_done}
     )
+
+
+def _silent(_fraction: float, _stage: str) -> None:
+    """Progress that nobody asked for."""
 
 
 def modelled(session: Session, settings: Settings, library: ReferenceLibrary | None) -> ModelledDelays:
@@ -90,5 +125,7 @@ def run_estimator(analysis: Analysis, model: Model) -> Estimate:
         if n_nodes > MOST_NODES:
             raise InputError(f"These intervals give {n_nodes:,} nodes; the limit is {MOST_NODES:,}.")
     elif analysis.settings.adaptive_factor:
+        from estimation.filters.kalman.adaptive import adapted  # SciPy's special functions load slowly.
+
         problem = adapted(problem)
     return estimator.run(problem, model.functions)

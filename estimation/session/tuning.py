@@ -17,6 +17,7 @@ from estimation.filters.estimators import KALMAN
 from estimation.filters.kalman.diagnosis import Diagnosis, diagnose
 from estimation.filters.processes import Constant
 from estimation.session.analysis import Analysis
+from estimation.session.editing.constants import Constants, may_be_held
 from estimation.session.heavy_tails import source_sigma_factors, tail_variance_m2
 from estimation.session.noise import M2_PER_CM2, Noise, held_by_settings
 from estimation.session.parameters.kinds import Kind
@@ -28,6 +29,8 @@ SETTLED = 1.0
 
 _SETTLED_REFINED = 2.0
 """What is left after such a step is a third of it, and small beside the turbulence factor."""
+_FAR_FROM_SETTLED = 6.0
+"""After a step of more standard errors than this, the constants are estimated again."""
 _TURBULENT = ("fast_gradient_days", "shared_slant_variance")
 """What the turbulence factor raises. The likelihood heeds errors from scan to scan, which are many, and
 misses the few that last for hours at low elevations, which are the ones that move a station."""
@@ -75,12 +78,13 @@ def tune(analysis: Analysis) -> Analysis:
     noise = Noise(
         **{name: np.where(rows, vars(stated)[name], vars(start)[name]) for name, rows in held.items()}
     )
-    light = replace(analysis, settings=light_settings(settings))
+    light, constants = replace(analysis, settings=light_settings(settings)), None
     for _ in range(_MOST_PASSES):
         light = replace(light, noise=noise)
-        model = build_model(light)
-        diagnosis = diagnose(model.problem)
+        model, diagnosis, constants = _diagnosed(light, constants)
         noise, change = retuned(light, model, diagnosis, held, by_station=by_station)
+        if change > _FAR_FROM_SETTLED:
+            constants = None
         if change < (_SETTLED_REFINED if settings.refined_noise else SETTLED):
             break
     if not settings.refined_noise:
@@ -95,6 +99,18 @@ def tune(analysis: Analysis) -> Analysis:
         name: vars(noise)[name] * np.where(held[name], 1, settings.turbulence_factor) for name in _TURBULENT
     }
     return replace(analysis, noise=replace(noise, **raised))
+
+
+def _diagnosed(analysis: Analysis, constants: Constants | None) -> tuple[Model, Diagnosis, Constants | None]:
+    """A pass. A large session's holds the constants, at an earlier pass's values if those are given."""
+    if constants is None:
+        model = build_model(analysis)
+        if not may_be_held(model):
+            return model, diagnose(model.problem), None
+        constants = Constants.of(analysis, model)
+    model = constants.held_in(analysis, reference_walk=False)
+    diagnosis = replace(diagnose(model.problem), constant=constants.value, covariance=constants.covariance)
+    return model, diagnosis, constants
 
 
 def _with_fast_gradients(noise: Noise, stated: Noise) -> Noise:

@@ -141,11 +141,14 @@ def run_jobs(db):
 
     def run():
         jobs = []
-        while job := Job.objects.filter(status="queued").order_by("pk").first():
-            run_job(job.pk)
-            job.refresh_from_db()
-            assert job.status != "failed" or job.bad_input, job.log
-            jobs.append(job)
+        while waiting := list(
+            Job.objects.filter(status="queued").order_by("pk").values_list("pk", flat=True)
+        ):
+            run_job(waiting[0])
+            # One job may run others after it.
+            for job in Job.objects.filter(pk__in=waiting).exclude(status="queued").order_by("pk"):
+                assert job.status != "failed" or job.bad_input, job.log
+                jobs.append(job)
         return jobs
 
     return run

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import pdtrc
 
 from estimation.arrays import Bools, Floats
 from estimation.session.analysis import SIGNS, Analysis
@@ -57,7 +56,7 @@ def repair(analysis: Analysis, trial: Trial, rows_under_test: Bools) -> tuple[An
         n_scans = len(np.unique(scan[rows[fits]]))
         by_chance = 2 * within_m.sum() / spacing_m
         if n_scans and (
-            known or (n_scans >= _FEWEST_SCANS and pdtrc(n_scans - 1, by_chance) < _FALSE_ALARM_PROBABILITY)
+            known or (n_scans >= _FEWEST_SCANS and _chance_of(n_scans, by_chance) < _FALSE_ALARM_PROBABILITY)
         ):
             shift_m[rows[fits]] = multiple[fits] * spacing_m
             found_m.add(spacing_m)
@@ -148,3 +147,10 @@ def _spacings(analysis: Analysis, errors_m: Floats, fewest: int) -> Iterator[tup
         single_m = errors_m[(errors_m > low_m) & (errors_m < high_m)]
         if len(single_m) >= fewest:
             yield float(np.median(single_m)), False
+
+
+def _chance_of(count: int, expected: float) -> float:
+    """Of that many events or more, where they come at random."""
+    from scipy.special import pdtrc  # Slow to import, and most sessions never ask.
+
+    return float(pdtrc(count - 1, expected))

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from estimation.arrays import Bools, Floats
 from estimation.epochs import iso_text
@@ -83,10 +81,10 @@ def without_unconnected_stations(analysis: Analysis) -> Analysis:
                 f"it has only {n_scans} usable scans",
             )
     check_solvable(analysis)
-    links = coo_array(
-        (np.ones(analysis.used.sum()), tuple(analysis.pairs[analysis.used].T)), shape=(n_stations,) * 2
-    )
-    network = connected_components(links, directed=False)[1]
+    linked = np.eye(n_stations, dtype=bool)
+    linked[tuple(analysis.pairs[analysis.used].T)] = True
+    # Each station's network is named for its first station. SciPy's graphs take longer to import than this.
+    network = np.linalg.matrix_power(linked | linked.T, n_stations).argmax(axis=1)
     main = np.bincount(network, analysis.count_by_station(analysis.used)).argmax()
     for station in analysis.stations[network[analysis.stations] != main]:
         analysis = _drop(

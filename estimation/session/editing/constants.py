@@ -36,11 +36,13 @@ class Constants:
         own = self.analysis
         return set(analysis.breaks) == set(own.breaks) and analysis.misplaced_sources == own.misplaced_sources
 
-    def held_in(self, analysis: Analysis, downweight_m2: Floats) -> Model:
+    def held_in(
+        self, analysis: Analysis, downweight_m2: Floats | float = 0.0, *, reference_walk: bool = True
+    ) -> Model:
         """The model of the processes alone, for delays from which the constants are taken off."""
         fixed = {group: "fixed" for group in _GROUPS if getattr(analysis.settings, group) == "constant"}
         bare = replace(analysis, settings=analysis.settings.model_copy(update=fixed))
-        model = build_model(bare, downweight_m2=downweight_m2, reference_walk=True)
+        model = build_model(bare, downweight_m2=downweight_m2, reference_walk=reference_walk)
         value_m = self.model.problem.value - self.model.problem.constant_design @ self.value
         value_m[: len(analysis.used)] += np.nan_to_num(analysis.value_m - self.analysis.value_m)
         nothing = model.problem.constant_design[:, :0]

@@ -5,10 +5,12 @@ was asked for is imported, so that commands which need no database never load Dj
 """
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from types import ModuleType
 
 from estimation.errors import InputError
 
@@ -56,7 +58,19 @@ def _parsed(words: list[str]) -> argparse.Namespace:
     for name, purpose in _COMMANDS.items():
         subparser = commands.add_parser(name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.")
         if words[:1] == [name]:
-            module = import_module(f"{__name__}.{name}")
+            module = _imported(f"{__name__}.{name}")
             module.add_arguments(subparser)
             subparser.set_defaults(run=module.run)
     return parser.parse_args(words)
+
+
+def _imported(name: str) -> ModuleType:
+    """What an import makes lasts as long as the process, so the garbage collector need not search it."""
+    if name not in sys.modules:
+        gc.disable()
+        try:
+            import_module(name)
+        finally:
+            gc.freeze()
+            gc.enable()
+    return sys.modules[name]

@@ -30,8 +30,12 @@ class Superseded(BaseException):
 class Run:
     """One attempt at a job, as the job's function sees it."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, handed_over: object = None) -> None:
         self.job = job
+        self.handed_over = handed_over
+        """Work that the job before it in this process has done for it. It must manage without."""
+        self.afterwards: Callable[[], None] = lambda: None
+        """Called in this process once the job's end is recorded, however it ended."""
         self.arguments: dict[str, Any] = job.arguments
         self.finished = False
         self._stage = ""
@@ -57,6 +61,11 @@ class Run:
         with transaction.atomic():
             self._update(status=Status.DONE, progress=1, stage="", finished_at=Now(), log=log_with("Done."))
             yield
+        self.finished = True
+
+    def step_back(self, note: str) -> None:
+        """Wait in the queue again, for another job to run this one. Should that not happen, recovery does."""
+        self._update(status=Status.QUEUED, started_at=None, announced_at=Now(), log=log_with(note))
         self.finished = True
 
     def fail(self, message: str, *, bad_input: bool, details: str = "") -> None:
@@ -91,12 +100,12 @@ def job_kind(name: str) -> Callable[[Work], Work]:
     return register
 
 
-def run_job(job_id: int) -> None:
+def run_job(job_id: int, handed_over: object = None) -> None:
     """Does nothing unless the job is queued, so a message that is delivered twice does no harm."""
     job = _claim(job_id)
     if job is None:
         return
-    run = Run(job)
+    run = Run(job, handed_over)
     try:
         with _heartbeat(run):
             _KINDS[job.kind](run)
@@ -117,6 +126,7 @@ def run_job(job_id: int) -> None:
         logger.exception("Job %s failed.", job_id)
         message = f"An error in vlbihub, not in your data: {type(error).__name__}: {error}"
         run.fail(message, bad_input=False, details=traceback.format_exc())
+    run.afterwards()
 
 
 def _is_connected() -> bool:
