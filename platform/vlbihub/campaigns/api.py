@@ -14,6 +14,7 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from estimation.campaign.variants import DEFAULT_VARIANT, STANDARD_VARIANTS
+from vlbihub.campaigns import adding
 from vlbihub.campaigns.composing import add_variants, delete_campaign, delete_variant
 from vlbihub.campaigns.files import SUMMARY_COLUMNS, campaign_file, summary_rows
 from vlbihub.campaigns.forms import RULE_FIELDS, ComparisonForm, span_problem
@@ -21,10 +22,12 @@ from vlbihub.campaigns.models import Campaign, Kind, Study, Variant
 from vlbihub.campaigns.refresh import refresh_campaign
 from vlbihub.campaigns.studies import METHODS, delete_study, request_study
 from vlbihub.campaigns.study_files import STUDY_FILES, study_file
+from vlbihub.core.rest import validated
 from vlbihub.projects.choosing import project_for
 from vlbihub.projects.models import Role
 from vlbihub.projects.viewsets import ProjectViewSet
 from vlbihub.sessions.models import Session
+from vlbihub.solutions.record_api import SelectionSerializer, selection_in
 from vlbihub.solutions.schema import WithSettings
 
 _CSV = {(200, "text/csv"): OpenApiTypes.STR}
@@ -37,10 +40,11 @@ _COMPARISON = [
 class VariantSerializer(serializers.ModelSerializer[Variant]):
     class Meta:
         model = Variant
-        fields = ["id", "campaign", "name", "settings", "solutions"]
+        fields = ["id", "campaign", "name", "of_record", "settings", "solutions"]
 
 
 class NewVariantSerializer(WithSettings):
+    of_record = serializers.BooleanField(default=False, help_text="Take each session's solution of record.")
     campaign = serializers.IntegerField()
     name = serializers.CharField(max_length=60)
 
@@ -142,6 +146,14 @@ class Campaigns(
         """A table, such as `summary.csv`, `baseline-repeatabilities.csv` or `stations.csv`."""
         return campaign_file(ComparisonForm(request.query_params).overview(self.get_object()), name)
 
+    @extend_schema(request=SelectionSerializer, responses=OpenApiTypes.OBJECT)
+    @action(["post"], detail=True, url_path="add-sessions")
+    def add_sessions(self, request: Request, pk: str) -> Response:
+        """To a campaign whose sessions are picked by hand. `added` counts those that were not in it."""
+        campaign = self.get_object()
+        sessions = selection_in(validated(SelectionSerializer, request), self.user)
+        return Response({"added": adding.add_sessions(campaign, sessions, self.user)})
+
 
 class Variants(mixins.RetrieveModelMixin, mixins.DestroyModelMixin, ProjectViewSet[Variant]):
     """The settings with which a campaign is solved."""
@@ -155,7 +167,9 @@ class Variants(mixins.RetrieveModelMixin, mixins.DestroyModelMixin, ProjectViewS
         asked.is_valid(raise_exception=True)
         given = asked.validated_data
         campaign = Campaign.objects.get_for(self.user, given["campaign"], Role.ANALYST)
-        (variant,) = add_variants(campaign, [(given["name"], given["settings"])], self.user)
+        (variant,) = add_variants(
+            campaign, [(given["name"], given["settings"])], self.user, of_record=given["of_record"]
+        )
         return Response(VariantSerializer(variant).data, status.HTTP_201_CREATED)
 
     def perform_destroy(self, instance: Variant) -> None:

@@ -19,7 +19,7 @@ MOST_VARIANTS = 10
 
 @transaction.atomic
 def add_variants(
-    campaign: Campaign, named: Iterable[tuple[str, Settings]], user: User | None
+    campaign: Campaign, named: Iterable[tuple[str, Settings]], user: User | None, *, of_record: bool = False
 ) -> list[Variant]:
     """Also queues whatever the campaign now lacks."""
     Campaign.objects.select_for_update(no_key=True).get(pk=campaign.pk)
@@ -29,7 +29,11 @@ def add_variants(
             raise InputError(f"The campaign already has a variant named {name}.")
         if campaign.variants.count() >= MOST_VARIANTS:
             raise InputError(f"A campaign holds at most {MOST_VARIANTS} variants; remove one first.")
-        variants.append(campaign.variants.create(name=name, settings=settings.model_dump(mode="json")))
+        variants.append(
+            campaign.variants.create(
+                name=name, settings=settings.model_dump(mode="json"), of_record=of_record
+            )
+        )
     refresh_campaign(campaign, user)
     return variants
 

@@ -75,6 +75,11 @@ class CampaignForm(forms.ModelForm[Campaign]):
 
 class VariantForm(SettingsForm):
     variant_name = forms.CharField(label="Name", max_length=60, help_text="For tables and legends.")
+    of_record = forms.BooleanField(
+        label="Take the solutions of record",
+        required=False,
+        help_text="These settings then hold only for the sessions that have none.",
+    )
 
 
 class StudyForm(SchemaForm[Options]):

@@ -96,6 +96,10 @@ class Variant(models.Model):
     campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="variants")
     name = models.CharField(max_length=60)
     settings = models.JSONField()
+    of_record = models.BooleanField(
+        default=False,
+        help_text="A session that has a solution of record enters with that, and not these settings.",
+    )
     solutions = models.ManyToManyField(Solution, related_name="variants", help_text="One for each session.")
 
     objects = VariantQuerySet.as_manager()

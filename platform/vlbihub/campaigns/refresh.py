@@ -6,11 +6,12 @@ from django.db import transaction
 from django.db.models import Max, Min, Q
 
 from vlbihub.accounts.models import User
-from vlbihub.campaigns.models import Campaign, Study
+from vlbihub.campaigns.models import Campaign, Study, Variant
 from vlbihub.campaigns.studies import is_stale, queue_again
 from vlbihub.jobs import queueing
 from vlbihub.jobs.models import Job, Status
 from vlbihub.projects.models import Project
+from vlbihub.sessions.models import Session
 from vlbihub.solutions.models import Solution
 from vlbihub.solutions.requesting import request_solution
 
@@ -32,9 +33,13 @@ def refresh_campaign(campaign: Campaign, user: User | None = None) -> list[Job]:
     sessions, jobs = list(campaign.member_sessions().defer("notices")), []
     for variant in campaign.variants.all():
         settings, solutions = variant.parsed_settings(), []
+        adopted = Solution.objects.of_record().filter(session__in=sessions) if variant.of_record else ()
+        records = {record.session_id: record for record in adopted}
         for session in sessions:
-            solution, is_new = request_solution(session, settings, user=user, batch=True)
-            solutions.append(solution)
+            record = records.get(session.pk)
+            wanted = record.parsed_settings() if record else settings
+            solution, is_new = request_solution(session, wanted, user=user, batch=True)
+            solutions.append(record or solution)
             if is_new:
                 _keep_in_background(solution)
                 jobs.append(solution.job)
@@ -46,6 +51,14 @@ def refresh_campaign(campaign: Campaign, user: User | None = None) -> list[Job]:
         if study.solutions().exists() and is_stale(study) and study.job.status != Status.CANCELLED:
             jobs.append(queue_again(study, user))
     return jobs
+
+
+def follow_record(session: Session) -> None:
+    """Put a new solution of record into the variants that ask for it. Their studies then turn stale."""
+    if record := session.solutions.of_record().first():
+        for variant in Variant.objects.filter(of_record=True, solutions__session=session).distinct():
+            variant.solutions.remove(*session.solutions.only("pk"))
+            variant.solutions.add(record)
 
 
 def _keep_in_background(solution: Solution) -> None:

@@ -1,11 +1,12 @@
 from django.urls import path
 
-from vlbihub.campaigns import study_views, views
+from vlbihub.campaigns import adding, study_views, views
 
 app_name = "campaigns"
 urlpatterns = [
     path("", views.campaign_list, name="list"),
     path("new/<int:project_pk>/", views.create, name="create"),
+    path("add-sessions/", adding.add_ticked, name="add-sessions"),
     path("<int:pk>/", views.detail, name="detail"),
     path("<int:pk>/edit/", views.edit, name="edit"),
     path("<int:pk>/refresh/", views.refresh, name="refresh"),

@@ -85,7 +85,12 @@ def detail(request: Request, pk: int, tab: str = "repeatability") -> HttpRespons
     elif tab == "sessions":
         context["page"] = Paginator(overview.rows(), _SESSIONS_PER_PAGE).get_page(request.GET.get("page"))
         context["labels"] = [
-            (column, settings_label(column.variant.parsed_settings())) for column in overview.columns
+            (
+                column,
+                "of record, or else " * column.variant.of_record
+                + settings_label(column.variant.parsed_settings()),
+            )
+            for column in overview.columns
         ]
     return render(request, f"campaigns/{tab}.html", context)
 
@@ -164,7 +169,12 @@ def add_variant(request: Request, pk: int) -> HttpResponse:
         form.initial["variant_name"] = like
     if form.is_valid():
         try:
-            add_variants(campaign, [(form.cleaned_data["variant_name"], form.value)], request.user)
+            add_variants(
+                campaign,
+                [(form.cleaned_data["variant_name"], form.value)],
+                request.user,
+                of_record=form.cleaned_data["of_record"],
+            )
             return redirect(campaign)
         except InputError as error:
             form.add_error(None, str(error))

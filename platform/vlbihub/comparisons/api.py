@@ -26,6 +26,8 @@ from vlbihub.projects.choosing import project_for
 from vlbihub.projects.models import Role
 from vlbihub.projects.viewsets import ProjectViewSet
 from vlbihub.sessions.models import Session
+from vlbihub.solutions.checking import check_soon
+from vlbihub.solutions.renewing import solve_again
 
 _VIEW = [
     OpenApiParameter("station", description="The first of `stations` if left out."),
@@ -41,6 +43,10 @@ _CSV = extend_schema(parameters=_VIEW, responses={(200, "text/csv"): str})
 
 
 class ComparisonSerializer(serializers.ModelSerializer[Comparison]):
+    stale_solutions = serializers.SerializerMethodField(
+        help_text="Those of `solutions` that are out of date."
+    )
+
     class Meta:
         model = Comparison
         fields = [
@@ -55,7 +61,12 @@ class ComparisonSerializer(serializers.ModelSerializer[Comparison]):
             "labels",
             "solutions",
             "automatic",
+            "is_of_record",
+            "stale_solutions",
         ]
+
+    def get_stale_solutions(self, comparison: Comparison) -> list[int]:
+        return [solution.pk for solution in comparison.solutions.all() if solution.stale_because]
 
 
 class NewComparisonSerializer(serializers.Serializer[None]):
@@ -74,7 +85,7 @@ class Comparisons(
 ):
     """They appear by themselves where a solution and external series overlap."""
 
-    queryset = Comparison.objects.prefetch_related("solutions")
+    queryset = Comparison.objects.prefetch_related("solutions__freshness")
     serializer_class = ComparisonSerializer
     filterset_class = ComparisonFilter
     writing_role = Role.OWNER
@@ -96,6 +107,15 @@ class Comparisons(
                 raise serializers.ValidationError(dict(span.errors))
             comparison = compare_span(project, **span.cleaned_data, user=self.user)
         return Response(ComparisonSerializer(comparison).data, status.HTTP_201_CREATED)
+
+    @extend_schema(request=None, responses={202: OpenApiTypes.OBJECT})
+    @action(["post"], detail=True)
+    def solve(self, request: Request, pk: str) -> Response:
+        """Solve again what it shows that is out of date. The `jobs` queue the solutions."""
+        comparison = Comparison.objects.get_for(self.user, pk, Role.ANALYST)
+        check_soon([comparison.project])
+        jobs = solve_again(comparison.solutions.stale(), self.user)
+        return Response({"jobs": [job.pk for job in jobs]}, status.HTTP_202_ACCEPTED)
 
     @_JSON
     @action(detail=True)

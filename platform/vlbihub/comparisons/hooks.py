@@ -1,4 +1,4 @@
-from vlbihub.comparisons.refresh import after_solution, refresh_between
+from vlbihub.comparisons.refresh import after_adoption, after_solution, refresh_between
 from vlbihub.comparisons.views import with_badges
 from vlbihub.core.pages import Request
 from vlbihub.core.panels import Panel
@@ -9,9 +9,10 @@ from vlbihub.sessions.models import Session
 from vlbihub.sessions.places import SESSION_PAGE
 from vlbihub.solutions.models import Solution
 from vlbihub.solutions.places import SOLUTION_PAGE
-from vlbihub.solutions.signals import solution_done
+from vlbihub.solutions.signals import record_changed, solution_done
 
 listen(solution_done, after_solution)
+listen(record_changed, after_adoption)
 listen(series_changed, refresh_between, essential=True)
 
 

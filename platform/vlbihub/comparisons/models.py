@@ -1,3 +1,5 @@
+from typing import Self
+
 from django.db import models
 from django.urls import reverse
 
@@ -10,7 +12,11 @@ from vlbihub.solutions.models import Solution
 
 
 class ComparisonQuerySet(InProject["Comparison"]):
-    pass
+    def stale(self) -> Self:
+        """Those that show a solution which is out of date."""
+        return self.filter(
+            pk__in=Solution.objects.stale().filter(comparisons__isnull=False).values("comparisons")
+        )
 
 
 class Comparison(models.Model):
@@ -29,6 +35,14 @@ class Comparison(models.Model):
     )
     external_series = models.ManyToManyField(ExternalSeries, related_name="comparisons")
     fingerprint = models.CharField(max_length=64, help_text="Changes whenever what is shown does.")
+    subject = models.CharField(
+        max_length=64,
+        blank=True,
+        help_text="Like the fingerprint, but only of what is judged.",
+    )
+    is_of_record = models.BooleanField(
+        default=False, help_text="Each of its sessions has a solution of record."
+    )
     stations = models.JSONField(default=list, help_text="Those with at least two series.")
     labels = models.JSONField(default=list, help_text="Of the series, for lists.")
     automatic = models.BooleanField(default=False)

@@ -13,7 +13,7 @@ from vlbihub.accounts.models import User
 from vlbihub.campaigns.models import Campaign
 from vlbihub.comparisons.models import Comparison
 from vlbihub.comparisons.signals import comparison_changed
-from vlbihub.comparisons.survey import Span, merged_spans, survey
+from vlbihub.comparisons.survey import Span, Survey, merged_spans, survey
 from vlbihub.external.importing import take_turns
 from vlbihub.external.matching import match_again
 from vlbihub.external.models import NEIGHBOURING, ExternalSeries, ExternalSeriesQuerySet
@@ -46,6 +46,10 @@ def refresh_between(project: Project, start: datetime, end: datetime) -> None:
         start__lte=end + NEIGHBOURING, end__gte=start - NEIGHBOURING
     ):
         refresh(comparison)
+
+
+def after_adoption(session: Session) -> None:
+    refresh_between(session.project, session.start, session.end)
 
 
 def after_solution(solution: Solution) -> None:
@@ -94,25 +98,31 @@ def compare_span(
 
 
 def refresh(comparison: Comparison) -> None:
-    if (now := survey(comparison)).fingerprint == comparison.fingerprint:
+    if _is_current(comparison, now := survey(comparison)):
         return
-    is_new = not comparison.fingerprint
+    has_changed = comparison.fingerprint not in ("", now.fingerprint)
+    comparison.subject, comparison.is_of_record = now.subject, now.is_of_record
     comparison.fingerprint, comparison.stations, comparison.labels = now.fingerprint, now.stations, now.labels
     comparison.start, comparison.end = now.span
     comparison.save()
     comparison.solutions.set(now.solutions)
     comparison.external_series.set(now.rows)
-    if not is_new:
+    if has_changed:
         comparison_changed.send(None, comparison=comparison)
 
 
 def refresh_if_behind(comparison: Comparison) -> None:
     """Undoing an edit, deleting a session or changing a campaign runs no job that would tell us."""
-    if survey(comparison).fingerprint != comparison.fingerprint:
+    if not _is_current(comparison, survey(comparison)):
         with transaction.atomic():
             take_turns(comparison.project)
             comparison.refresh_from_db()
             refresh(comparison)
+
+
+def _is_current(comparison: Comparison, now: Survey) -> bool:
+    """One from an earlier release has no subject yet."""
+    return bool(comparison.subject) and comparison.fingerprint == now.fingerprint
 
 
 def _create_automatic(project: Project, start: datetime, end: datetime) -> None:

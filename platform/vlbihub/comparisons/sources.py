@@ -1,6 +1,6 @@
 """The series that a comparison has at each station, by name and with their values."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -57,23 +57,46 @@ class Contents:
         return cls(comparison.pk, f"{comparison.fingerprint} {comparison.solutions.count()}", comparison)
 
 
-def solution_name(solution: Solution) -> str:
-    return solution.estimator.upper() + ("" if solution.label == "default" else f" ({solution.label})")
+def series_name(key: str, group: Sequence[Solution]) -> str:
+    """Of one of the `variants`."""
+    estimator = group[0].estimator.upper()
+    if key != group[0].estimator:
+        return f"{estimator} ({group[0].label})"
+    return f"{estimator} of record" if all(one.is_of_record for one in group) else estimator
 
 
 def variants(solutions: Iterable[Solution]) -> dict[str, list[Solution]]:
-    """Solutions by their settings, the default ones first, and each group in the order of its sessions."""
+    """Solutions by their settings, each group in the order of its sessions.
+
+    The first groups have an estimator's name as their key. They hold the settings of each session's solution
+    of record, and where there is none the default ones. The very first is the one that is judged.
+    """
+    in_time = sorted(solutions, key=lambda one: one.session.start)
+    records = {one.session_id: one for one in in_time if one.is_of_record}
     groups: dict[str, list[Solution]] = {}
-    for one in sorted(solutions, key=lambda s: (s.label != "default", s.label, s.estimator, s.session.start)):
-        suffix = "" if one.label == "default" else f"-{digest(one.settings)[:6]}"
-        groups.setdefault(one.estimator + suffix, []).append(one)
-    return groups
+    for one in in_time:
+        record = records.get(one.session_id)
+        holds = one.has_settings_of(record) if record else one.label == "default"
+        groups.setdefault(one.estimator + ("" if holds else f"-{digest(one.settings)[:6]}"), []).append(one)
+
+    def rank(key: str) -> tuple[int, bool, str, str]:
+        first, is_trial = groups[key][0], "-" in key
+        return (
+            -sum(one.is_of_record for one in groups[key]),
+            is_trial,
+            first.label * is_trial,
+            first.estimator,
+        )
+
+    return {key: groups[key] for key in sorted(groups, key=rank)}
 
 
 @lru_cache(maxsize=4)
 def sources_at(contents: Contents, station: str) -> tuple[Source, ...]:
     """VLBI first, then the others in the order in which they are preferred as a reference."""
-    solutions = contents.comparison.solutions.select_related("session").defer("session__network")
+    solutions = (
+        contents.comparison.solutions.with_record_mark().select_related("session").defer("session__network")
+    )
     found, results = [], []
     for key, group in variants(solutions).items():
         if parts := [part for solution in group if (part := _stations(solution, solution.key).get(station))]:
@@ -81,7 +104,7 @@ def sources_at(contents: Contents, station: str) -> tuple[Source, ...]:
             first = group[0]
             source = Source(
                 key,
-                solution_name(first),
+                series_name(key, group),
                 VLBI,
                 series,
                 _gaps(series),

@@ -1,14 +1,14 @@
 """Which solutions, external series and stations a comparison ought to show now."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 
 from django.db.models import QuerySet
 
 from vlbihub.comparisons.models import Comparison
-from vlbihub.comparisons.sources import solution_name, variants
+from vlbihub.comparisons.sources import series_name, variants
 from vlbihub.core.staleness import Recipe, digest
 from vlbihub.external.models import NEIGHBOURING, ExternalSeries
 from vlbihub.sessions.models import Session
@@ -28,19 +28,38 @@ class Survey:
 
     @property
     def fingerprint(self) -> str:
+        records = [solution.pk for solution in self.solutions if solution.is_of_record]
+        return self._key(self.solutions, {"of_record": sorted(records)} if records else {})
+
+    @property
+    def subject(self) -> str:
+        """What a verdict is on. A trial beside the solution of record, or adopting what leads, leaves it."""
+        judged: dict[int, Solution] = {}
+        for group in variants(self.solutions).values():
+            judged = {solution.session_id: solution for solution in group} | judged
+        judged |= {solution.session_id: solution for solution in self.solutions if solution.is_of_record}
+        return self._key(judged.values(), {})
+
+    @property
+    def is_of_record(self) -> bool:
+        adopted = {solution.session_id for solution in self.solutions if solution.is_of_record}
+        return bool(adopted) and all(solution.session_id in adopted for solution in self.solutions)
+
+    @property
+    def labels(self) -> list[str]:
+        names = [series_name(key, group) for key, group in variants(self.solutions).items()]
+        return names + sorted({row.file.label for row in self.rows})
+
+    def _key(self, solutions: Iterable[Solution], more: Mapping[str, object]) -> str:
         inputs = {
-            "solutions": sorted((solution.pk, solution.key) for solution in self.solutions),
+            "solutions": sorted((solution.pk, solution.key) for solution in solutions),
             "series": sorted(
                 (row.pk, row.file.checksum, row.file.label, row.file.technique, row.stations, row.position_m)
                 for row in self.rows
             ),
+            **more,
         }
         return Recipe(ALGORITHM_VERSION, {"span": [time.timestamp() for time in self.span]}, inputs).key
-
-    @property
-    def labels(self) -> list[str]:
-        names = [solution_name(group[0]) for group in variants(self.solutions).values()]
-        return names + sorted({row.file.label for row in self.rows})
 
 
 def survey(comparison: Comparison) -> Survey:
@@ -54,7 +73,7 @@ def survey(comparison: Comparison) -> Survey:
         for row in ExternalSeries.objects.saved_in(comparison.project).near(*whole)
         if any(row.start - NEIGHBOURING <= end and row.end + NEIGHBOURING >= start for start, end in spans)
     ]
-    solutions = _newest_solutions(sessions)
+    solutions = _shown_solutions(sessions)
     stations = _stations(solutions, rows)
     return Survey(whole, solutions, [row for row in rows if set(row.stations) & set(stations)], stations)
 
@@ -67,11 +86,20 @@ def _sessions_of(comparison: Comparison) -> QuerySet[Session]:
     return comparison.project.sessions.filter(start__lt=comparison.end, end__gt=comparison.start)
 
 
-def _newest_solutions(sessions: QuerySet[Session]) -> list[Solution]:
-    # The job of the solution that has just been stored is not yet marked as done.
-    solved = Solution.objects.filter(session__in=sessions, n_used__isnull=False).order_by("requested_at")
-    rows = solved.select_related("session").defer("session__network")
-    return list({(one.session_id, digest(one.parsed_settings().model_dump())): one for one in rows}.values())
+def _shown_solutions(sessions: QuerySet[Session]) -> list[Solution]:
+    """For each session and set of settings, the solution of record, or else the newest that stands.
+
+    Beside a solution of record, other settings are shown only while they are up to date: nothing renews them.
+    """
+    solved = Solution.objects.filter(session__in=sessions, n_used__isnull=False).with_record_mark()
+    rows = solved.select_related("session", "freshness").defer("session__network", "freshness__changed_files")
+    rising = sorted(rows, key=lambda one: (one.is_of_record, not one.is_superseded, one.requested_at))
+    records = {one.session_id: one for one in rising if one.is_of_record}
+    return [
+        one
+        for one in {(one.session_id, digest(one.full_settings)): one for one in rising}.values()
+        if not one.stale_because or one.has_settings_of(records.get(one.session_id, one))
+    ]
 
 
 def _stations(solutions: list[Solution], rows: list[ExternalSeries]) -> list[str]:

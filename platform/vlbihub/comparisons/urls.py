@@ -11,5 +11,6 @@ urlpatterns = [
     path("<int:pk>/figures/<slug:name>/", views.figure, name="figure"),
     path("<int:pk>/values.csv", views.values_table, name="values"),
     path("<int:pk>/statistics.csv", views.statistics_table, name="statistics-table"),
+    path("<int:pk>/solve/", views.solve, name="solve"),
     path("<int:pk>/delete/", views.delete, name="delete"),
 ]

@@ -22,13 +22,21 @@ from vlbihub.comparisons.sources import QUANTITIES, Contents
 from vlbihub.core.pages import Request, download, figure_response, paginate
 from vlbihub.core.signals import answers
 from vlbihub.external.models import ExternalFile
+from vlbihub.jobs.models import ACTIVE
 from vlbihub.projects.choosing import project_field
 from vlbihub.projects.models import Project, Role
 from vlbihub.sessions.models import Session
+from vlbihub.solutions.checking import check_soon
+from vlbihub.solutions.models import CAUSES, Solution
+from vlbihub.solutions.renewing import solve_again
 
 
 def with_badges(comparisons: Sequence[Comparison]) -> list[tuple[Comparison, list[tuple[str, str]]]]:
     provided = answers(badges_wanted, comparisons=list(comparisons))
+    stale = Comparison.objects.filter(
+        pk__in=[one.pk for one in comparisons], solutions__in=Solution.objects.stale()
+    )
+    provided.append(dict.fromkeys(stale.values_list("pk", flat=True), ("out of date", "warn")))
     return [(one, [badges[one.pk] for badges in provided if one.pk in badges]) for one in comparisons]
 
 
@@ -73,7 +81,12 @@ def create(request: Request) -> HttpResponse:
 
 def detail(request: Request, pk: int) -> HttpResponse:
     comparison = Comparison.objects.select_related("project", "session").get_for(request.user, pk)
+    n_unchecked = check_soon([comparison.project])
     refresh_if_behind(comparison)
+    solutions = comparison.solutions.with_record_mark().select_related("session", "freshness")
+    solutions = solutions.defer("session__network").order_by("pk")
+    stale = [solution for solution in solutions if solution.stale_because]
+    coming = Solution.objects.filter(session__in=[one.session_id for one in stale], job__status__in=ACTIVE)
     form = ViewForm(request.GET)
     view = form.view()
     context = {
@@ -89,7 +102,13 @@ def detail(request: Request, pk: int) -> HttpResponse:
         "averages": AVERAGES_MIN,
         "average_min": form.average_s / 60,
         "max_gap_min": "" if view.max_gap_s is None else f"{view.max_gap_s / 60:g}",
-        "solutions": comparison.solutions.select_related("session").defer("session__network").order_by("pk"),
+        "solutions": solutions,
+        "stale": stale,
+        "stale_causes": sorted({CAUSES.get(name, name) for one in stale for name in one.stale_because}),
+        "is_being_solved": coming.exists(),
+        "n_unchecked": n_unchecked,
+        "record": comparison.session and comparison.session.adoptions.standing().first(),
+        "may_edit": comparison.project.allows(request.user, Role.ANALYST),
         "files": ExternalFile.objects.filter(series__comparisons=comparison)
         .distinct()
         .order_by("label", "start"),
@@ -136,6 +155,16 @@ def statistics_table(request: Request, pk: int) -> HttpResponse:
     contents = _contents(request, pk)
     text = exports.statistics_csv(network(contents, ViewForm(request.GET).view()))
     return download(text, f"{contents.comparison.title} statistics.csv")
+
+
+@require_POST
+def solve(request: Request, pk: int) -> HttpResponse:
+    comparison = Comparison.objects.get_for(request.user, pk, Role.ANALYST)
+    solve_again(comparison.solutions.stale(), request.user)
+    messages.success(
+        request, "What is out of date is being solved again. The comparison follows as it is done."
+    )
+    return redirect(comparison)
 
 
 @require_POST

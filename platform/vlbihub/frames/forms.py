@@ -44,7 +44,7 @@ class FrameForm(SchemaForm[FrameSettings]):
         choices = [
             (
                 f"{estimator}:{label}",
-                f"{ESTIMATORS[estimator].title}, {label or 'the newest of each session'}",
+                f"{ESTIMATORS[estimator].title}, {label or 'of record or else the newest'}",
             )
             for estimator, label in sorted(
                 {(KALMAN.name, ""), *kinds_with_own, *((each, "") for each, _ in kinds_with_own)}

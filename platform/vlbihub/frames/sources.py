@@ -7,6 +7,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from django.db import transaction
+from django.db.models import BooleanField, Exists, ExpressionWrapper, OuterRef, Q
 
 from estimation.codec import from_bytes, to_bytes
 from estimation.epochs import to_datetime
@@ -27,7 +28,7 @@ from vlbihub.frames.models import (
 from vlbihub.jobs.log import storable
 from vlbihub.projects.models import Project
 from vlbihub.reference.store import library_for
-from vlbihub.solutions.models import Solution
+from vlbihub.solutions.models import Adoption, Solution
 
 
 @dataclass(frozen=True)
@@ -65,11 +66,21 @@ def file_sessions(frame: Frame) -> Iterator[SessionCoordinates]:
 
 
 def chosen_solution_ids(frame: Frame) -> list[int]:
-    """In time order: each session's newest solution of the frame's kind, unless that one is poor."""
+    """In time order: each session's solution of the frame's kind, unless that one is poor.
+
+    It is the solution of record, or else one with the record's settings, or else the newest that stands.
+    """
     solutions = Solution.objects.filter(session__project=frame.project_id, estimator=frame.estimator).done()
     if frame.solution_label:
         solutions = solutions.filter(label=frame.solution_label)
-    rows = solutions.order_by("session__start", "requested_at").values_list("session", "pk", "poor_because")
+    record = Adoption.objects.standing().filter(session=OuterRef("session"))
+    rising = (
+        Exists(record.filter(solution=OuterRef("pk"))),
+        Exists(record.filter(solution__label=OuterRef("label"))),
+        ExpressionWrapper(Q(freshness__successor=None), BooleanField()),
+        "requested_at",
+    )
+    rows = solutions.order_by("session__start", *rising).values_list("session", "pk", "poor_because")
     return [
         pk for pk, poor_because in {session: rest for session, *rest in rows}.values() if not poor_because
     ]

@@ -117,10 +117,11 @@ class NightlyRunQuerySet(InProject["NightlyRun"]):
         return self.filter(finished_at=None)
 
     def with_counts(self) -> Self:
-        """Adds `n_solved`, `n_failed` and so on, one for each topic of the report."""
+        """Adds `n_solved`, `n_failed` and so on, one for each topic of the report, and `n_open`."""
         counts = {
             f"n_{topic}": models.Count("entries", filter=models.Q(entries__topic=topic)) for topic in Topic
         }
+        counts["n_open"] = models.Count("entries", filter=models.Q(entries__is_open=True))
         return self.annotate(**counts).order_by("-pk")
 
 
@@ -165,6 +166,13 @@ class NightlyRun(models.Model):
         return self.stage if self.finished_at else "running"
 
 
+class EntryQuerySet(InProject["Entry"]):
+    project_path = "run__project"
+
+    def open(self) -> Self:
+        return self.filter(is_open=True)
+
+
 class Entry(models.Model):
     """A line of a report. It holds its own text, so it outlives what it speaks of."""
 
@@ -176,9 +184,25 @@ class Entry(models.Model):
     solution = models.ForeignKey(Solution, models.SET_NULL, null=True, related_name="+")
     previous = models.ForeignKey(Solution, models.SET_NULL, null=True, related_name="+")
     change = models.JSONField(null=True, help_text="From the previous solution to the new one.")
+    is_open = models.BooleanField(default=False, db_index=True, help_text="It waits to be ticked off.")
+    assignee = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    ticked_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    ticked_at = models.DateTimeField(null=True)
+
+    objects = EntryQuerySet.as_manager()
 
     class Meta:
         ordering = ["pk"]
 
     def __str__(self) -> str:
         return self.subject
+
+    def get_absolute_url(self) -> str:
+        return f"{reverse('nightly:report', args=[self.run_id])}#entry-{self.pk}"
+
+    @property
+    def side_by_side_url(self) -> str:
+        """Empty unless it has both solutions."""
+        if not (self.solution_id and self.previous_id):
+            return ""
+        return reverse("solutions:side-by-side", args=[self.solution_id], query={"old": self.previous_id})

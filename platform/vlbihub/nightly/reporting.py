@@ -4,17 +4,15 @@ from django.template.defaultfilters import pluralize
 
 from vlbihub.accounts.models import User
 from vlbihub.jobs.models import Status
+from vlbihub.nightly.concerns import concerns_of
 from vlbihub.nightly.models import Entry, NightlyRun, Stage, Topic
 from vlbihub.projects.models import Role
 from vlbihub.reviews.models import EventKind, Review
 from vlbihub.reviews.notifying import send_notification
 
-LARGE_ZWD_CHANGE_MM = 3.0
-LARGE_POSITION_CHANGE_MM = 10.0
-
 
 def close_report(run: NightlyRun) -> None:
-    for entry in run.entries.filter(topic=Topic.SOLVED).select_related("solution__job"):
+    for entry in run.entries.filter(topic=Topic.SOLVED).select_related("solution__job", "previous"):
         _judge_solution(run, entry)
     for job in run.awaited.exclude(solution__in=run.entries.exclude(solution=None).values("solution")):
         topic = Topic.REFRESHED if job.status == Status.DONE else Topic.FAILED
@@ -31,6 +29,7 @@ def close_report(run: NightlyRun) -> None:
         run.entries.create(
             topic=Topic.NEEDS_REVIEW, subject=str(review), text=text, link=review.get_absolute_url()
         )
+    _open_rows(run)
     if run.stage != Stage.CANCELLED:
         _tell_owners(run)
 
@@ -47,23 +46,26 @@ def _judge_solution(run: NightlyRun, entry: Entry) -> None:
         )
         entry.save()
         return
-    concerns = [f"Marked poor: {cause}" for cause in solution.poor_because]
-    change = entry.change or {}
-    if (zwd_mm := change.get("zwd_rms_mm") or 0) > LARGE_ZWD_CHANGE_MM:
-        concerns.append(f"A station's wet delays changed by {zwd_mm:.1f} mm RMS.")
-    if (position_mm := change.get("position_mm") or 0) > LARGE_POSITION_CHANGE_MM:
-        concerns.append(f"A station moved by {position_mm:.1f} mm.")
-    if concerns:
-        run.entries.create(
-            topic=Topic.NEEDS_REVIEW, subject=entry.subject, text=" ".join(concerns), link=entry.link
-        )
+    if concerns := concerns_of(solution, entry.previous, entry.change):
+        same = {
+            "subject": entry.subject,
+            "link": entry.link,
+            "solution": solution,
+            "previous": entry.previous,
+        }
+        run.entries.create(topic=Topic.NEEDS_REVIEW, text=" ".join(concerns), **same)
+
+
+def _open_rows(run: NightlyRun) -> None:
+    """A failure that the last report already held is no news."""
+    last = run.project.nightly_runs.filter(pk__lt=run.pk).first()
+    known = last.entries.filter(topic=Topic.FAILED).values("subject") if last else []
+    run.entries.filter(topic=Topic.FAILED).exclude(subject__in=known).update(is_open=True)
+    run.entries.filter(topic=Topic.NEEDS_REVIEW).update(is_open=True)
 
 
 def _tell_owners(run: NightlyRun) -> None:
-    """A failure that the last report already held is no news."""
-    last = run.project.nightly_runs.filter(pk__lt=run.pk).first()
-    known = last.entries.filter(topic=Topic.FAILED).values_list("subject", flat=True) if last else []
-    n_failed = run.entries.filter(topic=Topic.FAILED).exclude(subject__in=known).count()
+    n_failed = run.entries.open().filter(topic=Topic.FAILED).count()
     n_review = run.entries.filter(topic=Topic.NEEDS_REVIEW).count()
     if n_failed or n_review:
         owners = User.objects.filter(memberships__project=run.project, memberships__role=Role.OWNER)

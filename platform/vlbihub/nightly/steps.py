@@ -19,6 +19,7 @@ from vlbihub.nightly.models import NightlyRun, Schedule, Stage, Topic
 from vlbihub.nightly.planning import Due, plan_for
 from vlbihub.nightly.runs import advance
 from vlbihub.projects.models import Project
+from vlbihub.solutions.checking import check_external_users, check_project
 from vlbihub.solutions.requesting import request_solution
 
 
@@ -30,6 +31,8 @@ def start(step: Run) -> None:
         topic = Topic.FAILED if remark.failed else Topic.TAKEN_IN
         run.entries.get_or_create(topic=topic, subject=remark.subject, text=remark.text)
     step.progress(0.8, "Finding what is new or stale")
+    check_project(run.project, lambda share: step.progress(0.8 + share / 10))
+    check_external_users(run.project)
     plan = plan_for(schedule)
     for due in plan.due:
         _queue(due, run, step)
@@ -70,7 +73,7 @@ def _queue(due: Due, run: NightlyRun, step: Run) -> None:
     run.awaited.add(solution.job)
     facts = {"subject": str(solution), "text": due.reason, "link": solution.get_absolute_url()}
     run.entries.get_or_create(
-        topic=Topic.SOLVED, solution=solution, defaults=facts | {"previous": due.previous}
+        topic=Topic.SOLVED, solution=solution, defaults=facts | {"previous_id": due.previous_id}
     )
 
 

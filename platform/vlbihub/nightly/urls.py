@@ -12,4 +12,6 @@ urlpatterns = [
     path("projects/<int:pk>/run/", views.run_now, name="run"),
     path("runs/<int:pk>/", views.report, name="report"),
     path("runs/<int:pk>/cancel/", views.cancel, name="cancel"),
+    path("runs/<int:pk>/tick-all/", views.tick_all, name="tick-all"),
+    path("entries/<int:pk>/", views.work_on, name="entry"),
 ]

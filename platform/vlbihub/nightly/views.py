@@ -7,16 +7,22 @@ from django.views.decorators.http import require_POST
 
 from estimation.errors import InputError
 from estimation.session.settings import Settings
-from vlbihub.core.pages import Request, paginate
+from vlbihub.accounts.models import User
+from vlbihub.core.pages import Request, paginate, redirect_back
+from vlbihub.nightly import working
 from vlbihub.nightly.forms import FolderForm, ScheduleForm
 from vlbihub.nightly.intake import waiting_files
-from vlbihub.nightly.models import NightlyRun, Schedule, SeenFile, Topic, Trigger
+from vlbihub.nightly.models import Entry, NightlyRun, Schedule, SeenFile, Topic, Trigger
 from vlbihub.nightly.planning import plan_for
 from vlbihub.nightly.runs import cancel_run, start_run
 from vlbihub.nightly.scheduling import change_schedule, name_watched_folder, overrides_of
 from vlbihub.projects.models import Project, Role
+from vlbihub.solutions.checking import check_soon
 from vlbihub.solutions.forms import SettingsForm
 from vlbihub.solutions.requesting import settings_label
+
+_MOST_LISTED = 500
+"""Rows of a dry run's page. The API gives them all."""
 
 
 def overview(request: Request) -> HttpResponse:
@@ -61,9 +67,12 @@ def edit(request: Request, pk: int) -> HttpResponse:
 def dry_run(request: Request, pk: int) -> HttpResponse:
     project = Project.objects.get_for(request.user, pk)
     schedule = Schedule.of(project)
+    n_unchecked = check_soon([project])
     context = {
         "project": project,
-        "plan": plan_for(schedule),
+        "n_unchecked": n_unchecked,
+        "plan": None if n_unchecked else plan_for(schedule),
+        "most_listed": _MOST_LISTED,
         "is_owner": project.allows(request.user, Role.OWNER),
     }
     try:
@@ -85,15 +94,46 @@ def run_now(request: Request, pk: int) -> HttpResponse:
 
 def report(request: Request, pk: int) -> HttpResponse:
     run = NightlyRun.objects.get_for(request.user, pk)
-    entries = list(run.entries.select_related("solution__job", "previous"))
+    entries = list(
+        run.entries.select_related("solution__job", "assignee", "ticked_by").defer("solution__job__log")
+    )
     context = {
         "run": run,
         "entries": {topic: [entry for entry in entries if entry.topic == topic] for topic in Topic.values},
+        "n_open": sum(entry.is_open for entry in entries),
+        "analysts": _analysts(run.project) if run.project.allows(request.user, Role.ANALYST) else [],
         "n_awaited": run.awaited.count(),
         "n_ended": run.awaited.filter(finished_at__isnull=False).count(),
         "is_owner": run.project.allows(request.user, Role.OWNER),
     }
     return render(request, "nightly/report.html", context)
+
+
+def _analysts(project: Project) -> list[User]:
+    members = project.memberships.filter(role__in=Role.ANALYST.and_above()).select_related("user")
+    return [member.user for member in members.order_by("user__username")]
+
+
+@require_POST
+def work_on(request: Request, pk: int) -> HttpResponse:
+    """Assign a row, tick it off or open it again. A page that asks by script gets the row back."""
+    entry = Entry.objects.get_for(request.user, pk, Role.ANALYST)
+    if "done" in request.POST:
+        working.tick(Entry.objects.filter(pk=pk), request.user, done=request.POST["done"] == "true")
+    elif "assignee" in request.POST:
+        named = {str(user.pk): user for user in _analysts(entry.run.project)}
+        working.assign(entry, named.get(request.POST["assignee"]), request.user)
+    if not request.htmx:
+        return redirect_back(request, entry.get_absolute_url())
+    entry.refresh_from_db()
+    return render(request, "nightly/task.html", {"entry": entry, "analysts": _analysts(entry.run.project)})
+
+
+@require_POST
+def tick_all(request: Request, pk: int) -> HttpResponse:
+    run = NightlyRun.objects.get_for(request.user, pk, Role.ANALYST)
+    working.tick(run.entries.open(), request.user, done=True)
+    return redirect(run)
 
 
 @require_POST

@@ -84,6 +84,7 @@ class Verdict(models.Model):
     text = models.TextField(blank=True, max_length=MAX_TEXT_LENGTH)
     reviewed = models.JSONField(help_text="The exact solutions and external series that were shown.")
     fingerprint = models.CharField(max_length=64)
+    subject = models.CharField(max_length=64, blank=True, help_text="The comparison's, at the time.")
     is_withdrawn = models.BooleanField(default=False, help_text="By its author's next, or by reopening.")
     created_at = models.DateTimeField(auto_now_add=True)
 

@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST
 
 from estimation.errors import InputError
 from vlbihub.comparisons.models import Comparison
+from vlbihub.comparisons.views import with_badges
 from vlbihub.core.pages import Request
 from vlbihub.projects.models import Role
 from vlbihub.reviews import workflow
@@ -90,6 +91,7 @@ def _panel(
     context = {
         "comparison": comparison,
         "review": review,
+        "badges": with_badges([comparison])[0][1] if request.method == "POST" else [],
         # The figures are as old as the page, however often this panel is drawn.
         "seen": request.POST.get("fingerprint", review.fingerprint),
         "threads": review.comments.filter(thread=None)

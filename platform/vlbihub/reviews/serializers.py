@@ -46,7 +46,7 @@ class VerdictSerializer(serializers.ModelSerializer[Verdict]):
 
     class Meta:
         model = Verdict
-        exclude = ["review"]
+        exclude = ["review", "subject"]
 
     def get_changes(self, verdict: Verdict) -> list[dict[str, Any]]:
         if verdict.is_withdrawn or not verdict.is_outdated:

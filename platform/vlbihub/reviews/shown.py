@@ -23,10 +23,15 @@ class Difference:
 
 
 def shown_in(comparison: Comparison) -> list[Shown]:
-    solutions = comparison.solutions.select_related("session").order_by("session__start", "pk")
+    solutions = (
+        comparison.solutions.with_record_mark().select_related("session").order_by("session__start", "pk")
+    )
     series = comparison.external_series.select_related("file")
     return [
-        *(Shown(kind="solution", id=one.pk, label=str(one)) for one in solutions),
+        *(
+            Shown(kind="solution", id=one.pk, label=f"{one}{', of record' * one.is_of_record}")
+            for one in solutions
+        ),
         *(Shown(kind="external", id=one.pk, label=f"{one} from {one.file}") for one in series),
     ]
 

@@ -104,7 +104,12 @@ def decide(comparison: Comparison, actor: User, decision: str, fingerprint: str,
             raise InputError("Say what should change.")
         review.verdicts.filter(author=actor).update(is_withdrawn=True)
         verdict = review.verdicts.create(
-            author=actor, decision=decision, text=text, reviewed=shown_in(comparison), fingerprint=fingerprint
+            author=actor,
+            decision=decision,
+            text=text,
+            reviewed=shown_in(comparison),
+            fingerprint=fingerprint,
+            subject=comparison.subject,
         )
         deed = "approved" if decision == State.APPROVED else "requested changes to"
         _record(
@@ -154,12 +159,20 @@ def _changing(comparison: Comparison) -> Iterator[Review]:
         review, is_new = Review.objects.select_for_update().get_or_create(comparison=comparison)
         comparison.refresh_from_db()
         if not is_new and comparison.fingerprint != review.fingerprint:
+            _keep_verdicts_on_the_record(review, comparison)
             _note_change(review)
         review.fingerprint = comparison.fingerprint
         _settle(review)
         yield review
         _settle(review)
         review.save()
+
+
+def _keep_verdicts_on_the_record(review: Review, comparison: Comparison) -> None:
+    """A verdict on the solutions of record holds while they and the external series stay the same."""
+    if comparison.is_of_record:
+        same = review.verdicts.filter(fingerprint=review.fingerprint, subject=comparison.subject)
+        same.update(fingerprint=comparison.fingerprint)
 
 
 def _note_change(review: Review) -> None:

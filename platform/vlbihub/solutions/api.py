@@ -2,7 +2,7 @@ from dataclasses import asdict
 from typing import get_args
 
 import django_filters
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Q
 from django.http import HttpResponse
 from django.urls import path
 from drf_spectacular.types import OpenApiTypes
@@ -23,7 +23,7 @@ from vlbihub.projects.viewsets import ProjectViewSet
 from vlbihub.sessions.models import Session
 from vlbihub.solutions.differences import differences
 from vlbihub.solutions.downloads import file_response
-from vlbihub.solutions.models import CAUSES, Adoption, Solution, SolutionQuerySet
+from vlbihub.solutions.models import CAUSES, Solution, SolutionQuerySet
 from vlbihub.solutions.record_api import Adoptions, Affected, BulkActions
 from vlbihub.solutions.requesting import request_solution
 from vlbihub.solutions.schema import SettingsField, WithSettings
@@ -87,7 +87,7 @@ class Solutions(mixins.ListModelMixin, mixins.RetrieveModelMixin, ProjectViewSet
     queryset = (
         Solution.objects.select_related("job", "freshness__successor")
         .defer("job__log", "inputs", "freshness__changed_files", "freshness__successor__inputs")
-        .annotate(is_of_record=Exists(Adoption.objects.standing().filter(solution=OuterRef("pk"))))
+        .with_record_mark()
     )
     serializer_class = SolutionSerializer
     filterset_class = SolutionFilter

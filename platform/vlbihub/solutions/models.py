@@ -4,6 +4,7 @@ from typing import Any, Self
 
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
+from django.db.models import Exists, OuterRef
 from django.urls import reverse
 from django.utils import timezone
 
@@ -39,6 +40,10 @@ class SolutionQuerySet(InProject["Solution"]):
 
     def of_record(self) -> Self:
         return self.filter(pk__in=Adoption.objects.standing().values("solution"))
+
+    def with_record_mark(self) -> Self:
+        """Spares each row the query of `is_of_record`."""
+        return self.annotate(is_of_record=Exists(Adoption.objects.standing().filter(solution=OuterRef("pk"))))
 
     def ever_adopted(self) -> Self:
         return self.filter(pk__in=Adoption.objects.values("solution"))
@@ -136,7 +141,6 @@ class Solution(models.Model):
 
     @cached_property
     def is_of_record(self) -> bool:
-        """A list can spare the query by annotating its rows under this name."""
         return self.adoption is not None
 
     @property
@@ -155,6 +159,14 @@ class Solution(models.Model):
         return self.freshness.successor if hasattr(self, "freshness") else None
 
     @property
+    def is_superseded(self) -> bool:
+        return hasattr(self, "freshness") and self.freshness.successor_id is not None
+
+    def has_settings_of(self, other: "Solution") -> bool:
+        """But for the estimator."""
+        return self.full_settings | {"estimator": ""} == other.full_settings | {"estimator": ""}
+
+    @cached_property
     def full_settings(self) -> dict[str, Any]:
         """With the defaults of the settings that did not exist when it was made."""
         return self.parsed_settings().model_dump(mode="json")

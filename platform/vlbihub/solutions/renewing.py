@@ -13,7 +13,7 @@ from vlbihub.jobs.runner import Run
 from vlbihub.projects.models import Project
 from vlbihub.sessions.models import Session, SessionQuerySet
 from vlbihub.solutions.checking import check_project
-from vlbihub.solutions.models import Solution
+from vlbihub.solutions.models import Solution, SolutionQuerySet
 from vlbihub.solutions.requesting import request_solution, request_with_counterpart
 
 RENEW_JOB = "solve_sessions"
@@ -31,11 +31,20 @@ def solve_stale(projects: Iterable[Project], user: User | None = None) -> list[J
 
 def solve_sessions(sessions: SessionQuerySet, user: User) -> list[Job]:
     """Have these brought up to date, each with the settings that it has. Returns a job for each project."""
+    return _queue_by_project("session", sessions.values_list("project", "pk"), user)
+
+
+def solve_again(solutions: SolutionQuerySet, user: User) -> list[Job]:
+    """Have these made again with today's inputs. Returns a job for each project."""
+    return _queue_by_project("solution", solutions.values_list("session__project", "pk"), user)
+
+
+def _queue_by_project(noun: str, rows: Iterable[tuple[int, int]], user: User) -> list[Job]:
     chosen: dict[int, list[int]] = {}
-    for project_id, pk in sessions.values_list("project", "pk"):
+    for project_id, pk in rows:
         chosen.setdefault(project_id, []).append(pk)
     return [
-        _queue(project, f"Solve {len(ids):,} session{pluralize(len(ids))}", {"sessions": ids}, user)
+        _queue(project, f"Solve {len(ids):,} {noun}{pluralize(len(ids))}", {f"{noun}s": ids}, user)
         for project in Project.objects.filter(pk__in=chosen)
         if (ids := chosen[project.pk])
     ]
@@ -48,6 +57,11 @@ def _queue(project: Project, title: str, arguments: dict[str, object], user: Use
 
 def renew_job(run: Run) -> None:
     project = run.job.project
+    if ids := run.arguments.get("solutions"):
+        for number, solution in enumerate(Solution.objects.filter(pk__in=ids).iterator()):
+            run.progress(number / len(ids), "Queueing the solutions")
+            renew(solution, run.job.created_by, batch=True)
+        return
     if "sessions" in run.arguments:
         wanted = project.sessions.filter(pk__in=run.arguments["sessions"])
     else:

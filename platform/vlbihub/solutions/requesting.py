@@ -1,7 +1,5 @@
 """Asking for a solution: the same question always leads to the same row."""
 
-from collections.abc import Mapping
-
 from django.db import transaction
 from django.utils import timezone
 
@@ -66,10 +64,6 @@ def request_with_counterpart(
 def stale_because(solution: Solution) -> list[str]:
     """What has changed since, found now: keys of `models.CAUSES`. Empty if nothing has."""
     return changes_since(solution, current_inputs(solution.session, solution.parsed_settings()))
-
-
-def solution_key(session: Session, settings: Settings, inputs: Mapping[str, object]) -> str:
-    return recipe_of_today(session, settings.model_dump(mode="json"), inputs).key
 
 
 def settings_label(settings: Settings) -> str:

@@ -79,7 +79,7 @@ def test_the_report_names_an_outdated_verdict(project, owner, january, night, tm
     drop(tmp_path, "loading.csv", loading_table(station_names()[0], up_mm=40))
     texts = [entry.text for entry in night()["needs_review"]]
     assert [text.split(" by ")[0] for text in texts] == [
-        "A station moved",
+        f"{station_names()[0]} moved",
         "Its verdict is outdated, because what it shows has changed.",
     ]
 
