@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from estimation.arrays import Epochs, Floats
+from estimation.arrays import Epochs, Floats, Ints
 from estimation.filters.estimators import ESTIMATORS
 
 Figure = dict[str, Any]
@@ -24,7 +24,12 @@ ESTIMATOR_COLOURS = dict(zip(ESTIMATORS, PALETTE, strict=False))
 MUTED = "#8894a3"
 ALERT = "#c62f3e"
 
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
 _GAP = np.array(None)
+_SHORTEST_GAP = np.timedelta64(45, "m")
+"""A station may pass this long between two scans and still be observing."""
+_GAP_STEPS = 5
+"""A longer step is a gap if it is this many times the upper quartile of the series' steps."""
 _AXIS = {
     "gridcolor": "#e9edf2",
     "linecolor": "#c9d1db",
@@ -69,14 +74,47 @@ def colour(index: int) -> str:
     return PALETTE[index % len(PALETTE)]
 
 
+def style_of(index: int) -> dict[str, str]:
+    """A marker's colour and symbol, for more groups than there are colours."""
+    return {"color": colour(index), "symbol": _SYMBOLS[index // len(PALETTE) % len(_SYMBOLS)]}
+
+
 def translucent(hex_colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(hex_colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
 
 
 def line(x: Any, y: Any, name: str, hex_colour: str, **options: Any) -> Trace:
+    """Over epochs it is interrupted at each gap in them, and a value that stands alone gets a marker."""
     style = {"color": hex_colour, "width": 1.6}
-    return {"type": "scatter", "mode": "lines", "x": x, "y": y, "name": label(name), "line": style, **options}
+    trace = {
+        "type": "scatter",
+        "mode": "lines",
+        "x": x,
+        "y": y,
+        "name": label(name),
+        "line": style,
+        **options,
+    }
+    if not len(after := _after_gaps(x)):
+        return trace
+    trace |= {"x": np.insert(x, after, x[after - 1]), "y": np.insert(np.asarray(y, float), after, np.nan)}
+    if "customdata" in trace:
+        trace["customdata"] = np.insert(trace["customdata"], after, 0, axis=0)
+    drawn = np.pad(np.isfinite(trace["y"]), 1)
+    if (alone := drawn[1:-1] & ~drawn[:-2] & ~drawn[2:]).any() and trace["mode"] == "lines":
+        marker = {"color": hex_colour, "size": 4 * alone, "opacity": 1, "line": {"width": 0}}
+        trace |= {"mode": "lines+markers", "marker": marker}
+    return trace
+
+
+def _after_gaps(x: Any) -> Ints:
+    """Where epochs go on after a gap. Nowhere for any other abscissa."""
+    if not (isinstance(x, np.ndarray) and x.dtype.kind == "M" and len(x) > 2):
+        return np.zeros(0, dtype=np.intp)
+    steps = np.diff(x)
+    usual = np.sort(steps)[3 * (len(steps) - 1) // 4]
+    return np.flatnonzero(steps > max(_GAP_STEPS * usual, _SHORTEST_GAP)) + 1
 
 
 def points(x: Any, y: Any, name: str, hex_colour: str, size: float = 5, **options: Any) -> Trace:
@@ -93,13 +131,20 @@ def points(x: Any, y: Any, name: str, hex_colour: str, size: float = 5, **option
 
 
 def band(x: Epochs | Floats, value: Floats, sigma: Floats, hex_colour: str, **options: Any) -> Trace:
-    """The area within one sigma of a line."""
-    known = np.isfinite(value + sigma)
+    """The area within one sigma of a line, with the same gaps."""
+    known = np.flatnonzero(np.isfinite(value + sigma))
+    cuts = np.union1d(_after_gaps(x[known]), np.flatnonzero(np.diff(known) > 1) + 1)
+    parts = [part for part in np.split(known, cuts) if len(part)]
+    # Each stretch is an outline of its own: along the top, back along the bottom, and then a NaN.
+    rows = np.concatenate([known[:0], *(np.concatenate([part, part[::-1], part[:1]]) for part in parts)])[:-1]
+    side = np.concatenate([[], *(np.repeat([1, -1, np.nan], [len(part), len(part), 1]) for part in parts)])[
+        :-1
+    ]
     return {
         "type": "scatter",
         "mode": "lines",
-        "x": np.concatenate([x[known], x[known][::-1]]),
-        "y": np.concatenate([(value + sigma)[known], (value - sigma)[known][::-1]]),
+        "x": x[rows],
+        "y": (value[rows] + side * sigma[rows]).round(6),
         "fill": "toself",
         "fillcolor": translucent(hex_colour, 0.16),
         "line": {"width": 0},

@@ -1,5 +1,6 @@
 """A real `vlbihub serve` in a child process, and a browser to look at it with."""
 
+import json
 import os
 import re
 import shutil
@@ -12,6 +13,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+
+from harness.web_client import fetch, upload, wait_until
 
 DESKTOP = {"width": 1360, "height": 900}
 PHONE = {"width": 390, "height": 800}
@@ -111,6 +114,18 @@ def launch_chromium():
         browser = playwright.chromium.launch(executable_path=next(found, None))
         yield browser
         browser.close()
+
+
+def solved_upload(site, account, content, name="session.ngs"):
+    """The address of the session's Kalman filter solution, once both of its solutions are done."""
+    url = f"{site.url}/api/solutions/?session={upload(site.url, account.token, content, name)}"
+
+    def done():
+        solutions = json.loads(fetch(url, {"Authorization": f"Token {account.token}"}))["results"]
+        return all(each["status"] == "done" for each in solutions) and solutions
+
+    kalman = next(each for each in wait_until(done, site.log) if each["estimator"] == "kf")
+    return f"/solutions/{kalman['id']}/"
 
 
 def wait_for_plots(page):

@@ -95,5 +95,7 @@ def _about_trend(series: Series, layer: Layer, with_trend: bool) -> list[Trace]:
     fitted = trend(series)
     if not with_trend:
         return [with_error_bars(replace(series, value=series.value - fitted), layer.name, layer.colour)]
-    straight = line(series.epoch, fitted, layer.name, layer.colour, showlegend=False, hoverinfo="skip")
+    straight = line(
+        series.epoch[[0, -1]], fitted[[0, -1]], layer.name, layer.colour, showlegend=False, hoverinfo="skip"
+    )
     return [with_error_bars(series, layer.name, layer.colour), straight]

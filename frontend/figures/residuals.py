@@ -1,4 +1,4 @@
-"""A solution's residuals by time, elevation or baseline. Each point carries its observation's number."""
+"""A solution's residuals by time, direction or baseline. Each point carries its observation's number."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -7,11 +7,29 @@ from typing import Any
 import numpy as np
 
 from estimation.arrays import Bools, Floats, Ints, Texts
+from estimation.formats.sessions.records import Observations
 from estimation.session.solution import Residuals, Solution
+from estimation.session.station_data import SolvedSession
 from frontend.figures.station_series import TIME_AXIS, break_mark
-from frontend.plots import ALERT, MUTED, PALETTE, Figure, Trace, figure, label, message_figure, points
+from frontend.plots import (
+    ALERT,
+    MUTED,
+    PALETTE,
+    Figure,
+    Trace,
+    figure,
+    label,
+    message_figure,
+    points,
+    style_of,
+    translucent,
+)
 
 MOST_POINTS = 8000
+_MOST_WITH_BARS = 2500
+_MOST_IN_LEGEND = 21
+"""The baselines of seven stations. With more, the hover names each."""
+_BARS = {"thickness": 1, "width": 0}
 _SELECTION: Trace = {
     "selected": {"marker": {"opacity": 1, "size": 7}},
     "unselected": {"marker": {"opacity": 0.35}},
@@ -26,21 +44,28 @@ class View:
     source: str = ""
     rejected: str = "edge"
     """Rejected points stay within the "edge" of the used ones, have their "true" size, or are "hidden"."""
+    scale: str = "ps"
+    """Residuals are in "ps", in ps with error "bars", or "normalised" by their sigmas."""
+    colour: str = "use"
+    """Used points have one colour, or one for each "baseline"."""
 
 
-def residual_figure(result: Solution, view: View, edited_since: Collection[int] = ()) -> Figure:
+def residual_figure(solved: SolvedSession, view: View, edited_since: Collection[int] = ()) -> Figure:
     """`edited_since` are observations whose hand edits this solution does not have yet."""
-    residuals = result.residuals
+    result, residuals = solved.result, solved.result.residuals
     chosen = _chosen(residuals, view)
     if not chosen.any():
         return message_figure("No observation with a residual matches this choice.")
     # A station's own faults keep their sign on all its baselines.
     residual_ps = np.where(residuals.station[:, 0] == view.station, -1, 1) * residuals.residual_ps
+    normalised = residual_ps / residuals.sigma_ps
+    y, y_title = (
+        (normalised, "Residual (σ)") if view.scale == "normalised" else (residual_ps, "Residual (ps)")
+    )
     used = chosen & residuals.used
-    edge_ps = 1.3 * np.abs(residual_ps[used]).max() if used.any() and view.rejected == "edge" else np.inf
-    x, x_axis = _abscissa(residuals, view, chosen)
-    rejected = chosen & ~used
-    beyond = np.abs(residual_ps) > edge_ps
+    edge = 1.3 * np.abs(y[used]).max() if used.any() and view.rejected == "edge" else np.inf
+    x, x_axis = _abscissa(solved, view, chosen)
+    rejected, beyond = chosen & ~used, np.abs(y) > edge
     pending = np.isin(np.arange(len(chosen)), list(edited_since))
     groups = (
         ("Used", used, {"color": PALETTE[0], "size": 3.5 if used.sum() > 1500 else 5, "opacity": 0.55}),
@@ -48,26 +73,38 @@ def residual_figure(result: Solution, view: View, edited_since: Collection[int] 
         ("Rejected, off the scale", rejected & beyond, {"color": MUTED, "size": 5, "symbol": "diamond-open"}),
         ("Edited since", chosen & pending, {"color": PALETTE[4], "size": 9, "symbol": "circle-open"}),
     )
-    traces = []
+
+    def trace(name: str, rows: Ints, marker: Trace, *, has_bars: bool) -> Trace:
+        options = _details(solved, rows, residual_ps) | _SELECTION | {"marker": marker}
+        if has_bars and view.scale == "bars":
+            shade = translucent(marker["color"], 0.35)
+            options["error_y"] = {"array": residuals.sigma_ps[rows].round(1), "color": shade, **_BARS}
+        return points(x[rows], np.clip(y[rows], -edge, edge).round(2), name, MUTED, **options)
+
+    most, traces = _MOST_WITH_BARS if view.scale == "bars" else MOST_POINTS, []
     for name, members, marker in groups:
-        if members.any():
-            rows = _thinned(np.flatnonzero(members), np.abs(residual_ps / residuals.sigma_ps))
+        rows = _thinned(np.flatnonzero(members), np.abs(normalised), most)
+        if members is used and view.colour == "baseline":
+            baselines = baseline_names(residuals)[rows]
+            names = np.unique(baselines)
+            traces += [
+                trace(each, rows[baselines == each], marker | style_of(i) | {"opacity": 0.8}, has_bars=True)
+                | {"showlegend": len(names) <= _MOST_IN_LEGEND}
+                for i, each in enumerate(names)
+            ]
+        elif len(rows):
             count = f"{len(rows):,}" + (f" of {members.sum():,}" if len(rows) < members.sum() else "")
-            y = np.clip(residual_ps[rows], -edge_ps, edge_ps).round(1)
-            details = _details(residuals, rows, residual_ps)
-            traces.append(
-                points(x[rows], y, f"{name} ({count})", MUTED, marker=marker, **details, **_SELECTION)
-            )
+            traces.append(trace(f"{name} ({count})", rows, marker, has_bars=name in ("Used", "Rejected")))
     breaks = [step.epoch for step in result.clock_breaks if view.station in ("", step.station)]
     return figure(
         traces,
-        y_title="Residual (ps)",
+        y_title=y_title,
         xaxis=x_axis,
         showlegend=True,
         dragmode="select",
         clickmode="event+select",
         shapes=[break_mark(epoch) for epoch in breaks if view.by == "time"],
-    ) | {"selectable": True, "thinned": max(members.sum() for _, members, _ in groups) > MOST_POINTS}
+    ) | {"selectable": True, "thinned": max(members.sum() for _, members, _ in groups) > most}
 
 
 def baseline_matrix(result: Solution) -> Figure:
@@ -130,14 +167,19 @@ def _chosen(residuals: Residuals, view: View) -> Bools:
     return chosen & residuals.used if view.rejected == "hidden" else chosen
 
 
-def _abscissa(residuals: Residuals, view: View, chosen: Bools) -> tuple[Any, dict[str, Any]]:
+def _abscissa(solved: SolvedSession, view: View, chosen: Bools) -> tuple[Any, dict[str, Any]]:
+    residuals = solved.result.residuals
     if view.by == "time":
         return residuals.epoch, TIME_AXIS | {"title": {"text": "UTC"}}
-    if view.by == "elevation":
+    if view.by in ("elevation", "azimuth"):
         own = residuals.station == view.station if view.station else True
-        elevation_deg = np.where(own, residuals.elevation_deg, np.inf).min(axis=1)
-        title = f"Elevation at {label(view.station)} (°)" if view.station else "Lower elevation (°)"
-        return elevation_deg.round(2), {"title": {"text": title}, "rangemode": "tozero"}
+        at = np.arange(len(chosen)), np.where(own, residuals.elevation_deg, np.inf).argmin(axis=1)
+        place = label(view.station) or "the station with the lower elevation"
+        if view.by == "azimuth":
+            axis = {"title": {"text": f"Azimuth at {place} (°)"}, "range": [0, 360], "dtick": 45}
+            return solved.azimuth_deg[at].round(1), axis
+        title = f"Elevation at {place} (°)" if view.station else "Lower elevation (°)"
+        return residuals.elevation_deg[at].round(2), {"title": {"text": title}, "rangemode": "tozero"}
     baselines = baseline_names(residuals)
     names = np.unique(baselines[chosen])
     # Within its baseline's column, an observation stands by its time.
@@ -153,26 +195,40 @@ def _abscissa(residuals: Residuals, view: View, chosen: Bools) -> tuple[Any, dic
     return x.round(3), axis | {"zeroline": False, "range": [-0.6, len(names) - 0.4]}
 
 
-def _thinned(rows: Ints, size: Floats) -> Ints:
+def _thinned(rows: Ints, size: Floats, most: int) -> Ints:
     """Keeps the largest, which are the ones worth a look, and an even sample of the rest."""
-    if len(rows) <= MOST_POINTS:
+    if len(rows) <= most:
         return rows
-    largest = rows[np.argsort(-size[rows])[: MOST_POINTS // 8]]
-    return np.union1d(largest, rows[np.linspace(0, len(rows) - 1, MOST_POINTS - len(largest)).astype(int)])
+    largest = rows[np.argsort(-size[rows])[: most // 8]]
+    return np.union1d(largest, rows[np.linspace(0, len(rows) - 1, most - len(largest)).astype(int)])
 
 
-def _details(residuals: Residuals, rows: Ints, residual_ps: Floats) -> Trace:
+def _details(solved: SolvedSession, rows: Ints, residual_ps: Floats) -> Trace:
+    residuals = solved.result.residuals
     texts = [
         f"{label(first)} – {label(second)}, {label(source)}<br>{epoch:%H:%M:%S}: {value:.0f} ± {sigma:.0f} ps"
+        f"<br>elevations {elevation[0]:.1f}° and {elevation[1]:.1f}°{fringes}"
         + (f"<br>{label(reason)}" if reason else "")
-        for (first, second), source, epoch, value, sigma, reason in zip(
+        for (first, second), source, epoch, value, sigma, elevation, fringes, reason in zip(
             residuals.station[rows].tolist(),
             residuals.source[rows].tolist(),
             residuals.epoch[rows].astype("datetime64[s]").tolist(),
             residual_ps[rows].tolist(),
             residuals.sigma_ps[rows].tolist(),
+            residuals.elevation_deg[rows].tolist(),
+            _fringe_texts(solved.session.observations, rows),
             residuals.reason[rows].tolist(),
             strict=True,
         )
     ]
     return {"customdata": rows, "hovertext": texts, "hoverinfo": "text"}
+
+
+def _fringe_texts(observations: Observations, rows: Ints) -> list[str]:
+    """The signal-to-noise ratio and the quality code, as far as the file gives them."""
+    snr = np.full(len(rows), np.nan) if observations.snr is None else observations.snr[rows]
+    codes = np.full(len(rows), "") if observations.quality_code is None else observations.quality_code[rows]
+    return [
+        (f", SNR {ratio:.0f}" if ratio > 0 else "") + (f", quality code {label(code)}" if code else "")
+        for ratio, code in zip(snr.tolist(), codes.tolist(), strict=True)
+    ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from estimation.session.solution import Solution
 from estimation.timeseries import Series
@@ -50,14 +51,23 @@ def series_figure(layers: Sequence[Layer], quantity: str, station: str, *, small
         return message_figure("This was not estimated.")
     first = layers[0].result
     breaks = [step.epoch for step in first.clock_breaks if step.station == station and quantity == "clock_ps"]
+    shapes = [break_mark(epoch) for epoch in breaks]
+    return session_figure(
+        traces, first, QUANTITIES[quantity], small=small, hovermode="x unified", shapes=shapes
+    )
+
+
+def session_figure(
+    traces: Sequence[Trace], result: Solution, y_title: str, *, small: bool, **layout: Any
+) -> Figure:
+    """Over the hours of a session. A `small` one is a tile among many."""
     content = figure(
         traces,
         x_title="" if small else "UTC",
-        y_title=QUANTITIES[quantity],
-        xaxis=TIME_AXIS | {"range": [first.start, first.end]},
-        hovermode="x unified",
+        y_title=y_title,
+        xaxis=TIME_AXIS | {"range": [result.start, result.end]},
         showlegend=not small,
-        shapes=[break_mark(epoch) for epoch in breaks],
+        **layout,
     )
     if small:
         content["layout"]["margin"] = {"l": 52, "r": 8, "t": 6, "b": 24}

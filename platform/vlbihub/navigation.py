@@ -31,6 +31,8 @@ MENU = (
     Entry("Troposphere", "External data", "external:list"),
     Entry("Troposphere", "Comparisons", "comparisons:list"),
     Entry("Troposphere", "Noise models", "noise:list"),
+    Entry("Long term", "Stations", "diagnostics:stations"),
+    Entry("Long term", "Earth orientation", "diagnostics:earth-orientation"),
     Entry("Long term", "Campaigns", "campaigns:list"),
     Entry("Long term", "Loading", "loading:list"),
     Entry("Long term", "Reference frames", "frames:list"),

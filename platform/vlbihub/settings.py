@@ -59,6 +59,7 @@ SITE_APPS = [
     "comparisons",
     "noise",
     "campaigns",
+    "diagnostics",
     "loading",
     "frames",
     "fetching",

@@ -6,7 +6,7 @@ async function follow(leader) {
   if (following) return;
   following = true;
   const range = [...leader.layout.xaxis.range];
-  const others = [...document.querySelectorAll(".js-plotly-plot")].filter((plot) => plot !== leader);
+  const others = [...document.querySelectorAll(".js-plotly-plot")].filter((plot) => plot !== leader && plot.layout.xaxis);
   await Promise.all(others.map((plot) => Plotly.relayout(plot, { "xaxis.range": range })));
   following = false;
 }

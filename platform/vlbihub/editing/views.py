@@ -1,5 +1,6 @@
 from django.contrib import messages
 from django.http import HttpResponse
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from estimation.errors import InputError
@@ -19,7 +20,8 @@ def add(request: Request, session_pk: int) -> HttpResponse:
     try:
         if not form.is_valid():
             raise InputError(error_text(form))
-        messages.success(request, f"{recording.record(session, request.user, form.cleaned_data)}.")
+        edit = recording.record(session, request.user, form.cleaned_data)
+        messages.success(request, f"{edit}.", extra_tags=reverse("editing:undo", args=[edit.pk]))
     except InputError as error:
         messages.error(request, str(error))
     return redirect_back(request, session.get_absolute_url())

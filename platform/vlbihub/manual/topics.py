@@ -7,6 +7,7 @@ TOPICS = {
     "campaigns": "campaigns",
     "comparisons": "comparisons",
     "dashboard": "first-steps",
+    "diagnostics": "diagnostics",
     "editing": "editing",
     "external": "comparisons",
     "frames": "frames",

@@ -66,10 +66,16 @@ class SolveForm(SettingsForm):
 
 
 class ResidualViewForm(forms.Form):
-    by = forms.ChoiceField(label="Against", choices=[(by, by) for by in ("time", "elevation", "baseline")])
+    by = forms.ChoiceField(
+        label="Against", choices=[(by, by) for by in ("time", "elevation", "azimuth", "baseline")]
+    )
     station = forms.ChoiceField()
     other_station = forms.ChoiceField(label="To station")
     source = forms.ChoiceField()
+    scale = forms.ChoiceField(
+        label="Shown", choices=[("ps", "in ps"), ("bars", "with error bars"), ("normalised", "normalised")]
+    )
+    colour = forms.ChoiceField(choices=[("use", "by use"), ("baseline", "by baseline")])
     rejected = forms.ChoiceField(
         choices=[("edge", "at the edge"), ("true", "at their true size"), ("hidden", "hidden")]
     )

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
 from django.urls import reverse
 from django.utils.http import urlencode
 
@@ -13,7 +14,8 @@ from frontend.figures.station_series import QUANTITIES, Layer
 from frontend.plots import ESTIMATOR_COLOURS, PALETTE
 from vlbihub.core.pages import Request
 from vlbihub.editing.forms import edit_forms
-from vlbihub.solutions import tables
+from vlbihub.solutions import station_data, tables
+from vlbihub.solutions.eop_differences import differences_of
 from vlbihub.solutions.forms import ResidualViewForm
 from vlbihub.solutions.models import Solution
 
@@ -75,10 +77,14 @@ def _series_url(
 
 
 def _residuals(request: Request, solution: Solution, result: Result) -> Context:
-    sources = fits_by(result.residuals, result.residuals.source)
+    residuals = result.residuals
+    sources = fits_by(residuals, residuals.source)
     return {
         "view_form": ResidualViewForm(result, initial=request.GET.dict()),
         "sources": sorted(sources.items()),
+        "baselines": np.unique(
+            np.sort(residuals.station[np.isfinite(residuals.residual_ps)]), axis=0
+        ).tolist(),
     }
 
 
@@ -95,7 +101,8 @@ def _earth_orientation(request: Request, solution: Solution, result: Result) -> 
     urls = [
         _series_url(solution, overlay, "", name, False) for name in QUANTITIES if name in result.eop.series
     ]
-    return {"rows": tables.eop_rows(result), "plots": urls}
+    differences = differences_of(solution.session, result)
+    return {"rows": tables.eop_rows(result), "plots": urls, "differences": differences}
 
 
 def _editing(request: Request, solution: Solution, result: Result) -> Context:
@@ -126,6 +133,7 @@ TABS = {
     "gradients": Tab("Gradients", "series", _GRADIENTS),
     "clocks": Tab("Clocks", "series", _CLOCKS),
     "residuals": Tab("Residuals", "residuals", _residuals),
+    "station-data": Tab("Station data", "station_data", station_data.tab_context),
     "editing": Tab("Editing", "editing", _editing),
     "coordinates": Tab("Coordinates", "coordinates", _coordinates),
     "motion": Tab("Motion", "series", _MOTION, _moves),

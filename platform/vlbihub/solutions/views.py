@@ -22,6 +22,7 @@ from vlbihub.solutions.models import CAUSES, IS_STALE, Solution
 from vlbihub.solutions.places import SOLUTION_PAGE
 from vlbihub.solutions.renewing import renew
 from vlbihub.solutions.requesting import request_solution, request_with_counterpart, stale_because
+from vlbihub.solutions.station_data import solved_session
 from vlbihub.solutions.tabs import TABS, layers, overlay_of
 
 _KEPT_ACROSS_TABS = ("station", "with")
@@ -116,7 +117,7 @@ def residuals(request: Request, pk: int) -> HttpResponse:
     then, now = as_edits(solution.inputs.get("edits", [])), as_edits(current_effect(solution.session))
     edited_since = (then.rejected ^ now.rejected) | (then.restored ^ now.restored)
     return figure_response(
-        residual_figure(result, ResidualViewForm(result, request.GET).view(), edited_since)
+        residual_figure(solved_session(solution), ResidualViewForm(result, request.GET).view(), edited_since)
     )
 
 

@@ -1,0 +1,1 @@
+"""Each station, and Earth orientation, across the sessions of a project."""
