@@ -1,12 +1,10 @@
 """What a solution costs: the whole command, the editing, real time, and a day ten times the size."""
 
-import subprocess
-import sys
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.common import best_seconds, show
+from benchmarks.common import best_seconds, show, solve_command
 from estimation import RealTimeFilter, ReferenceLibrary, Settings, read_session, solve
 from estimation.simulation.files import ngs_file
 from estimation.simulation.scenario import Scenario
@@ -15,22 +13,6 @@ from harness.data import real_data
 
 _PLAIN = Settings(editing="file", noise_tuning="off")
 _PUBLISHED = ("--preset", "published", "--set", "editing=file")
-# A child inherits the peak memory of the process that starts it, so a small one stands between.
-_MEASURE = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
-"""
-
-
-def _command(session: Path, *options: str) -> tuple[float, float]:
-    """CPU seconds and peak megabytes of `vlbihub solve`, start-up and output files included."""
-    with TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "vlbihub", "solve", str(session), "--out", folder, *options]
-        printed = subprocess.check_output([sys.executable, "-c", _MEASURE, *command], text=True)
-    seconds, megabytes = map(float, printed.split())
-    return seconds, megabytes
 
 
 def commands() -> dict[str, float]:
@@ -42,11 +24,11 @@ def commands() -> dict[str, float]:
         vgos = Path(folder) / "vgos.ngs"
         vgos.write_text(ngs_file(next(iter(simulate(Scenario.build("vgos"))))))
         measured = {
-            "14MAY06XA, published KF": _command(cont14, *_PUBLISHED),
-            "14MAY06XA, published LSM": _command(cont14, *_PUBLISHED, "--estimator", "lsm"),
-            "14MAY06XA, default, own model": _command(cont14, *reference),
-            "VGOS day, published KF": _command(vgos, *_PUBLISHED),
-            "VGOS day, default, own model": _command(vgos, *reference),
+            "14MAY06XA, published KF": solve_command(cont14, *_PUBLISHED),
+            "14MAY06XA, published LSM": solve_command(cont14, *_PUBLISHED, "--estimator", "lsm"),
+            "14MAY06XA, default, own model": solve_command(cont14, *reference),
+            "VGOS day, published KF": solve_command(vgos, *_PUBLISHED),
+            "VGOS day, default, own model": solve_command(vgos, *reference),
         }
     figures = {
         f"{case}, {unit}": value

@@ -12,7 +12,7 @@ from estimation.products.outputs import baseline_lengths
 from estimation.session.analysis import Analysis
 from estimation.session.parameters.model import build_model
 from estimation.session.quality import weighted_rms
-from estimation.session.solution import Solution
+from estimation.session.solution import Solution, StationResult
 from estimation.session.solve import run_estimator
 from estimation.session.tuning import tune
 from estimation.units import PS_PER_M
@@ -28,6 +28,13 @@ def withheld_scan_error_ps(analysis: Analysis) -> float:
         rest = tune(analysis.rejecting(withheld, "withheld"))
         error_m[withheld] = run_estimator(rest, build_model(rest)).residual[: len(withheld)][withheld]
     return weighted_rms(error_m[analysis.used], np.hypot(analysis.sigma_m[analysis.used], 0.005)) * PS_PER_M
+
+
+def same_site_difference_mm(first: StationResult, second: StationResult) -> Floats:
+    """The first's wet delays less the second's, which are interpolated to its epochs where both observed."""
+    own, other = first.series["zwd_mm"], second.series["zwd_mm"]
+    difference = own.value - np.interp(to_mjd(own.epoch), to_mjd(other.epoch), other.value, np.nan, np.nan)
+    return difference[np.isfinite(difference)]
 
 
 def zwd_differences_mm(solution: Solution, table: Path) -> Iterator[Floats]:

@@ -6,8 +6,8 @@ import numpy as np
 
 from estimation import ReferenceLibrary, Solution, read_session, solve
 from estimation.robust import robust_sigma
-from estimation.series.repeatability import repeatability
-from estimation.series.snapshots import Snapshot
+from estimation.series.repeatability import repeatability, trend
+from estimation.series.snapshots import Snapshot, baseline_series_mm
 from harness.agreement import (
     zwd_differences_mm,
 )
@@ -23,6 +23,23 @@ def solved_2019() -> list[Solution]:
     return sorted(solutions, key=lambda solution: solution.epoch)
 
 
+def baseline_figures(solutions: Sequence[Solution], fewest_sessions: int = 10) -> dict[str, float]:
+    """Of the lengths about a straight line. The medians are over the baselines with enough sessions."""
+    snapshots = [Snapshot.of(solution) for solution in solutions]
+    baselines, lengths = repeatability(snapshots, fewest_sessions).baselines, baseline_series_mm(snapshots)
+    in_sigmas = [
+        np.sqrt(np.sum(((series.value - trend(series)) / series.sigma) ** 2) / (len(series.value) - 2))
+        for series in map(lengths.get, baselines)
+    ]
+    ratios = [baselines[pair].wrms_mm / theirs_mm for pair, theirs_mm in ANALYSTS_MM.items()]
+    return {
+        **{f"{'-'.join(pair)} repeatability, mm": baselines[pair].wrms_mm for pair in ANALYSTS_MM},
+        "those three over Calc/Solve's, geometric mean": np.prod(ratios) ** (1 / len(ratios)),
+        "median repeatability, mm": np.median([baseline.wrms_mm for baseline in baselines.values()]),
+        "median scatter in sigmas": np.median(in_sigmas),
+    }
+
+
 def year_2019(solutions: Sequence[Solution]) -> dict[str, float]:
     sessions = {s.name: s for s in map(read_session, (real_data() / "ngs-2019").iterdir())}
     kept, differences = [], []
@@ -30,14 +47,12 @@ def year_2019(solutions: Sequence[Solution]) -> dict[str, float]:
         kept.append(solution.n_used / (sessions[solution.session].observations.rejection == "").sum())
         table = real_data() / "expected" / "occam-zwd" / f"{solution.session}.csv"
         differences += zwd_differences_mm(solution, table) if table.exists() else []
-    baselines = repeatability(map(Snapshot.of, solutions), fewest_sessions=10).baselines
     figures = {
         "sessions": len(solutions),
         "sessions marked poor": sum(bool(solution.poor_because) for solution in solutions),
         "largest WRMS, ps": max(solution.wrms_ps for solution in solutions),
         "least share of observations kept": min(kept),
-        **{f"{'-'.join(pair)} repeatability, mm": baselines[pair].wrms_mm for pair in ANALYSTS_MM},
-        "median repeatability, mm": np.median([baseline.wrms_mm for baseline in baselines.values()]),
+        **baseline_figures(solutions),
         "ZWD less OCCAM, median |bias|, mm": np.median([abs(np.median(d)) for d in differences]),
         "ZWD less OCCAM, median robust scatter, mm": np.median(
             [robust_sigma(d - np.median(d)) for d in differences]

@@ -1,0 +1,115 @@
+"""This checkout's speed beside release 1.0.0, which it takes from git. Both run on the same packages."""
+
+import os
+import subprocess
+import sys
+import tarfile
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from io import BytesIO
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+from benchmarks.common import show, solve_command
+from harness.data import real_data
+from harness.live_site import Site
+from harness.team_site import query
+from harness.web_client import upload
+
+_FIRST_RELEASE = "20a5799"
+_ROOT = Path(__file__).parents[1]
+_ROUNDS = 5
+_JOBS = "SELECT job.status FROM solutions_solution solution JOIN jobs_job job ON job.id = solution.job_id"
+
+Environments = Mapping[str, Mapping[str, str]]
+
+
+@contextmanager
+def versions() -> Iterator[Environments]:
+    """For each, the environment that runs it. Byte code is kept, as it is in an installed package."""
+    with TemporaryDirectory() as folder:
+        old = Path(folder, "old")
+        archive = subprocess.check_output(["git", "archive", _FIRST_RELEASE], cwd=_ROOT)
+        tarfile.open(fileobj=BytesIO(archive)).extractall(old, filter="data")
+        common = os.environ | {
+            "PYTHONSAFEPATH": "1",
+            "PYTHONDONTWRITEBYTECODE": "",
+            "PYTHONPYCACHEPREFIX": f"{folder}/bytecode",
+        }
+        yield {
+            name: common | {"PYTHONPATH": f"{root}{os.pathsep}{root / 'platform'}"}
+            for name, root in (("1.0.0", old), ("now", _ROOT))
+        }
+
+
+def one_session(environments: Environments, rounds: int = _ROUNDS) -> dict[str, float]:
+    """The two take turns, so that both meet the same machine. A first, small session fills the caches."""
+    reference = ("--reference", str(real_data() / "reference"))
+    for environment in environments.values():
+        solve_command(real_data() / "vgosdb" / "20APR04XK.tgz", *reference, environment=environment)
+    session = real_data() / "vgosdb" / "14MAY06XA.tgz"
+    pairs = [
+        {name: solve_command(session, *reference, environment=each) for name, each in environments.items()}
+        for _ in range(rounds)
+    ]
+    figures = {
+        f"14MAY06XA, {name}: {unit}": median(pair[name][place] for pair in pairs)
+        for name in environments
+        for place, unit in enumerate(("CPU s", "MB"))
+    }
+    return figures | {"14MAY06XA, now / 1.0.0": median(pair["now"][0] / pair["1.0.0"][0] for pair in pairs)}
+
+
+def through_the_site(environments: Environments) -> dict[str, float]:
+    paths = sorted((real_data() / "ngs-2019").iterdir())
+    seconds = {name: _site_seconds(environment, paths) for name, environment in environments.items()}
+    figures = {}
+    for place, unit in enumerate(("elapsed", "CPU")):
+        figures |= {f"{len(paths)} sessions, {name}: {unit} s": pair[place] for name, pair in seconds.items()}
+        figures[f"{len(paths)} sessions, now / 1.0.0: {unit}"] = (
+            seconds["now"][place] / seconds["1.0.0"][place]
+        )
+    return figures
+
+
+def _site_seconds(environment: Mapping[str, str], paths: list[Path]) -> tuple[float, float]:
+    """From the first upload until both solutions of every session are done: elapsed, and of the processors."""
+    with TemporaryDirectory() as folder:
+
+        def command(*words: object) -> str:
+            line = [sys.executable, "-m", "vlbihub", *map(str, words), "--data-dir", folder]
+            return subprocess.check_output(line, env=environment, text=True)
+
+        with Site(folder, "--workers", "2", environment=environment) as site:
+            command("reference", "import", real_data() / "reference")
+            token = command("adduser", "analyst", "--token").strip()
+            started, used_s = time.perf_counter(), _cpu_seconds(site.process.pid)
+            for path in paths:
+                upload(site.url, token, path.read_bytes(), path.name)
+            while (statuses := [row[0] for row in query(site, _JOBS)]).count("done") < 2 * len(paths):
+                if "failed" in statuses:
+                    raise RuntimeError(f"A job failed:\n{site.log()}")
+                time.sleep(1)
+            return time.perf_counter() - started, _cpu_seconds(site.process.pid) - used_s
+
+
+def _cpu_seconds(pid: int) -> float:
+    """Of a process and all that it started, living or ended. Linux alone tells it in this way."""
+    ticks = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:15]
+    children = (
+        word for path in Path(f"/proc/{pid}/task").glob("*/children") for word in path.read_text().split()
+    )
+    return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK") + sum(
+        _cpu_seconds(int(child)) for child in children
+    )
+
+
+def run() -> dict[str, float]:
+    with versions() as environments:
+        return one_session(environments) | through_the_site(environments)
+
+
+if __name__ == "__main__":
+    show(run())
