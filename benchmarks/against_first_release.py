@@ -6,11 +6,13 @@ import sys
 import tarfile
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from io import BytesIO
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
+
+import psutil
 
 from benchmarks.common import show, solve_command
 from harness.data import real_data
@@ -32,7 +34,8 @@ def versions() -> Iterator[Environments]:
     with TemporaryDirectory() as folder:
         old = Path(folder, "old")
         archive = subprocess.check_output(["git", "archive", _FIRST_RELEASE], cwd=_ROOT)
-        tarfile.open(fileobj=BytesIO(archive)).extractall(old, filter="data")
+        with tarfile.open(fileobj=BytesIO(archive)) as files:
+            files.extractall(old, filter="data")
         common = os.environ | {
             "PYTHONSAFEPATH": "1",
             "PYTHONDONTWRITEBYTECODE": "",
@@ -75,7 +78,7 @@ def through_the_site(environments: Environments) -> dict[str, float]:
 
 
 def _site_seconds(environment: Mapping[str, str], paths: list[Path]) -> tuple[float, float]:
-    """From the first upload until both solutions of every session are done: elapsed, and of the processors."""
+    """From the first upload until both solutions of every session are done: elapsed, and CPU."""
     with TemporaryDirectory() as folder:
 
         def command(*words: object) -> str:
@@ -96,14 +99,12 @@ def _site_seconds(environment: Mapping[str, str], paths: list[Path]) -> tuple[fl
 
 
 def _cpu_seconds(pid: int) -> float:
-    """Of a process and all that it started, living or ended. Linux alone tells it in this way."""
-    ticks = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:15]
-    children = (
-        word for path in Path(f"/proc/{pid}/task").glob("*/children") for word in path.read_text().split()
-    )
-    return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK") + sum(
-        _cpu_seconds(int(child)) for child in children
-    )
+    """Of a process and all that it started, living or ended."""
+    parent, seconds = psutil.Process(pid), 0.0
+    for process in (parent, *parent.children(recursive=True)):
+        with suppress(psutil.NoSuchProcess):
+            seconds += sum(process.cpu_times()[:4])
+    return seconds
 
 
 def run() -> dict[str, float]:
