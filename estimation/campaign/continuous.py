@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from estimation.arrays import Floats
 from estimation.campaign.chain import Chain
@@ -16,7 +15,6 @@ from estimation.filters.estimators import KALMAN
 from estimation.filters.kalman.adaptive import adapted
 from estimation.filters.kalman.smoother import smooth
 from estimation.filters.problem import Estimate
-from estimation.filters.processes import RandomWalk
 from estimation.session.analysis import Analysis
 from estimation.session.parameters.group import Label
 from estimation.session.parameters.kinds import AXES, EOP_KINDS, Kind
@@ -36,8 +34,6 @@ STATION_SERIES = (
     "clock_ps",
 )
 _LONG_GAP_DAYS = 1.0
-_LOOSER = 100
-"""How much freer a whole correction to Earth orientation starts than a walk about a constant."""
 _Pieces = dict[str, dict[str, list[Series]]]
 
 
@@ -141,23 +137,8 @@ def solve_continuous(
 
 
 def _model_of(analysis: Analysis) -> Model:
-    model = _with_whole_orientation(build_model(analysis))
+    model = build_model(analysis)
     return replace(model, problem=adapted(model.problem)) if analysis.settings.adaptive_factor else model
-
-
-def _with_whole_orientation(model: Model) -> Model:
-    """Each walk of Earth orientation takes in its constant, so that the smoother gives the sum's sigma.
-
-    Days after the first session, the two are far less certain than their sum.
-    """
-    problem, processes = model.problem, list(model.problem.processes)
-    taken_in = np.zeros((len(processes), len(model.constants)))
-    for index, (label, walk) in enumerate(zip(model.processes, problem.processes, strict=True)):
-        if label.kind in EOP_KINDS and isinstance(walk, RandomWalk):
-            taken_in[index, model.constant_index[label]] = 1
-            processes[index] = replace(walk, initial_sigma=_LOOSER * walk.initial_sigma)
-    design = problem.constant_design - problem.state_design @ csr_array(taken_in)
-    return replace(model, problem=replace(problem, processes=tuple(processes), constant_design=design))
 
 
 def _collect(

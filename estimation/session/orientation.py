@@ -71,15 +71,16 @@ def _orientation(adjustment: Adjustment, root: Floats, model: Model, estimate: E
     sigma = np.linalg.norm(offset_root, axis=1)
     unit_root = offset_root / np.where(sigma > 0, sigma, 1)[:, None]
     epochs = after_days(analysis.origin, model.problem.epochs)
-    series = {
-        kind.series: Series(
-            epochs,
-            offset[i] + estimate.state[:, process],
-            np.hypot(sigma[i], estimate.state_sigma[:, process]),
-        )
-        for i, kind in enumerate(EOP_KINDS)
-        if (process := model.process_index.get(Label(kind))) is not None
-    }
+    series = {}
+    for i, kind in enumerate(EOP_KINDS):
+        if (process := model.process_index.get(Label(kind))) is not None:
+            # The walk includes the constant as the estimator had it, in another datum.
+            constant = model.constant_index[Label(kind)]
+            variance = estimate.state_sigma[:, process] ** 2 - estimate.covariance[constant, constant]
+            walk = estimate.state[:, process] - estimate.constant[constant]
+            series[kind.series] = Series(
+                epochs, offset[i] + walk, np.sqrt(np.maximum(sigma[i] ** 2 + variance, 0))
+            )
     apriori = analysis.delays.apriori
     return EarthOrientation(
         value=apriori.eop + offset,

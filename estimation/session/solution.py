@@ -87,8 +87,7 @@ class EarthOrientation:
     rate_per_day: Floats
     rate_sigma_per_day: Floats
     series: Mapping[str, Series]
-    """Corrections to the a priori values, for the stochastic ones: `xp_mas`, `ut1_ms` and so on. Their sigmas
-    join those of the constant and of the walk as if independent, and so grow too large towards the ends."""
+    """Corrections to the a priori values, for the stochastic ones: `xp_mas`, `ut1_ms` and so on."""
     correlation: Floats | None = None
     """(5, 5), of the values; zero for a fixed one. Results of release 1.0.0 have it only in `constants`."""
     tied_to_iers: bool = False

@@ -50,5 +50,8 @@ def model_weather(inputs: ModelInputs) -> ModelWeather:
             origins.add("GPT3")
         else:
             origins.add(standard.name)
+    traced = tuple(i for i, each in enumerate(inputs.stations) if each.vmf and each.vmf.weather is not None)
     error_hpa = standard.pressure_error_hpa if standard.name in origins else 0.0
-    return ModelWeather(" or ".join(sorted(origins, reverse=True)), values[:, 0], values[:, 1], error_hpa)
+    return ModelWeather(
+        " or ".join(sorted(origins, reverse=True)), values[:, 0], values[:, 1], error_hpa, traced
+    )

@@ -27,6 +27,8 @@ _SHARE_WORTH_A_NOTICE = 0.02
 _MODEL = -1
 _SAME_SITE_M = 5_000.0
 _SCALE_HEIGHT_M = 8_400.0
+_BIASED_HPA = 5.0
+"""From a weather model's mean, which is good to some 2 hPa where the ground is not steep."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,8 @@ class ModelWeather:
     temperature_c: Floats
     pressure_error_hpa: float = 0.0
     """How far the model's mean may be off, beyond what the weather does."""
+    of_the_day: tuple[int, ...] = ()
+    """The stations whose values are a weather model's for that day, and not a climate's."""
 
 
 @dataclass(frozen=True)
@@ -112,7 +116,17 @@ def judge_weather(session: Session, model: ModelWeather | None = None) -> Weathe
             findings += [
                 Finding("warning" if barometer == _MODEL else "info", origins[index], text) for text in texts
             ]
+        if len(at[0]) and index in model.of_the_day:
+            findings += _biased(origins[index], float(np.mean(pressure_hpa[at]) - model.pressure_hpa[index]))
     return Weather(pressure_hpa, temperature_c, barometers != _MODEL, thermometers != _MODEL, tuple(findings))
+
+
+def _biased(station: str, bias_hpa: float) -> list[Finding]:
+    text = (
+        f"The pressure at {station} is {bias_hpa:+.0f} hPa from the VMF files'. If its barometer is wrong, "
+        f"its wet delays are off by {-2.28 * bias_hpa:+.0f} mm. A hand edit can set the readings aside."
+    )
+    return [Finding("warning", station, text)] if abs(bias_hpa) > _BIASED_HPA else []
 
 
 def _at(verdict: _Verdict, day: Floats) -> Floats:

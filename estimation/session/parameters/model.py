@@ -1,7 +1,7 @@
 """An analysis as an estimation problem, with a label for every process and constant."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,16 +12,19 @@ from estimation.errors import InputError
 from estimation.filters.kalman.diagnosis import Diagnosis
 from estimation.filters.least_squares import PiecewiseLinear
 from estimation.filters.problem import Estimate, Problem
+from estimation.filters.processes import RandomWalk
 from estimation.session.analysis import SIGNS, Analysis
 from estimation.session.datum import datum_candidates, datum_constraints
 from estimation.session.parameters import clocks, external, geometry, troposphere, turbulence
 from estimation.session.parameters.external import ExtraRows
 from estimation.session.parameters.group import ConstantGroup, Group, Label, ProcessGroup, station_columns
-from estimation.session.parameters.kinds import Kind
+from estimation.session.parameters.kinds import EOP_KINDS, Kind
 
 MOST_PROCESSES = 1500
 MOST_CONSTANTS = 6000
 _BIAS_SIGMA_M = 1.0
+_LOOSER = 100
+"""On the initial sigma of a walk that takes in its constant, which it must not constrain."""
 
 
 @dataclass(frozen=True)
@@ -132,7 +135,28 @@ def build_model(
     )
     functions = [function for group in varying for function in group.functions]
     taken_off = dict(zip(polynomials.labels, first.tolist(), strict=True))
-    return Model(problem, processes, functions, constants, sigma, taken_off, held_m)
+    return _with_whole_orientation(Model(problem, processes, functions, constants, sigma, taken_off, held_m))
+
+
+def _with_whole_orientation(model: Model) -> Model:
+    """Each walk of Earth orientation takes in its constant, so that an estimator gives the sum's sigma.
+
+    The two are far less certain than their sum. The pin then ties the constant to the walk.
+    """
+    walks = [index for index, label in enumerate(model.processes) if label.kind in EOP_KINDS]
+    if not walks:
+        return model
+    problem, processes, functions = model.problem, list(model.problem.processes), list(model.functions)
+    taken_in = np.zeros((len(processes), len(model.constants)))
+    for index in walks:
+        walk = processes[index]
+        assert isinstance(walk, RandomWalk)
+        taken_in[index, model.constant_index[model.processes[index]]] = 1
+        processes[index] = replace(walk, initial_sigma=_LOOSER * walk.initial_sigma)
+        functions[index] = replace(functions[index], absolute_sigma=_LOOSER * walk.initial_sigma)
+    design = problem.constant_design - problem.state_design @ csr_array(taken_in)
+    problem = replace(problem, processes=tuple(processes), constant_design=design)
+    return replace(model, problem=problem, functions=functions)
 
 
 def _roughness_m2(analysis: Analysis, groups: Sequence[ProcessGroup]) -> Floats:

@@ -156,3 +156,18 @@ def test_a_wet_delay_that_no_air_gives_is_unreliable(error_hpa):
     solution = solve(day, QUICK, library=frame_of(day))
     assert list(solution.unreliable) == [day.stations[2].name]
     assert "barometer" in solution.unreliable[day.stations[2].name]
+
+
+def test_a_barometer_is_held_against_the_weather_model(day, name):
+    own = day.observations.station == 1
+    day = with_observed(day, pressure_hpa=950 + 0.1 * np.sin(day.observations.scan)[:, None] + 12 * own)
+    library = files.library_of(*(files.vmf_sites(day.stations, mjd) for mjd in (58848, 58849, 58850)))
+    doubted = [each for each in model_delays(day, library).findings if "barometer" in each.text]
+    assert [(each.subject, "+12 hPa" in each.text) for each in doubted] == [(name, True)]
+
+
+def test_a_stochastic_pole_has_the_sigma_of_its_sum(day):
+    eop = solve(day, QUICK.model_copy(update={"pole": "stochastic"})).eop
+    sigma = eop.series["xp_mas"].sigma
+    assert sigma[len(sigma) // 2] == pytest.approx(eop.sigma[0], rel=0.002)
+    assert sigma.max() < 1.25 * eop.sigma[0]
