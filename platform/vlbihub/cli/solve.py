@@ -17,11 +17,15 @@ from estimation.formats.sessions.reading import read_session
 from estimation.products.ivs_eop import EopEntry
 from estimation.reference.library import ReferenceLibrary
 from estimation.session.settings import PRESETS, Settings
+from estimation.session.solution import Solution
 from estimation.session.solve import solve
 from vlbihub.cli import BAD_INPUT
 from vlbihub.cli.overrides import add_set_option, overrides
 from vlbihub.cli.reference_folder import add_reference_options
 from vlbihub.cli.submission import Submission, add_submission_options, database_path
+
+_MOST_FINDINGS = 5
+"""That are printed for a session, so that the worst is not lost among them."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,7 @@ class _Solved:
     session: str
     files: dict[str, str]
     report: str
+    verdict: list[str]
     eop: EopEntry
     database: "bytes | _Failed | None"
 
@@ -78,7 +83,7 @@ def run(arguments: argparse.Namespace) -> int:
         folder.mkdir(parents=True, exist_ok=True)
         for name, text in outcome.files.items():
             (folder / name).write_text(text, encoding="utf-8")
-        print(f"{outcome.session}: {outcome.report} -> {folder}", flush=True)
+        print(f"{outcome.session}: {outcome.report} -> {folder}", *outcome.verdict, sep="\n  ", flush=True)
         if isinstance(outcome.database, _Failed):
             status = max(status, outcome.database.reported())
         elif outcome.database:
@@ -133,7 +138,19 @@ def _solve_one(settings: Settings, submission: Submission, reference: Path | Non
         database = submission.database(path, solution) if submission.vgosdb else None
     except InputError as error:
         database = _Failed(f"{path}: The session is solved, but no database is written. {error}")
-    return _Solved(solution.session, submission.files(solution), report, EopEntry.of(solution), database)
+    files = submission.files(solution)
+    return _Solved(solution.session, files, report, _verdict(solution), EopEntry.of(solution), database)
+
+
+def _verdict(solution: Solution) -> list[str]:
+    """Lines on what must not be used, and on the worst findings."""
+    serious = [finding for finding in solution.findings if finding.severity != "info"]
+    lines = [f"UNRELIABLE: {', '.join(solution.unreliable)}"] if solution.unreliable else []
+    lines += [f"{finding.severity}: {finding.text}" for finding in serious[:_MOST_FINDINGS]]
+    if rest := serious[_MOST_FINDINGS:]:
+        subjects = ", ".join(dict.fromkeys(finding.subject for finding in rest))
+        lines.append(f"summary.json has {len(rest)} more, on {subjects}.")
+    return lines
 
 
 def _folder_name(session: str, taken: set[str]) -> str:

@@ -89,7 +89,7 @@ def test_equals_one_filter_over_all_days_with_a_station_missing_on_one(preset, o
     problem, states, constants = as_one_problem(analyses)
     expected = smooth(problem)
     pole, label = found.series[""]["xp_mas"], Label("xp")
-    pole_mas = expected.constant[constants[label]] + expected.state[:, states[label]]
+    pole_mas = expected.state[:, states[label]]
     days = days_since(analyses[0].origin, pole.epoch)
     np.testing.assert_allclose(pole.value, np.interp(days, problem.epochs, pole_mas), atol=1e-3)
     for station in sessions[0].stations:

@@ -7,6 +7,7 @@ import pytest
 
 from estimation import Settings, solve
 from estimation.delay.model import model_delays
+from estimation.epochs import to_mjd
 from estimation.geodesy.ellipsoid import geodetic, up_east_north
 from estimation.products.outputs import baseline_lengths
 from harness import reference_files as files
@@ -161,7 +162,8 @@ def test_a_wet_delay_that_no_air_gives_is_unreliable(error_hpa):
 def test_a_barometer_is_held_against_the_weather_model(day, name):
     own = day.observations.station == 1
     day = with_observed(day, pressure_hpa=950 + 0.1 * np.sin(day.observations.scan)[:, None] + 12 * own)
-    library = files.library_of(*(files.vmf_sites(day.stations, mjd) for mjd in (58848, 58849, 58850)))
+    first_mjd = int(to_mjd(day.observations.epoch.min()))
+    library = files.library_of(*(files.vmf_sites(day.stations, first_mjd + i) for i in range(-1, 3)))
     doubted = [each for each in model_delays(day, library).findings if "barometer" in each.text]
     assert [(each.subject, "+12 hPa" in each.text) for each in doubted] == [(name, True)]
 

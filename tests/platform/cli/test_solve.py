@@ -84,3 +84,13 @@ def test_a_fault_of_ours_does_not_stop_the_rest_either(session, tmp_path, capsys
     assert main(["solve", "first.ngs", session, "--out", str(tmp_path / "out")]) == 1
     assert "first.ngs: this is a fault in vlbihub" in capsys.readouterr().err
     assert len(list((tmp_path / "out").glob("*/zwd.csv"))) == 1
+
+
+def test_what_must_not_be_used_is_printed_and_in_the_summary(tmp_path, capsys):
+    (path := tmp_path / "hour.ngs").write_bytes(small_ngs(hours=1, scan_interval_s=120))
+    assert main(["solve", str(path), "--out", str(tmp_path / "out")]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    summary = json.loads((tmp_path / "out" / "summary.json").read_text())
+    assert lines[1] == f"  UNRELIABLE: {', '.join(summary['unreliable'])}"
+    assert lines[2] == f"  error: {summary['unreliable']['eop']}"
+    assert summary["eop"]["sigma"]["ut1_utc_ms"] > 10 * summary["free_eop"]["sigma"]["ut1_utc_ms"]
