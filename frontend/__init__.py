@@ -1,1 +1,1 @@
-"""Private. Templates, styles, scripts and the plotly figures."""
+"""What the site shows: templates, styles, scripts, and figures for plotly.js. No name here is public."""

@@ -1,1 +1,1 @@
-"""Private. The Django project behind the `vlbihub` command and the site."""
+"""The site and the `vlbihub` command: a Django app for each noun. No Python name here is public."""

@@ -20,7 +20,7 @@ _NEEDS = (
     ("Ocean pole tide", ("ocean_pole_tide", "ocean_pole_tide_grid"), "Up to 2 mm"),
     ("Non-tidal loading", ("nontidal_loading",), "Up to 2 cm stays in the coordinates"),
     ("Antenna information", ("antennas",), "Some 3 mm of thermal expansion"),
-    ("Gravitational deformation", ("gravitational_deformation",), "Millimetres in height at large antennas"),
+    ("Gravitational deformation", ("gravitational_deformation",), "Up to 5 cm in height at large antennas"),
     ("Empirical troposphere", ("gpt3",), "Niell's mapping function, and no a priori gradients"),
     ("Vienna Mapping Functions", ("vmf_sites", "vmf1_grid", "vmf3_grid"), "GPT3, a few mm worse in height"),
 )
