@@ -23,7 +23,15 @@ _USERS = 20
 _CLICKS = 30
 _PAUSE_S = (1.0, 3.0)
 _PAGES = (
-    *("/", "/sessions/", "/sessions/?page=70", "/sessions/?search=COPY12", "/jobs/", "/comparisons/"),
+    *(
+        "/",
+        "/sessions/",
+        "/sessions/?page=70",
+        "/sessions/?search=COPY12",
+        "/sessions/?state=stale",
+        "/jobs/",
+        "/comparisons/",
+    ),
     *("/projects/1/", "/campaigns/", "/frames/", "/reviews/", "/api/solutions/", "/sessions/{session}/"),
     *("/solutions/{solution}/", "/solutions/{solution}/residuals.json"),
     "/solutions/{solution}/series.json?station=YARRA12M",
