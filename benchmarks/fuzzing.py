@@ -13,13 +13,9 @@ from typing import Any
 
 from benchmarks.common import show
 from estimation.reference.kinds import KINDS
-from harness import reference_files
+from harness import damage_checks as checks
+from harness.producer_files import LOADS
 from harness.vgosdb import tar_bytes, zip_bytes
-from tests.estimation import test_damaged_input as others
-from tests.estimation.formats import test_bad_sessions as sessions
-from tests.estimation.formats import test_troposphere as troposphere
-from tests.estimation.frames import test_files as frames
-from tests.estimation.reference import test_files as reference
 
 _HANG_S = 10
 _SCRAPS = (
@@ -35,16 +31,20 @@ class _Hang(BaseException):
 def run(seed: int = 0, seconds_each: float = 15) -> dict[str, float]:
     signal.signal(signal.SIGVTALRM, _interrupt)
     figures, n_faults = {}, 0
-    for name, test, arguments in _groups(random.Random(seed)):
+    for name, check, arguments in _groups(random.Random(seed)):
         n_cases, places = 0, set()
         deadline = time.process_time() + seconds_each
         while time.process_time() < deadline:
             n_cases += 1
-            if fault := _fault_of(test.hypothesis.inner_test, given := arguments()):
+            if fault := _fault_of(check, given := arguments()):
                 n_faults += 1
                 if (place := traceback.extract_tb(fault.__traceback__)[-1][:2]) not in places:
                     places.add(place)
-                    print(f"{name}: {given[-1]!r}", *traceback.format_exception(fault), file=sys.stderr)
+                    print(
+                        f"{name}: {str(given[0])[:40]}, {given[-1]!r}",
+                        *traceback.format_exception(fault),
+                        file=sys.stderr,
+                    )
         figures[f"{name}: damaged files"] = n_cases
     return figures | {
         "all damaged files": sum(figures.values()),
@@ -52,9 +52,11 @@ def run(seed: int = 0, seconds_each: float = 15) -> dict[str, float]:
     }
 
 
-def _groups(chance: random.Random) -> Iterator[tuple[str, Any, Callable[[], tuple[object, ...]]]]:
-    """A property test, and what draws its arguments."""
-    pick, catalogues = chance.choice, reference_files.one_of_each(reference_files.new_year_session())
+def _groups(
+    chance: random.Random,
+) -> Iterator[tuple[str, Callable[..., None], Callable[[], tuple[object, ...]]]]:
+    """A check, and what draws its arguments."""
+    pick = chance.choice
 
     def scrap() -> bytes:
         return pick(_SCRAPS) if chance.random() < 0.8 else chance.randbytes(chance.randint(1, 8))
@@ -63,39 +65,21 @@ def _groups(chance: random.Random) -> Iterator[tuple[str, Any, Callable[[], tupl
         lengths = (None, None, None, None, 0, 0, 1, 1, 81, 10**9)
         return [(chance.random(), scrap(), pick(lengths)) for _ in range(pick((1, 1, 2, 4)))]
 
-    def edits() -> list[tuple[int, int, bytes]]:
-        return [(chance.randrange(1000), chance.randrange(9), scrap()) for _ in range(pick((1, 1, 2, 3)))]
-
     def among(choices: Any) -> Callable[[], tuple[object, ...]]:
         return lambda: (pick(choices), damage())
 
-    def alone() -> tuple[object, ...]:
-        return (damage(),)
-
-    yield "NGS", others.test_damage_to_ngs_cards_changes_no_delay_that_it_did_not_touch, alone
-    yield "vgosDB", sessions.test_a_damaged_file_within_a_vgosdb, among(range(1000))
-    yield "archives", sessions.test_a_damaged_archive_never_gives_other_numbers, among((tar_bytes, zip_bytes))
-    yield (
-        "compression",
-        others.test_a_damaged_compressed_file_never_gives_other_text,
-        among(others.WITH_A_CHECKSUM),
-    )
-    yield "workbooks", others.test_a_damaged_part_of_a_workbook, among(range(1000))
-    yield (
-        "troposphere and tables",
-        troposphere.test_damage_gives_a_message_or_tidy_series,
-        lambda: (pick(troposphere.SAMPLES), edits()),
-    )
-    yield (
-        "coordinates, SINEX and loading",
-        frames.test_damaged_files_are_used_or_refused,
-        among(frames.SAMPLES),
-    )
-    yield (
-        "reference files",
-        reference.test_damage_never_gives_a_traceback,
-        lambda: (catalogues, pick(list(KINDS)), damage()),
-    )
+    yield "NGS", checks.ngs_cards, lambda: (damage(),)
+    yield "vgosDB", checks.file_within_a_vgosdb, among(range(1000))
+    yield "archives", checks.session_archive, among((tar_bytes, zip_bytes))
+    yield "compression", checks.compressed_file, among(checks.WITH_A_CHECKSUM)
+    yield "workbooks", checks.part_of_a_workbook, among(range(1000))
+    yield "troposphere and tables", checks.troposphere_file, among(checks.TROPOSPHERE_SAMPLES)
+    texts = [name for name in checks.PRODUCERS if "cloudnet" not in name]
+    yield "GNSS programs, weather and rays", checks.producers_file, among(texts)
+    yield "Cloudnet", checks.producers_file, among(("cloudnet", "cloudnet_classic"))
+    yield "loading services", checks.producers_loading, among(list(LOADS))
+    yield "coordinates, SINEX and loading", checks.frame_input, among(checks.FRAME_SAMPLES)
+    yield "reference files", checks.reference_file, among(list(KINDS))
 
 
 def _fault_of(check: Callable[..., None], arguments: tuple[object, ...]) -> BaseException | None:

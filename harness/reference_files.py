@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from estimation.delay.model import model_delays
 from estimation.epochs import from_mjd
 from estimation.geodesy.ellipsoid import geodetic
 from estimation.reference.library import ReferenceFile, ReferenceLibrary
+from harness.producer_files import rays_of, trp
 from harness.simulated import small_session
 
 VELOCITY_M_PER_YEAR = np.array([-0.02, 0.01, 0.03])
@@ -217,6 +219,7 @@ def one_of_each(session):
         "vmf_sites": vmf_sites(stations[:2], 58849),
         "vmf1_grid": vmf_grid("2020-01-01T00", "VMF1"),
         "vmf3_grid": vmf_grid("2020-01-01T00"),
+        "ray_traced": trp(rays_of(session, model_delays(session))),
         "nontidal_loading": loading(first, ["2019-12-31", "2020-01-01", "2020-01-02"]),
     }
 

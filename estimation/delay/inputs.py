@@ -18,6 +18,7 @@ from estimation.formats.catalogues.loading import LoadingSeries
 from estimation.formats.catalogues.station_frame import FramePoint, StationFrame
 from estimation.formats.catalogues.subdaily_eop import EopTides
 from estimation.formats.sessions.records import Session, Source, Station
+from estimation.formats.troposphere.ray_traced import RayTracedDelays
 from estimation.geodesy.ellipsoid import geodetic, up_east_north
 from estimation.reference import atmosphere, kinds, loads, sources, station_motion, stations
 from estimation.reference.eop import eop_table
@@ -70,6 +71,7 @@ class StationInputs:
     mapping_function: str
     vmf: atmosphere.VmfSeries | None
     gradient_m: Floats | None
+    rays: RayTracedDelays | None = None
 
 
 @dataclass(frozen=True)
@@ -194,6 +196,7 @@ def _station_inputs(lookup: Lookup, placed: _Placed, options: ModelOptions) -> S
         mapping_function=mapping_function,
         vmf=vmf,
         gradient_m=gradient_m if on("apriori_gradients") else None,
+        rays=atmosphere.rays(lookup, station) if options.slant_delays == "ray_traced" else None,
     )
 
 

@@ -79,6 +79,8 @@ def _unheeded(session: Session, library: ReferenceLibrary | None, options: Model
     named = {station for _, station in options.switches() if station}
     if absent := sorted(named - {station.name for station in session.stations}):
         yield f"Models are switched off at {listed(absent)}, which this session does not have."
+    if options.slant_delays == "ray_traced" and options.delay_model == "file":
+        yield "Ray-traced delays need our own delay model, and were not used with the file's."
     if library and library.skipped:
         yield f"In the reference folder, these are unreadable or of no known kind: {listed(library.skipped)}."
 
@@ -93,6 +95,7 @@ def _own_inputs(
         options.delay_model == "auto"
         and footprint.has_stored_model
         and options.mapping_function in ("auto", "niell")
+        and options.slant_delays == "mapped"
         and not unswitchable(options)
     )
     if file_will_do and not (library and library.files):

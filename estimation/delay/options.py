@@ -50,6 +50,8 @@ class ModelOptions:
     """Such as `solid_tide`, or `solid_tide:KOKEE` for one station."""
     pressure_loading: bool = False
     """Whether a station's own pressure may stand in for a series of atmospheric loading."""
+    slant_delays: str = "mapped"
+    """`ray_traced` takes the library's ray-traced delays for the observations that have them."""
 
     def __post_init__(self) -> None:
         known = STATION_MODELS + GLOBAL_MODELS

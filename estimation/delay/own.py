@@ -15,9 +15,10 @@ from estimation.delay.inputs import ModelInputs, StationInputs
 from estimation.delay.options import ModelOptions
 from estimation.delay.pointings import Pointings
 from estimation.delay.records import Apriori, ModelledDelays
-from estimation.delay.report import model_findings, model_origins
+from estimation.delay.report import model_findings, model_origins, ray_findings
 from estimation.delay.troposphere.hydrostatic import zenith_hydrostatic_delay_m
 from estimation.delay.troposphere.mapping import gradient_mapping
+from estimation.delay.troposphere.rays import traced
 from estimation.delay.troposphere.stations import mapping_functions, model_weather
 from estimation.delay.troposphere.weather import judge_weather
 from estimation.delay.vectors import turned
@@ -35,12 +36,21 @@ def own_delays(session: Session, inputs: ModelInputs, options: ModelOptions) -> 
 
     temperature_c, hydrostatic_mapping, wet_mapping, antenna_s = np.zeros((4, len(pointings.station)))
     temperature_c[ends] = weather.temperature_c
+    gradient_m = np.array(
+        [np.zeros(2) if each.gradient_m is None else each.gradient_m for each in inputs.stations]
+    )
+    traced_zhd_m = np.full(len(pointings.station), np.nan)
     for index, each in enumerate(inputs.stations):
         own = np.flatnonzero(pointings.station == index)
         epoch, elevation_rad = pointings.scan_epoch[pointings.scan[own]], vacuum.elevation_rad[own]
         hydrostatic_mapping[own], wet_mapping[own] = mapping_functions(
             each, epoch, elevation_rad, inputs.middle
         )
+        if rays := traced(each, epoch, vacuum.azimuth_rad[own], elevation_rad, inputs.middle):
+            at = own[rays.found]
+            hydrostatic_mapping[at], wet_mapping[at] = rays.hydrostatic_mapping, rays.wet_mapping
+            traced_zhd_m[at] = rays.zhd_m
+            gradient_m[index] = gradient_m[index] if rays.gradient_m is None else rays.gradient_m
         # A standard atmosphere says less about an antenna's temperature than its reference temperature does.
         known = weather.temperature_measured[index] or each.climate is not None
         antenna_s[own] = _antenna_delay_s(
@@ -49,11 +59,11 @@ def own_delays(session: Session, inputs: ModelInputs, options: ModelOptions) -> 
 
     latitude_rad, _, height_m = geodetic(apriori.station_position_m)
     zenith_m = zenith_hydrostatic_delay_m(weather.pressure_hpa, latitude_rad[station], height_m[station])
+    is_traced = np.isfinite(traced_zhd_m)
+    zenith_m = np.where(is_traced[ends] & ~weather.pressure_measured[station], traced_zhd_m[ends], zenith_m)
     zenith_m *= options.on_at("hydrostatic_delay", [each.name for each in session.stations])[station]
-    gradient_m = np.array(
-        [np.zeros(2) if each.gradient_m is None else each.gradient_m for each in inputs.stations]
-    )
-    north_m, east_m = gradient_m[pointings.station].T
+    # A ray's mapping factors already hold the tilt.
+    north_m, east_m = gradient_m[pointings.station].T * ~is_traced
     tilt_mapping = gradient_mapping(vacuum.elevation_rad)
     tilt_m = tilt_mapping * (north_m * np.cos(vacuum.azimuth_rad) + east_m * np.sin(vacuum.azimuth_rad))
     air_s = (zenith_m * hydrostatic_mapping[ends] + tilt_m[ends]) / SPEED_OF_LIGHT_M_PER_S
@@ -79,7 +89,9 @@ def own_delays(session: Session, inputs: ModelInputs, options: ModelOptions) -> 
         apriori=apriori,
         models=model_origins(inputs, options) | dict.fromkeys(borrowed_s, "the session's file"),
         references=inputs.checksums,
-        findings=model_findings(session, inputs, options, borrowed_s) + weather.findings,
+        findings=model_findings(session, inputs, options, borrowed_s)
+        + weather.findings
+        + ray_findings(inputs, options, pointings.station, is_traced),
         loading_s=loading_s,
     )
 

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from estimation.arrays import Bools, Ints
 from estimation.delay.apriori_errors import iers_eop
 from estimation.delay.displacement.pressure_loading import ADMITTANCE_MM_PER_HPA, takes_pressure_loading
 from estimation.delay.inputs import ModelInputs, StationInputs
 from estimation.delay.options import GLOBAL_MODELS, STATION_MODELS, ModelOptions
 from estimation.epochs import from_mjd
 from estimation.findings import EOP, SESSION, Finding
+from estimation.formats.catalogues.eop_series import WITHOUT_OFFSETS
 from estimation.formats.sessions.records import Session
 
 _BUILT_IN = {
@@ -70,6 +72,8 @@ def model_origins(inputs: ModelInputs, options: ModelOptions) -> dict[str, str]:
         "mapping_function": ", ".join(functions)
         + (f" ({', '.join(filter(None, grids))})" if any(grids) else ""),
     }
+    if options.slant_delays == "ray_traced":
+        origins["slant_delays"] = files("slant_delays") or "missing"
     for model in STATION_MODELS + GLOBAL_MODELS:
         origin = files(model) or without_file.get(model) or "missing"
         if off_at := [station for name, station in options.switches() if name == model and station]:
@@ -90,6 +94,20 @@ def model_findings(
         *_mapping_notices(inputs, options),
     )
     return (*_eop_findings(inputs, missed), *(Finding("info", SESSION, notice) for notice in notices))
+
+
+def ray_findings(
+    inputs: ModelInputs, options: ModelOptions, station: Ints, is_traced: Bools
+) -> tuple[Finding, ...]:
+    """`station` and `is_traced` are those of each pointing."""
+    if options.slant_delays != "ray_traced" or is_traced.all():
+        return ()
+    names = [inputs.stations[index].station.name for index in sorted(set(station[~is_traced].tolist()))]
+    text = (
+        f"{(~is_traced).sum():,} of {len(is_traced):,} pointings have no ray-traced delay"
+        f"{_at(names, inputs)}, and take the mapping functions."
+    )
+    return (Finding("info" if is_traced.mean() > 0.5 else "warning", SESSION, text),)
 
 
 def listed(names: Sequence[str]) -> str:
@@ -170,6 +188,8 @@ def prediction_findings(inputs: ModelInputs) -> Iterator[Finding]:
 
 def _eop_findings(inputs: ModelInputs, options: ModelOptions) -> Iterator[Finding]:
     yield from prediction_findings(inputs)
+    if inputs.eop.origin.endswith(WITHOUT_OFFSETS):
+        yield Finding("warning", EOP, f"The a priori is {inputs.eop.origin}. Give the series with dX and dY.")
     if inputs.eop_tides is None and options.is_on("subdaily_eop"):
         yield Finding(
             # Without a frame, that is the thing to say.

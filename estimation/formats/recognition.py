@@ -38,6 +38,11 @@ def _weather_model(name: str, title: str, fits: Test, reader: str) -> Format:
     return Format(name, title, (REFERENCE, TROPOSPHERE), fits, f"troposphere.{reader}")
 
 
+def _rays(name: str, fits: Test, reader: str) -> Format:
+    title, path = f"Ray-traced delays (.{name})", f"troposphere.ray_traced:{reader}"
+    return Format(name, title, (REFERENCE, TROPOSPHERE), fits, path, kind="ray_traced")
+
+
 def _loading(name: str, title: str, fits: Test, reader: str) -> Format:
     return Format(name, title, (LOADING, REFERENCE), fits, f"loading.{reader}", kind="nontidal_loading")
 
@@ -48,13 +53,14 @@ def _sinex(word: str = "") -> Test:
 
 def _holds_delays_only(file: InputFile) -> bool:
     """Whether an archive's files, less those that are nothing to us, join into series."""
-    n_series = 0
+    names = set()
     for member in files_in(file) if file.is_archive else ():
         if (found := identify(member)) and found.destinations and found is not OTHER_TABLE:
             if found.destination is not TROPOSPHERE or found.name == "orography":
                 return False
-            n_series += 1
-    return n_series > 0
+            names.add(found.name)
+    # Weather may accompany one program's delays. Several programs' files are taken one by one.
+    return len(names - {"rinex_met"}) == 1 or names == {"rinex_met"}
 
 
 DELAY_TABLE = _delays(
@@ -93,6 +99,23 @@ FORMATS: tuple[Format, ...] = (
             "radiometrics:read_level_2"),
     _delays("radiometrics_line_of_sight", "Radiometrics line of sight",
             by_pattern(r"^ *date +time .*\bELact\b", 5000), "radiometrics:read_line_of_sight"),
+    _delays("cloudnet", "Cloudnet radiometer", by_file("troposphere.cloudnet:is_cloudnet"),
+            "cloudnet:read_cloudnet"),
+    _delays("bernese", "Bernese TRP", by_pattern(r"^\s*STATION NAME\s+FLG\s.*\sMOD_U\s"),
+            "bernese:read_bernese"),
+    _delays("gipsyx", "GipsyX tdp",
+            by_pattern(r"^[ \t]*-?\d[\d.e+]*([ \t]+\S+){3}[ \t]+\.(Station|Satellite|Earth)\.", 20_000),
+            "gipsy:read_tdp"),
+    _delays("pride", "PRIDE PPP-AR",
+            by_pattern(r"^\* ?YearS? +Mon.* (ZDD +ZWDini +ZWDcor|HTGCini +HTGCcor)", 20_000),
+            "pride:read_pride"),
+    _delays("gamit", "GAMIT o-file", by_file("troposphere.gamit:is_o_file"), "gamit:read_o_file"),
+    _delays("metutil", "GAMIT metutil", by_pattern(r"Yr +Doy +Hr +Mn +Sec +Total Zen +Wet Zen +Sig Zen +PW"),
+            "gamit:read_metutil"),
+    _delays("rinex_met", "RINEX meteorological", by_pattern(r"\A\s*[\d.]+ +M.*RINEX VERSION"),
+            "rinex_met:read_rinex_met"),
+    _rays("trp", by_pattern(r"\A\s*TROPO_PATH_DELAY.*TUVienna"), "read_trp"),
+    _rays("radiate", by_pattern(r"^% *RADIATE format v"), "read_radiate"),
 
     _loading("ephedisp", "EPHEDISP loading", by_pattern(r"\A\s*EPHEDISP"), "ephedisp:read_ephedisp"),
     _weather_model("vmf1_grid", "VMF1 grid", by_pattern(r"^! *Data_types: *VMF1"), "vmf:read_grid_file"),
@@ -121,6 +144,8 @@ FORMATS: tuple[Format, ...] = (
 
     _loading("vienna_loading", "TU Wien loading", by_text("loading.vienna:is_vienna_loading"),
              "vienna:read_vienna_loading"),
+    _loading("eost_loading", "EOST loading", by_file("loading.eost:is_eost"), "eost:read_eost"),
+    _loading("gfz_loading", "GFZ loading", by_file("loading.gfz:is_gfz"), "gfz:read_gfz"),
     _weather_model("vmf_sites", "VMF by station", by_text("troposphere.vmf:is_vmf_sites"),
                    "vmf:read_sites_file"),
     _delays("orography", "VMF orography", by_file("troposphere.vmf:is_orography"), "vmf:read_orography_file"),

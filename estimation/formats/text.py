@@ -82,6 +82,15 @@ def decode_head(head: bytes) -> str:
     return text.replace("\x00", "").replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def check_last_line(text: str) -> None:
+    """A last line without its end, and with fewer decimals than the one above, has been cut."""
+    *_, above, last = ["", *text.rsplit("\n", 2)]
+    if last.strip(", \t") and above.strip(", \t"):
+        decimals = [len(line.replace(",", " ").split()[-1].partition(".")[2]) for line in (above, last)]
+        if decimals[1] < decimals[0] and re.fullmatch(r".*[\d.-]", last[-20:]):
+            raise InputError("The file is cut off in its last line.")
+
+
 def is_compressed(head: bytes) -> bool:
     return head.startswith((*_STREAMS, _LZW_SIGNATURE, *ZIP_SIGNATURES))
 

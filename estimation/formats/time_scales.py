@@ -47,6 +47,10 @@ def gps_to_utc(gps_time: Epochs) -> Epochs:
     return shifted(gps_time, -_gps_minus_utc_s(nearly_utc))
 
 
+def tai_to_utc(tai: Epochs) -> Epochs:
+    return gps_to_utc(shifted(tai, -_TAI_MINUS_GPS_S))
+
+
 def _gps_minus_utc_s(epoch: Epochs) -> Floats:
     return tai_minus_utc_s(epoch) - _TAI_MINUS_GPS_S
 

@@ -30,6 +30,11 @@ def _is_part_of_a_vgosdb(file: InputFile) -> bool:
     return is_wrapper or (file.head.startswith(b"CDF") and b"Stub" in file.head[:4000])
 
 
+def _is_grid_of_loading(file: InputFile) -> bool:
+    """GFZ's has the variable duNS, and the IMLS's has dspl."""
+    return file.head.startswith((b"CDF", b"\x89HDF")) and (b"duNS" in file.head or b"dspl" in file.head)
+
+
 def _row(name: str, title: str, fits: Test, advice: str = "") -> Format:
     return Format(name, title, (), fits, advice=advice)
 
@@ -64,10 +69,24 @@ UNREAD = (
          by_pattern(r"\A\s*%=SNX")),
     _row("spd", "a grid of slant path delays (SPD)", by_signature(b"SPD_ASCII", b"spd_3d_bin"),
          "Give ray-traced delays per observation, as .trp or .radiate."),
+    _row("path_delay", "a TROPO_PATH_DELAY file without zenith delays", by_pattern(r"\A\s*TROPO_PATH_DELAY"),
+         "Give TU Wien's version of the format, or its .radiate file."),
+    _row("gipsy_oasis", "a parameter file of GIPSY-OASIS",
+         by_pattern(r"\d +(WETZTROP|TRPAZ(SIN|COS))", 20_000),
+         "Give its delays as SINEX_TRO or as a table."),
+    _row("bernese_other", "a Bernese file of coordinates or velocities",
+         by_pattern(r"^ *NUM +STATION NAME +V?X \(M"), "Give the solution as SINEX."),
+    _row("pride_other", "a PRIDE PPP-AR file of positions, clocks or ambiguities",
+         by_pattern(r" POS MODE/PRIORI"), "Give its ztd or htg file."),
+    _row("rtklib_status", "an RTKLIB file of solution status", by_pattern(r"^\$(POS|TROP),\d{3,4},"),
+         "Give its delays as a table."),
+    _row("tenv", "the Nevada Geodetic Laboratory's series of positions",
+         by_pattern(r"\Asite +YYMMMDD +yyyy\.yyyy"), "For delays, give its .trop files."),
     _row("bindisp", "a BINDISP file of loading", by_signature(b"BINDISP"), "Give the EPHEDISP file."),
     _row("loading_grid", "a grid of loading", by_pattern(r"^! *Data_types: *APL.*\blat\b"), _SITE_WISE),
     _row("grib", "a GRIB file of a weather model", by_signature(b"GRIB"), "Give VMF or ray-traced delays."),
     _row("bufr", "a BUFR message", by_signature(b"BUFR"), "Give the delays as COST-716 or SINEX_TRO."),
+    _row("loading_netcdf", "a netCDF grid of loading", _is_grid_of_loading, _SITE_WISE),
     _row("netcdf", "a netCDF or HDF5 file of an unknown product",
          by_signature(b"CDF\x01", b"CDF\x02", b"\x89HDF")),
     _row("matlab", "a MATLAB file", by_signature(b"MATLAB "), "Export it as a table or as SINEX."),

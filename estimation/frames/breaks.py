@@ -36,7 +36,7 @@ def read_breaks(data: bytes, codes: Mapping[str, StationCode]) -> tuple[list[Bre
     sinex = parse_sinex(read_text(data))
     if not sinex.discontinuities:
         raise InputError("The file has no SOLUTION/DISCONTINUITY block with a break in it.")
-    names = {site.code: site.name for site in sinex.sites} | {c.cdp: name for name, c in codes.items()}
+    names = {site.code: site.ivs_name for site in sinex.sites} | {c.cdp: name for name, c in codes.items()}
     breaks: dict[tuple[str, np.datetime64], Break] = {}
     # An event that changes the velocity too stands twice in ITRF's lists.
     for each in sorted(sinex.discontinuities, key=lambda each: each.kind == "V"):

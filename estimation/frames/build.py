@@ -17,6 +17,7 @@ from estimation.frames.breaks import breaks_by_station, is_same_event, published
 from estimation.frames.catalogue import Catalogue
 from estimation.frames.datum import in_datum_of
 from estimation.frames.editing import Edited, smooth_and_edit
+from estimation.frames.identity import identified
 from estimation.frames.loading_noise import MEAN_NOISE, series_at, station_noise
 from estimation.frames.model import SEASONAL, build_model, sites_of
 from estimation.frames.observations import Observations, local_variance
@@ -48,6 +49,7 @@ def build_frame(
 ) -> Frame:
     background = background or Background()
     progress(0.1, "Selecting and screening")
+    sessions, remarks = identified(sessions, background.codes)
     selection = select(sessions, settings)
     observations = Observations.of(selection.sessions)
     site = sites_of(observations.origin_m, settings)
@@ -69,9 +71,11 @@ def build_frame(
     ]
 
     progress(0.2, "Deriving the process noise")
-    loading = merged(background.loading)
+    loading = merged(background.loading, remarks)
     noise = [
-        station_noise(series_at(loading, name, origin_m), settings.noise_window_days)
+        station_noise(
+            series_at(loading, name, origin_m, background.codes.get(name)), settings.noise_window_days
+        )
         for name, origin_m in zip(observations.names, observations.origin_m, strict=True)
     ]
     model = build_model(observations, breaks, noise, settings)
@@ -85,7 +89,7 @@ def build_frame(
         ) from None
 
     progress(0.9, "Setting the datum")
-    notices = [*selection.notices, *_notices(frame, site, provisional, transformed)]
+    notices = [*remarks, *selection.notices, *_notices(frame, site, provisional, transformed)]
     frame = replace(
         frame,
         stations=_identified(frame, background),

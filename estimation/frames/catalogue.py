@@ -9,15 +9,13 @@ from estimation.arrays import Epochs, Floats
 from estimation.formats.catalogues.name_tables import StationCode
 from estimation.formats.catalogues.psd import Relaxation
 from estimation.formats.catalogues.station_frame import FramePoint, Segment
+from estimation.frames.identity import SAME_ANTENNA_M
 from estimation.frames.records import Frame
 from estimation.geodesy.ellipsoid import up_east_north
 from estimation.reference import kinds
 from estimation.reference.library import ReferenceFile, ReferenceLibrary
 from estimation.reference.station_motion import linear_position_m, post_seismic_m, segment_at
 from estimation.reference.stations import relaxations
-
-# A great earthquake moves an antenna by 3 m. No two antennas stand within 5 m of each other.
-_SAME_ANTENNA_M = 5.0
 
 
 @dataclass(frozen=True)
@@ -34,7 +32,7 @@ class Catalogue:
         """The point at each position. Frames spell names as they like, but agree on where an antenna is."""
         own_m = np.array([linear_position_m(segment_at(point, epoch), epoch) for point in self.points])
         distance_m = np.linalg.norm(position_m[:, None] - own_m, axis=-1)
-        return [self.points[row.argmin()] if row.min() < _SAME_ANTENNA_M else None for row in distance_m]
+        return [self.points[row.argmin()] if row.min() < SAME_ANTENNA_M else None for row in distance_m]
 
     def terms(self, point: FramePoint) -> list[Relaxation]:
         return self.post_seismic.get(point.domes, [])

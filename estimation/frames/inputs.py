@@ -10,8 +10,8 @@ from estimation.errors import InputError
 from estimation.filters.problem import NormalEquations
 from estimation.formats import recognition
 from estimation.formats.input_file import InputFile
-from estimation.formats.questions import Answers
-from estimation.formats.sinex.reader import Sinex, is_sinex, parse_sinex
+from estimation.formats.questions import Answers, in_member
+from estimation.formats.sinex.reader import Estimate, Sinex, Site, is_sinex, parse_sinex
 from estimation.formats.table import Table, read_table
 from estimation.formats.table.coordinates import AXES, COLUMNS, REQUIRED
 from estimation.frames.records import SessionCoordinates
@@ -29,11 +29,38 @@ def read_coordinates(
     data: bytes, file_name: str, answers: Answers | None = None
 ) -> tuple[list[SessionCoordinates], tuple[str, ...]]:
     """The sessions of a SINEX file or a table, and notices of what was assumed or skipped."""
-    file = InputFile(data, file_name, answers)
+    return _read(InputFile(data, file_name, answers))
+
+
+def _read(file: InputFile) -> tuple[list[SessionCoordinates], tuple[str, ...]]:
     if is_sinex(file.head_text):
-        return [_from_sinex(parse_sinex(file.text), file_name)], ()
+        sinex = parse_sinex(file.text)
+        unread = f"These blocks were not read: {', '.join(sinex.unread[:10])}."
+        try:
+            return [_from_sinex(sinex, file.name)], (unread,) if sinex.unread else ()
+        except InputError as error:
+            raise InputError(f"{error} {unread}" if sinex.unread else str(error)) from None
     recognition.format_for(recognition.COORDINATES, file, "a file of station coordinates")
-    return _from_table(read_table(data, COLUMNS, REQUIRED, answers))
+    if file.is_archive:
+        return _from_archive(file)
+    return _from_table(read_table(file.as_given(), COLUMNS, REQUIRED, file.answers))
+
+
+def _from_archive(archive: InputFile) -> tuple[list[SessionCoordinates], tuple[str, ...]]:
+    sessions, notices, others = [], [], []
+    for file in recognition.files_in(archive):
+        with in_member(file.name):
+            if (found := recognition.identify(file)) and found.destinations[:1] == (recognition.COORDINATES,):
+                own, more = _read(file)
+                sessions += own
+                notices += more
+            else:
+                others.append(file.name)
+    if not sessions:
+        raise InputError("The archive holds no station coordinates.")
+    if others:
+        notices.append(f"Files that hold no coordinates were not read: {len(others)}, such as {others[0]}.")
+    return sessions, tuple(dict.fromkeys(notices))
 
 
 def solution_coordinates(solution: Solution) -> SessionCoordinates:
@@ -69,6 +96,8 @@ def _from_table(table: Table) -> tuple[list[SessionCoordinates], tuple[str, ...]
     ]
     if n_repeated := len(rows) - sum(len(each.station) for each in sessions):
         notices.append(f"{n_repeated} rows repeat a station within a session; the last of each was used.")
+    if unread := table.unread():
+        notices.append(f"These columns were not read: {', '.join(unread[:20])}.")
     return sessions, (*table.notices, *notices)
 
 
@@ -117,15 +146,33 @@ def _from_sinex(sinex: Sinex, file_name: str) -> SessionCoordinates:
     ):
         raise InputError("The covariance of the coordinates has negative variances; the file is damaged.")
 
-    names = {(site.code, site.point): site.name for site in sinex.sites}
     firsts = [parameters[i] for i in index[:, 0]]
-    station = np.array([names.get((first.code, first.point), first.code) for first in firsts])
+    sites = [_site_of(first, sinex) for first in firsts]
+    station = np.array(_distinct_names(sites))
     epoch = np.array([first.epoch for first in firsts])
     if len(set(station)) < len(station) or np.isnat(epoch).any():
         raise InputError("A session's SINEX file needs exactly one dated position for each station.")
     match = _SESSION_NAME.search(f"{sinex.reference.get('INPUT', '')} {file_name}")
     name = match[0] if match else PurePath(file_name).name.partition(".")[0]
-    return SessionCoordinates(name, station, epoch, value[index], 1e6 * covariance_m2)
+    return SessionCoordinates(
+        name, station, epoch, value[index], 1e6 * covariance_m2, tuple(site.numbers for site in sites)
+    )
+
+
+def _site_of(estimate: Estimate, sinex: Sinex) -> Site:
+    alike = [site for site in sinex.sites if site.code == estimate.code]
+    exact = [site for site in alike if site.point == estimate.point]
+    return exact[0] if exact else alike[0] if len(alike) == 1 else Site(estimate.code, estimate.point, "", "")
+
+
+def _distinct_names(sites: list[Site]) -> list[str]:
+    """Sites that share a name go by their codes, and those that share a code too by their points."""
+    names = [site.ivs_name for site in sites]
+    for fallback in (lambda site: site.code, lambda site: f"{site.code}_{site.point}"):
+        names = [
+            fallback(site) if names.count(name) > 1 else name for name, site in zip(names, sites, strict=True)
+        ]
+    return names
 
 
 def _coordinate_indices(sinex: Sinex) -> Ints:

@@ -1,6 +1,5 @@
 """Process noise from non-tidal loading; Soja (2016), section 8.1.2, and Soja et al. (2018)."""
 
-import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -8,7 +7,8 @@ from scipy.ndimage import uniform_filter1d
 
 from estimation.arrays import Epochs, Floats
 from estimation.epochs import to_mjd
-from estimation.formats.catalogues.loading import LoadingSeries
+from estimation.formats.catalogues.loading import LoadingSeries, at_site
+from estimation.formats.catalogues.name_tables import StationCode
 from estimation.frames.records import StationNoise
 from estimation.series.allan import allan_deviation
 from estimation.timeseries import Series
@@ -31,19 +31,11 @@ def seasonal_terms(mjd: Floats, harmonics: int) -> Floats:
     return np.stack([np.cos(angle), np.sin(angle)], axis=-1).reshape(len(mjd), 2 * harmonics)
 
 
-def series_at(loading: Iterable[LoadingSeries], name: str, position_m: Floats | None) -> list[LoadingSeries]:
-    """For each kind of load, the series under the station's name, or else that of the nearest site."""
-
-    def distance_m(series: LoadingSeries) -> float:
-        if series.station == name:
-            return -1.0
-        if series.position_m is None or position_m is None:
-            return math.inf
-        return math.dist(series.position_m, position_m)
-
-    near = sorted((series for series in loading if distance_m(series) < SAME_SITE_M), key=distance_m)
-    nearest = {series.kind: series for series in reversed(near)}
-    return [nearest[kind] for kind in sorted(nearest)]
+def series_at(
+    loading: Iterable[LoadingSeries], name: str, position_m: Floats | None, code: StationCode | None = None
+) -> list[LoadingSeries]:
+    """For each kind of load, the station's own series, or else those of the nearest site."""
+    return sorted(at_site(loading, name, position_m, code, SAME_SITE_M), key=lambda series: series.kind)
 
 
 def residual_load_mm(parts: Sequence[LoadingSeries]) -> tuple[Epochs, Floats]:

@@ -29,6 +29,8 @@ class SessionCoordinates:
     position_m: Floats
     covariance_mm2: Floats
     """(3 × stations, 3 × stations)."""
+    numbers: tuple[tuple[str, str], ...] = ()
+    """Each station's CDP and DOMES numbers, where the file gives them. Only `identity` reads these."""
 
 
 @dataclass(frozen=True)

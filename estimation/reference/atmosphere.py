@@ -7,11 +7,12 @@ import numpy as np
 from estimation.arrays import Epochs, Floats
 from estimation.formats.catalogues.gpt3 import Gpt3Cells, gpt3_cells
 from estimation.formats.sessions.records import Station
+from estimation.formats.troposphere.ray_traced import RayTracedDelays
 from estimation.formats.troposphere.vmf import VmfGrid, VmfSite
 from estimation.geodesy.ellipsoid import geodetic
 from estimation.reference import kinds
 from estimation.reference.library import ReferenceFile, naming_errors
-from estimation.reference.lookup import Lookup
+from estimation.reference.lookup import NEIGHBOUR_DISTANCE_M, Lookup
 
 _STEP = np.timedelta64(6, "h")
 """Of every VMF product. Values are held for up to one step beyond their ends, and bridged over one gap."""
@@ -47,6 +48,24 @@ def gpt3(lookup: Lookup, station: Station) -> tuple[ReferenceFile, Gpt3Cells] | 
 def vmf(lookup: Lookup, station: Station, model: str) -> VmfSeries | None:
     """The station's own values if they span the session, and else a grid's."""
     return _from_sites(lookup, station, model) or _from_grids(lookup, station, model)
+
+
+def rays(lookup: Lookup, station: Station) -> RayTracedDelays | None:
+    """From the file that covers most of the session at this station, and of equals the newest."""
+    best: tuple[int, ReferenceFile, RayTracedDelays] | None = None
+    for file, delays in lookup.library.newest_first(kinds.RAY_TRACED, (lookup.start, lookup.end)):
+        own = delays.of_station(station.name)
+        place_m = own.positions_m.get(station.name, station.position_m)
+        count = int(np.sum((own.epoch >= lookup.start) & (own.epoch <= lookup.end)))
+        if (
+            count > (best[0] if best else 0)
+            and np.linalg.norm(place_m - station.position_m) < NEIGHBOUR_DISTANCE_M
+        ):
+            best = count, file, own
+    if best is None:
+        return None
+    lookup.note("slant_delays", best[1])
+    return best[2]
 
 
 def _window(lookup: Lookup) -> kinds.Span:

@@ -8,7 +8,7 @@ import numpy as np
 
 from estimation.epochs import to_mjd
 from estimation.errors import InputError
-from estimation.formats.catalogues.eop_series import EopSeries
+from estimation.formats.catalogues.eop_series import WITHOUT_OFFSETS, EopSeries
 from estimation.reference import kinds
 from estimation.reference.eop_table import EopTable
 from estimation.reference.library import ReferenceFile, naming_errors
@@ -67,7 +67,7 @@ def _table(file: ReferenceFile | None, series: EopSeries, first_mjd: float, last
     installed = f"IERS {product} (astropy-iers-data {astropy_iers_data.__version__})"
     return EopTable(
         rows,
-        origin=file.name if file else installed,
+        origin=file.name + WITHOUT_OFFSETS * series.has_old_nutation if file else installed,
         predicted=bool(rows.predicted[rows.mjd < last_mjd + 1].any()),
         covers=bool(covers and np.diff(rows.mjd).max(initial=0.0) <= _LONGEST_STEP_DAYS),
         is_final=series.is_final,

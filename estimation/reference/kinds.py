@@ -29,9 +29,10 @@ from estimation.formats.catalogues import (
 )
 from estimation.formats.catalogues.cell_grid import CellGrid
 from estimation.formats.catalogues.lines import calendar_epoch
+from estimation.formats.input_file import InputFile
 from estimation.formats.loading import vienna
 from estimation.formats.text import read_text
-from estimation.formats.troposphere import vmf
+from estimation.formats.troposphere import ray_traced, vmf
 
 Content = TypeVar("Content")
 Span = tuple[np.datetime64, np.datetime64]
@@ -105,6 +106,7 @@ def _grid(grid: CellGrid) -> Coverage:
 def _eop(series: eop_series.EopSeries) -> Coverage:
     rows = series.rows(-np.inf, np.inf)
     summary = f"{counted(len(rows.mjd), 'day')}, {rows.predicted.sum():,} predicted"
+    summary += eop_series.WITHOUT_OFFSETS * series.has_old_nutation
     start, end = from_mjd(rows.mjd[[0, -1]])
     return Coverage(summary, (), start, end)
 
@@ -147,6 +149,18 @@ def _vmf_grid_span(text: str) -> Span:
     except (IndexError, ValueError):
         raise InputError("The VMF grid's header has no valid epoch.") from None
     return epoch, epoch
+
+
+def _rays(rays: ray_traced.RayTracedDelays) -> Coverage:
+    named = [(name, np.sort(rays.epoch[rays.station == name])) for name in np.unique(rays.station).tolist()]
+    return _series(counted(len(rays.epoch), "ray"), named)
+
+
+def _rays_span(text: str) -> Span | None:
+    if (days := ray_traced.days_mjd(text)) is None:
+        return None
+    start, end = from_mjd(days)
+    return start, end
 
 
 def _schedule(sessions: Sequence[master.ScheduledSession]) -> Coverage:
@@ -239,6 +253,14 @@ VMF_SITES = Kind(
 )
 VMF1_GRID = _vmf_grid("vmf1_grid", "VMF1 grid")
 VMF3_GRID = _vmf_grid("vmf3_grid", "VMF3 grid")
+RAY_TRACED = Kind(
+    "ray_traced",
+    "Ray-traced delays",
+    lambda data, name: ray_traced.read_ray_traced(InputFile(data, name)),
+    _rays,
+    _rays_span,
+    comes_by_the_day=True,
+)
 MASTER = Kind("master", "Master file", _text(master.read_master_file), _schedule, _schedule_span)
 
 _ALL: tuple[Kind[Any], ...] = (
@@ -260,6 +282,7 @@ _ALL: tuple[Kind[Any], ...] = (
     VMF_SITES,
     VMF1_GRID,
     VMF3_GRID,
+    RAY_TRACED,
     NONTIDAL_LOADING,
     MASTER,
 )

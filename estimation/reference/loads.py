@@ -7,12 +7,13 @@ import numpy as np
 from estimation.arrays import Floats
 from estimation.formats.catalogues.blq import OceanLoading
 from estimation.formats.catalogues.harpos import HarmonicLoading
-from estimation.formats.catalogues.loading import LoadingSeries, joined
+from estimation.formats.catalogues.loading import LoadingSeries, at_site, joined, separate_loads
 from estimation.formats.sessions.records import Station
 from estimation.geodesy.ellipsoid import geodetic
 from estimation.reference import kinds
 from estimation.reference.library import ReferenceFile, naming_errors
-from estimation.reference.lookup import Lookup, at_or_near
+from estimation.reference.lookup import NEIGHBOUR_DISTANCE_M, Lookup, at_or_near
+from estimation.reference.stations import station_code
 
 _LONGEST_STEP = np.timedelta64(35, "D")
 """Monthly series are the coarsest."""
@@ -53,21 +54,26 @@ def ocean_pole_tide(lookup: Lookup, station: Station) -> Floats | None:
 
 
 def nontidal_loading(lookup: Lookup, station: Station) -> list[LoadingSeries]:
-    """For each kind of load, the newest series that spans the session, or pieces that together do."""
+    """For each load, the newest series that spans the session, or pieces that together do."""
     pieces: dict[str, list[tuple[ReferenceFile, LoadingSeries]]] = defaultdict(list)
     around = (lookup.start - _LONGEST_STEP, lookup.end + _LONGEST_STEP)
+    names_file, code = station_code(lookup.library, station.name) or (None, None)
     for file, loads in lookup.library.newest_first(kinds.NONTIDAL_LOADING, around):
-        if load := at_or_near({load.station: load for load in loads}, station):
-            pieces[load.kind].append((file, load))
+        for load in at_site(loads, station.name, station.position_m, code, NEIGHBOUR_DISTANCE_M):
+            if _reaches(load, lookup):
+                pieces[load.kind].append((file, load))
+    file_of = {id(load): file for own in pieces.values() for file, load in own}
     found = []
-    for candidates in pieces.values():
-        near = [(file, load) for file, load in candidates if _reaches(load, lookup)]
+    for alike in (alike for own in pieces.values() for alike in separate_loads([load for _, load in own])):
+        near = [(file_of[id(load)], load) for load in alike]
         for count in range(1, len(near) + 1):
             chosen = near[count - 1 : count] if _spans(near[count - 1][1], lookup) else near[:count]
             if _spans(series := joined([load for _, load in reversed(chosen)]), lookup):
                 found.append(series)
                 for file, _ in chosen:
                     lookup.note("nontidal_loading", file)
+                if names_file and series.station != station.name and series.position_m is None:
+                    lookup.note("station_names", names_file)
                 break
     return found
 

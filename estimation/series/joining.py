@@ -2,12 +2,13 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from estimation.errors import InputError
 from estimation.formats.troposphere.records import Site, TroposphereFile, tidy_series
-from estimation.series.colocation import COLOCATED_WITHIN_M
+from estimation.series.colocation import COLOCATED_WITHIN_M, site_code
 from estimation.timeseries import Series
 
 _MOST_NOTICES = 10
@@ -21,12 +22,16 @@ def joined_files(files: Mapping[str, TroposphereFile], notices: Sequence[str] = 
         raise InputError(
             f"The archive holds the series of {' and '.join(producers[:5])}. Pack each producer's apart."
         )
+    # Weather may have the long name of a receiver whose delays have the short one, or the reverse.
+    named = {site_code(site.name): site.name for file in with_delays for site in file.sites}
     pieces: dict[str, list[Site]] = defaultdict(list)
     for name in sorted(files):
         for site in files[name].sites:
-            pieces[site.name].append(site)
+            pieces[site.name if _has_delays(site) else named.get(site_code(site.name), site.name)].append(
+                site
+            )
     n_shared: Counter[str] = Counter()
-    sites = tuple(_joined_site(own, n_shared) for _, own in sorted(pieces.items()))
+    sites = tuple(replace(_joined_site(own, n_shared), name=name) for name, own in sorted(pieces.items()))
     own_notices = list(dict.fromkeys(notice for file in files.values() for notice in file.notices))
     notices = [f"{len(files):,} files were joined.", *notices, *own_notices[:_MOST_NOTICES]]
     if more := len(own_notices[_MOST_NOTICES:]):
@@ -63,4 +68,7 @@ def _joined_site(pieces: Sequence[Site], n_shared: Counter[str]) -> Site:
         )
         series[key] = tidy_series(epoch, value, sigma)
         n_shared[key] += len(epoch) - len(series[key].epoch)
-    return Site(pieces[0].name, positions_m[-1] if placed else None, series)
+    heights_m = [piece.barometer_height_m for piece in pieces if piece.barometer_height_m is not None]
+    return Site(
+        pieces[0].name, positions_m[-1] if placed else None, series, heights_m[-1] if heights_m else None
+    )

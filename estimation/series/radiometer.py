@@ -4,6 +4,7 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
+from estimation.formats.table import station_name
 from estimation.formats.troposphere.records import (
     ZERO_CELSIUS_K,
     RadiometerRecord,
@@ -65,5 +66,5 @@ def in_the_zenith(record: RadiometerRecord) -> TroposphereFile:
     ]
     if not any(len(one.epoch) for name, one in series.items() if name != "temperature_c"):
         raise InputError(" ".join(["The radiometer file holds no usable sample.", *notices]))
-    site = Site("", record.position_m, without_empty(series))
+    site = Site(station_name(record.site), record.position_m, without_empty(series))
     return TroposphereFile(record.format, "wvr", record.producer, (site,), (*record.notices, *notices))

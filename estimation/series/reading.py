@@ -11,15 +11,16 @@ from estimation.formats import recognition
 from estimation.formats.input_file import InputFile
 from estimation.formats.questions import Ambiguity, Answers, in_member
 from estimation.formats.table import station_name
+from estimation.formats.troposphere.ray_traced import RayTracedDelays
 from estimation.formats.troposphere.records import RadiometerRecord, Site, TroposphereFile
 from estimation.formats.troposphere.vmf import Orography, VmfGrid, VmfSite
-from estimation.series.colocation import Weather, site_code, wet_delay
+from estimation.series.colocation import Weather, are_apart, site_code, wet_delay
 from estimation.series.joining import joined_files
 from estimation.series.radiometer import in_the_zenith
-from estimation.series.weather_model import from_site_wise
+from estimation.series.weather_model import from_rays, from_site_wise
 from estimation.timeseries import Series
 
-_Content = TroposphereFile | RadiometerRecord | dict[str, VmfSite] | VmfGrid | Orography
+_Content = TroposphereFile | RadiometerRecord | RayTracedDelays | dict[str, VmfSite] | VmfGrid | Orography
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ def _read(file: InputFile) -> TroposphereFile | VmfGrid | Orography:
     content: _Content = (found or recognition.DELAY_TABLE).read(file)
     if isinstance(content, RadiometerRecord):
         return in_the_zenith(content)
+    if isinstance(content, RayTracedDelays):
+        return from_rays(content)
     return from_site_wise(content) if isinstance(content, dict) else content
 
 
@@ -94,12 +97,41 @@ def read_sites(path: Path, station: str | None, answers: Answers) -> tuple[dict[
     return sites, [f"{path}: {notice}" for notice in content.notices]
 
 
-def read_wet_delays(path: Path, station: str | None = None, answers: Answers | None = None) -> WetDelays:
+def read_weather(paths: Sequence[Path], answers: Answers) -> tuple[dict[str, list[Weather]], list[str]]:
+    """The pressures and hydrostatic delays of further files, by site, and the notices."""
+    found: dict[str, list[Weather]] = {}
+    notices = []
+    for path in paths:
+        sites, more = read_sites(path, None, answers)
+        notices += more
+        weather = {name: Weather.at(path.name, site) for name, site in sites.items()}
+        if not any(len(one.pressure_hpa.epoch) or len(one.hydrostatic_mm.epoch) for one in weather.values()):
+            raise InputError(f"{path}: The file holds neither a pressure nor a hydrostatic delay.")
+        for name, one in weather.items():
+            found.setdefault(name, []).append(one)
+    return found, notices
+
+
+def weather_for(site: Site, weather: Mapping[str, Sequence[Weather]], n_sites: int) -> list[Weather]:
+    """By position where both have one, and else by name. Two single sites belong together."""
+
+    def serves(name: str, one: Weather) -> bool:
+        if site.position_m is not None and one.position_m is not None:
+            return not are_apart(site.position_m, one.position_m)
+        return len(weather) == n_sites == 1 or name == site_code(site.name)
+
+    return [one for name, own in weather.items() for one in own if serves(name, one)]
+
+
+def read_wet_delays(
+    path: Path, station: str | None = None, answers: Answers | None = None, weather: Sequence[Path] = ()
+) -> WetDelays:
     """A total delay that cannot be made a wet delay stands in for it, as the two vary alike."""
     sites, notices = read_sites(path, station, answers or {})
-    by_station = {}
+    by_site, more = read_weather(weather, answers or {})
+    by_station, notices = {}, notices + more
     for name, site in sites.items():
-        series, notes = wet_delay(site)
+        series, notes = wet_delay(site, models=weather_for(site, by_site, len(sites)))
         if not len(series.epoch) and "ztd_mm" in site.series:
             series, notes = (
                 site.series["ztd_mm"],
@@ -113,12 +145,15 @@ def read_wet_delays(path: Path, station: str | None = None, answers: Answers | N
     return WetDelays(by_station, tuple(dict.fromkeys(notices)))
 
 
-def wet_delay_pair(first: Site, second: Site) -> tuple[Series, Series, list[str]]:
+def wet_delay_pair(
+    first: Site, second: Site, further: Sequence[Weather] = ()
+) -> tuple[Series, Series, list[str]]:
     """Each site may borrow the other's weather. Two total delays without any are compared as they are."""
-    weather = [Weather.of("the other file", site.position_m, site.series) for site in (second, first)]
+    is_elsewhere = are_apart(first.position_m, second.position_m)
+    weather = [[] if is_elsewhere else [Weather.at("the other file", site)] for site in (second, first)]
     (one, notes), (other, other_notes) = (
-        wet_delay(first, models=weather[:1]),
-        wet_delay(second, models=weather[1:]),
+        wet_delay(first, models=[*further, *weather[0]]),
+        wet_delay(second, models=[*([] if is_elsewhere else further), *weather[1]]),
     )
     if "ztd_mm" in first.series and "ztd_mm" in second.series and not (len(one.epoch) and len(other.epoch)):
         return (

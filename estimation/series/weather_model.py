@@ -1,4 +1,4 @@
-"""Ray-traced delays at a station, from the site-wise VMF files or from a grid."""
+"""Ray-traced delays at a station, from the site-wise VMF files, a grid or a session's rays."""
 
 from collections.abc import Mapping
 
@@ -7,7 +7,9 @@ import numpy as np
 from estimation.arrays import Floats
 from estimation.delay.troposphere.hydrostatic import zenith_hydrostatic_delay_m
 from estimation.errors import InputError
+from estimation.formats.troposphere.ray_traced import RayTracedDelays
 from estimation.formats.troposphere.records import Site, TroposphereFile, tidy_series
+from estimation.formats.troposphere.rows import sites_of
 from estimation.formats.troposphere.vmf import VmfGrid, VmfSite
 from estimation.geodesy.ellipsoid import geodetic
 
@@ -21,12 +23,25 @@ def from_site_wise(sites: Mapping[str, VmfSite]) -> TroposphereFile:
     for name, site in sites.items():
         values = {
             "zwd_mm": 1000 * site.zwd_m,
+            "zhd_mm": 1000 * site.zhd_m,
             "pressure_hpa": site.pressure_hpa,
             "temperature_c": site.temperature_c,
         }
         values |= _gradients(site.gradients_mm)
         found.append(Site(name, None, {key: tidy_series(site.epoch, value) for key, value in values.items()}))
     return TroposphereFile(f"{product}, site-wise", "nwm", f"NWM {product}", tuple(found))
+
+
+def from_rays(rays: RayTracedDelays) -> TroposphereFile:
+    """Each slant wet delay over its own ray's mapping factor, which the file gives as the zenith delay."""
+    notices = []
+    if rays.format.endswith(".trp"):
+        notices.append(
+            "The epochs are labelled TAI, but RADIATE writes the session's UTC, as they were read."
+        )
+    columns = {"zwd_mm": 1000 * rays.zwd_m, "zhd_mm": 1000 * rays.zhd_m}
+    sites = sites_of(rays.station.tolist(), rays.epoch, columns, notices, rays.positions_m)
+    return TroposphereFile(rays.format, "nwm", "NWM ray-traced", sites, tuple(notices))
 
 
 def grid_product(grid: VmfGrid) -> str:

@@ -87,6 +87,12 @@ class Settings(BaseSettings):
     mapping_function: Literal["auto", "vmf3", "vmf1", "gpt3", "niell"] = setting(
         "Delay model", "auto", "Mapping function", "`auto` takes the first of these that has data."
     )
+    slant_delays: Literal["mapped", "ray_traced"] = setting(
+        "Delay model",
+        "mapped",
+        "A priori slant delays",
+        "`ray_traced` takes them from a `.trp` or `.radiate` file in the reference data.",
+    )
     models_off: Names = setting(
         "Delay model",
         (),
@@ -268,7 +274,13 @@ class Settings(BaseSettings):
     @property
     def model_options(self) -> ModelOptions:
         """What the settings ask of the delay model."""
-        return ModelOptions(self.delay_model, self.mapping_function, self.models_off, self._refined)
+        return ModelOptions(
+            self.delay_model,
+            self.mapping_function,
+            self.models_off,
+            self._refined,
+            slant_delays=self.slant_delays,
+        )
 
     @property
     def _refined(self) -> bool:

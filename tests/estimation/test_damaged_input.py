@@ -1,17 +1,9 @@
 """Damage to what the readers' own property tests leave out: wrappings, workbooks, records and settings."""
 
-import bz2
-import gzip
-import io
-import lzma
-import zipfile
 from contextlib import suppress
-from datetime import datetime
-from functools import cache
 
 import ncompress
 import numpy as np
-import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -21,7 +13,6 @@ from estimation.codec import from_bytes, to_bytes
 from estimation.errors import InputError
 from estimation.formats.sessions.reading import read_session_bytes
 from estimation.formats.text import read_text
-from estimation.formats.troposphere.records import TroposphereFile
 from estimation.formats.troposphere.vmf import read_orography
 from estimation.frames.settings import FrameSettings
 from estimation.series.reading import read_troposphere
@@ -29,13 +20,13 @@ from estimation.session import solve as solving
 from estimation.session.settings import Settings
 from estimation.simulation.scenario import Scenario
 from estimation.timeseries import Series
-from harness.damage import DAMAGE, damaged, read_or_refuse
-from harness.simulated import small_ngs, small_session
+from harness import damage_checks
+from harness.damage import DAMAGE, damaged
+from harness.damage_checks import TEXT, WITH_A_CHECKSUM, workbook_parts
+from harness.simulated import small_session
 from harness.vgosdb import vgosdb_of, zip_bytes
 
 SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=60)
-TEXT = "".join(f"Ny-Ålesund {number}\n" for number in range(200))
-WITH_A_CHECKSUM = (gzip.compress, bz2.compress, lzma.compress, lambda data: zip_bytes({"a.txt": data}))
 WITHOUT_ONE = (lambda data: ncompress.compress(data), lambda data: data.decode().encode("utf-16"))
 SETTINGS = [
     (model, key)
@@ -44,24 +35,10 @@ SETTINGS = [
 ]
 
 
-@cache
-def workbook_parts():
-    book = openpyxl.Workbook()
-    book.active.append(["Station", "Epoch", "ZWD (mm)"])
-    for hour in range(3):
-        book.active.append(["Kokee", datetime(2014, 5, 6, hour), 84.3 + hour])
-    book.save(saved := io.BytesIO())
-    with zipfile.ZipFile(saved) as archive:
-        return {name: archive.read(name) for name in archive.namelist() if not name.startswith("docProps")}
-
-
 @SEEDED
 @given(st.sampled_from(WITH_A_CHECKSUM), DAMAGE)
 def test_a_damaged_compressed_file_never_gives_other_text(compress, damage):
-    whole = compress(TEXT.encode())
-    # Without its signature it is simply another file.
-    with suppress(InputError):
-        assert read_text(whole[:6] + damaged(whole[6:], damage)) == TEXT
+    damage_checks.compressed_file(compress, damage)
 
 
 @SEEDED
@@ -74,25 +51,13 @@ def test_a_damaged_wrapping_without_a_checksum_gives_text_or_a_message(wrap, dam
 @SEEDED
 @given(DAMAGE)
 def test_damage_to_ngs_cards_changes_no_delay_that_it_did_not_touch(damage):
-    def delays(session):
-        observations = session.observations
-        accepted = observations.rejection == ""
-        return set(zip(observations.epoch[accepted], observations.group_delay_s[accepted], strict=True))
-
-    whole = small_ngs(stations=3, hours=1)
-    if session := read_or_refuse(damaged(whole, damage)):
-        assert len(delays(session) - delays(read_or_refuse(whole))) <= len(damage)
+    damage_checks.ngs_cards(damage)
 
 
 @SEEDED
 @given(st.integers(0, 1000), DAMAGE)
 def test_a_damaged_part_of_a_workbook(choice, damage):
-    parts = workbook_parts()
-    name = list(parts)[choice % len(parts)]
-    with suppress(InputError):
-        content = read_troposphere(zip_bytes(parts | {name: damaged(parts[name], damage)}), {})
-        assert isinstance(content, TroposphereFile)
-        assert all(np.isfinite(each.value).all() for site in content.sites for each in site.series.values())
+    damage_checks.part_of_a_workbook(choice, damage)
 
 
 @SEEDED

@@ -16,6 +16,11 @@ _C04_14 = re.compile(r"^ *\d{4}(?: +\d\d?){2} +\d{5}(?: +-?\d\.\d+){6}", re.MULT
 # Where the date and xp, yp, UT1 − UTC, dX and dY stand among a C04 line's words.
 _C04_COLUMNS = {_C04_20: (4, 5, 6, 7, 8, 9), _C04_14: (3, 4, 5, 6, 8, 9)}
 _LARGEST_POLE_OFFSET_MAS = 20.0
+_USUAL_POLE_OFFSET_MAS = 3.0
+"""dX and dY stay within about 1 mas. dψ has been beyond this since the 1980s, and passed 100 mas."""
+_OLD_NUTATION = re.compile(r"d[ _]?psi|dψ", re.IGNORECASE)
+_SAMPLED_DAYS = 25
+WITHOUT_OFFSETS = ", without its dψ and dε, which are of the IAU 1980 nutation"
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,11 @@ class EopSeries:
         # A `finals` file ends in dates that have no values yet.
         while not self.is_final and len(self._lines[-1].rstrip()) <= 16:
             self._lines.pop()
+        sample = self._lines[:: max(1, len(self._lines) // _SAMPLED_DAYS)]
+        size_mas = np.median([np.abs(self._parsed(line)[4:]).max() for line in sample])
+        is_named = _OLD_NUTATION.search(text[:start]) and not re.search(r"\bdX\b", text[:start])
+        self.has_old_nutation = bool(is_named or size_mas > _USUAL_POLE_OFFSET_MAS)
+        """Whether the file gives dψ and dε in place of dX and dY. They are then left out."""
         self.first_mjd, self.last_mjd = self._mjd(self._lines[0]), self._mjd(self._lines[-1])
         n_observed = bisect_left(self._lines, True, key=self._is_predicted)
         self.observed_to_mjd = self._mjd(self._lines[n_observed - 1]) if n_observed else self.first_mjd - 1
@@ -64,15 +74,18 @@ class EopSeries:
         return float(self._row(line)[0])
 
     def _row(self, line: str) -> Floats:
+        row = self._parsed(line)
+        if self.has_old_nutation or np.abs(row[4:]).max() > _LARGEST_POLE_OFFSET_MAS:
+            row[4:] = 0.0
+        return row
+
+    def _parsed(self, line: str) -> Floats:
         try:
             row = self._c04_row(line) if self.is_final else _finals_row(line)
         except (ValueError, IndexError):
             row = None
         if row is None or not 30_000 < row[0] < 100_000 or np.abs(row[1:]).max() > 2000:
             raise InputError(f"The line that begins {line[:24].strip()!r} is damaged.")
-        # Files for the IAU 1980 nutation hold dψ and dε here, which are far larger and of no use to us.
-        if np.abs(row[4:]).max() > _LARGEST_POLE_OFFSET_MAS:
-            row[4:] = 0.0
         return row
 
     def _c04_row(self, line: str) -> Floats:

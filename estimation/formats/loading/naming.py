@@ -5,12 +5,15 @@ from pathlib import PurePath
 from typing import get_args
 
 from estimation.errors import InputError
-from estimation.formats.catalogues.loading import KIND_LINE, Kind
+from estimation.formats.catalogues.loading import DOMES, KIND_LINE, Kind
 
 _KIND_WORDS: dict[Kind, re.Pattern[str]] = {
-    "hydrology": re.compile(r"hydr|hydl|cwsl|(?<![a-z])lws|land water|gldas"),
-    "ocean": re.compile(r"ocean|ntol|(?<![a-z])nto(?![a-z])|mpiom|omct"),
-    "atmosphere": re.compile(r"atmos|ntal|aplo|(?<![a-z])(atm|apl)(?![a-z])|air pressure"),
+    "hydrology": re.compile(r"hydr|hydl|cwsl|(?<![a-z])lws|land water|gldas|lsdm|hyd(?![a-z])"),
+    "ocean": re.compile(r"ocean|ntol|(?<![a-z])nto(?![a-z])|mpiom|omct|ecco|glorys"),
+    "atmosphere": re.compile(
+        r"atmos|ntal|aplo|(?<![a-z])(atm|apl)(?![a-z])|air pressure|"
+        r"atm(ib|mo)|era5_?(ib|tugo)|(?<![a-z])erain"
+    ),
 }
 
 
@@ -26,8 +29,10 @@ def _named_kind(text: str) -> Kind | None:
 
 
 def station_of(file_name: str) -> str:
-    """IVS names have at most eight characters, and some hold an underscore: `NRAO85_3`, `OVRO_130`."""
+    """A DOMES number, or else an IVS name: at most eight characters, perhaps as in `NRAO85_3`."""
     stem = PurePath(file_name).name.partition(".")[0]
+    if domes := DOMES.search(stem):
+        return domes[0]
     if not (match := re.match(r"[A-Z\d]+_(\d+|ORD|PEAK|MV1|REYES)(?![A-Z\d])|[A-Z\d-]+", stem.upper())):
         raise InputError(
             "The table has no station column, and the file's name does not begin with a station."

@@ -13,9 +13,9 @@ from estimation.formats.table.layout import has_headings
 
 _COLUMNS = {
     "station": ("station", "site", "name", "antenna"),
-    "up": ("up", "u", "du", "radial", "dr", "vertical", "height", "dh"),
-    "east": ("east", "e", "de", "eastwest", "ew"),
-    "north": ("north", "n", "dn", "northsouth", "ns"),
+    "up": ("up", "u", "du", "radial", "dr", "vertical", "height", "dh", "duv"),
+    "east": ("east", "e", "de", "eastwest", "ew", "duew"),
+    "north": ("north", "n", "dn", "northsouth", "ns", "duns"),
 }
 
 
@@ -34,7 +34,9 @@ def read_loading_table(file: InputFile) -> tuple[LoadingSeries, ...]:
     # Models are in UTC, whatever zone a comment gives for the making of the file.
     table = read_table(file.data, _COLUMNS, COMPONENTS, {"utc_offset_h": "0", **file.answers})
     epoch = table.epochs()
-    displacement_mm = np.column_stack([table.lengths_mm(key, unit_of="up") for key in COMPONENTS])
+    # GFZ's variables are in metres.
+    evident = "m" if table.sections[0].headings["north"].text.startswith("duNS") else ""
+    displacement_mm = np.column_stack([table.lengths_mm(key, "up", evident) for key in COMPONENTS])
     known = ~np.isnan(displacement_mm).any(axis=1)
     if len(too_large := np.flatnonzero((np.abs(displacement_mm) > LARGEST_MM).any(axis=1))):
         raise InputError(

@@ -15,6 +15,15 @@ Record = TypeVar("Record")
 OPEN_EPOCH = "00:000:00000"
 _EPOCH = re.compile(r"(\d{2}|\d{4}):(\d{3}):(\d{5})", re.ASCII)
 _MARKER = re.compile(r" ?([+-])([A-Za-z]+/[\w/]+)", re.ASCII)
+_OTHER_SPELLINGS = {
+    "SOLUTION/ESTIMATES": "SOLUTION/ESTIMATE",
+    "SOLUTION/EPOCH": "SOLUTION/EPOCHS",
+    "SOLUTION/APRIORIS": "SOLUTION/APRIORI",
+    "SOLUTION/A_PRIORI": "SOLUTION/APRIORI",
+    "SOLUTION/MATRIX_ESTIMATES": "SOLUTION/MATRIX_ESTIMATE",
+    "SOLUTION/DISCONTINUITIES": "SOLUTION/DISCONTINUITY",
+    "SITE/IDS": "SITE/ID",
+}
 _LAST_YEAR_OF_THIS_CENTURY = 50
 
 
@@ -46,6 +55,7 @@ def split_blocks(text: str) -> Mapping[str, Block]:
     for number, line in enumerate(text.split("\n"), start=1):
         if marker := _MARKER.match(line):
             name = marker[2].upper() if marker[1] == "+" else ""
+            name = _OTHER_SPELLINGS.get(name, name)
             if name:
                 options[name] = tuple(line[marker.end() :].upper().split())
                 lines.setdefault(name, [])

@@ -28,6 +28,22 @@ class Site:
         """VLBI files begin the description with the eight characters of the IVS name."""
         return "_".join(self.description[:8].upper().split()) or self.code
 
+    @property
+    def ivs_name(self) -> str:
+        """The same, but the code where the description is free text, such as "12-m at Hobart"."""
+        first, rest = self.description[:8], self.description[8:]
+        is_word = re.fullmatch(r"[A-Za-z][\w+-]* *", first) and not rest.strip()
+        is_padded = re.fullmatch(r"[A-Z0-9][A-Z0-9_+. -]*", first) and not rest[:1].strip()
+        return self.name if is_word or is_padded else self.code
+
+    @property
+    def numbers(self) -> tuple[str, str]:
+        """CDP and DOMES, each empty where the file has a placeholder."""
+        return (
+            self.code if re.fullmatch(r"(?!0000|9999)\d{4}", self.code) else "",
+            self.domes if re.fullmatch(r"(?!00000|99999)\d{5}[MS]\d{3}", self.domes) else "",
+        )
+
 
 @dataclass(frozen=True)
 class Span:
@@ -83,6 +99,8 @@ class Sinex:
     normal_vector: Floats | None
     """For corrections to `apriori`."""
     discontinuities: tuple[Discontinuity, ...]
+    unread: tuple[str, ...] = ()
+    """The blocks of the solution that are none of these."""
 
     @property
     def parameters(self) -> tuple[Estimate, ...]:
@@ -99,10 +117,13 @@ def parse_sinex(text: str) -> Sinex:
     if not is_sinex(text):
         raise InputError("This is no SINEX file: it does not begin with %=SNX.")
     blocks = split_blocks(text)
-    if "%ENDSNX" not in text:
+    # Lists of discontinuities are published without the last line. Their one block shows that they are whole.
+    if "%ENDSNX" not in text and list(blocks)[-1:] != ["SOLUTION/DISCONTINUITY"]:
         raise InputError("The closing %ENDSNX is missing; the file is cut short.")
+    unread = {name for name in blocks if name.startswith("SOLUTION/") and blocks[name].lines}
 
     def block(*names: str) -> Block:
+        unread.difference_update(names)
         return next((blocks[name] for name in names if name in blocks), _NO_BLOCK)
 
     estimates = _parameters(block("SOLUTION/ESTIMATE"))
@@ -123,6 +144,7 @@ def parse_sinex(text: str) -> Sinex:
         normal_matrix=_matrix(normal_matrix, size),
         normal_vector=_vector(normal_vector, size),
         discontinuities=_discontinuities(block("SOLUTION/DISCONTINUITY")),
+        unread=tuple(sorted(unread)),
     )
 
 
@@ -135,8 +157,29 @@ def _site(line: str) -> Site:
     return Site(line[1:5].strip(), line[6:8].strip(), line[9:18].strip(), line[21:43].rstrip())
 
 
+def _owner(words: list[str]) -> tuple[str, str, str]:
+    """Site, point and solution. Writers leave the point blank, or all three for Earth orientation."""
+    match words:
+        case [code, point, solution]:
+            return code, point, solution
+        case [code, other]:
+            return (
+                (code, "", other) if other.strip("-").isdecimal() or other == "----" else (code, other, "1")
+            )
+        case [code] if len(code) > 2:
+            return code, "", "1"
+    return "----", "--", "1"
+
+
+def _dated_words(line: str) -> list[str]:
+    """The owner's three words, and all from the first epoch on. The technique between them is dropped."""
+    words = line.split()
+    first = [":" in word for word in words].index(True)
+    return [*_owner(words[: first - 1]), *words[first:]]
+
+
 def _span(line: str) -> Span:
-    code, point, solution, _technique, start, end, mean = line.split()[:7]
+    code, point, solution, start, end, mean = _dated_words(line)[:6]
     return Span(code, point, solution, parse_epoch(start), parse_epoch(end), parse_epoch(mean))
 
 
@@ -147,8 +190,7 @@ def _indexed_parameter(line: str) -> tuple[int, Estimate]:
     if not (match := _PARAMETER.fullmatch(line[:200])):
         raise ValueError(line)
     index, kind, owner, epoch, unit, value, sigma = match.groups(default="0")
-    # Some writers leave the owner of an Earth orientation parameter blank.
-    code, point, solution = words if len(words := owner.split()) == 3 else ("----", "--", "1")
+    code, point, solution = _owner(owner.split())
     return int(index), Estimate(
         kind, code, point, solution, parse_epoch(epoch), unit, parse_number(value), parse_number(sigma)
     )
@@ -216,7 +258,7 @@ def _covariance(block: Block, size: int) -> Floats | None:
 
 
 def _stretch(line: str) -> tuple[Span, str, str]:
-    code, point, solution, _technique, start, end, *words = line.split()
+    code, point, solution, start, end, *words = _dated_words(line)
     kind, comment = (words[0], words[1:]) if words[:1] in (["P"], ["V"]) else ("", words)
     span = Span(code, point, solution, parse_epoch(start), parse_epoch(end))
     return span, kind, " ".join(comment).lstrip("- ")

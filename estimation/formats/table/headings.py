@@ -15,7 +15,7 @@ _UNIT_WORDS = {
     },
 }
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_SUFFIX = re.compile(rf"(?:in)?({'|'.join(_UNIT_WORDS)}|utc|ut|gmt|gpst|gps|local|iso|iso8601)")
+_SUFFIX = re.compile(rf"(?:in)?({'|'.join(_UNIT_WORDS)}|utc|ut|gmt|gpst|gps|tai|local|iso|iso8601)")
 
 TIME_COLUMNS: Mapping[str, Sequence[str]] = {
     "epoch": (
@@ -41,9 +41,9 @@ TIME_COLUMNS: Mapping[str, Sequence[str]] = {
     "month": ("month", "mon", "mo", "monat"),
     "day": ("day", "dd", "tag"),
     "doy": ("doy", "day of year", "ddd"),
-    "hour": ("hour", "hours", "hh", "hr", "stunde"),
-    "minute": ("minute", "minutes", "min"),
-    "second": ("second", "seconds", "sec", "ss", "sod", "second of day", "seconds of day"),
+    "hour": ("hour", "hours", "hh", "hr", "stunde", "hrs"),
+    "minute": ("minute", "minutes", "min", "mn", "mins"),
+    "second": ("second", "seconds", "sec", "ss", "secs", "sod", "second of day", "seconds of day"),
 }
 SIGMA_WORDS = (
     *("sigma", "σ", "sig", "std", "stddev", "stdev", "sd"),

@@ -9,7 +9,7 @@ import numpy as np
 
 from estimation.arrays import Epochs, Floats, Texts
 from estimation.errors import InputError
-from estimation.formats.questions import Answers, ask
+from estimation.formats.questions import Ambiguity, Answers, ask
 from estimation.formats.table.cells import code_page_question
 from estimation.formats.table.dates import TIME_OF_DAY
 from estimation.formats.table.headings import MM_PER_UNIT, TIME_COLUMNS, Heading, length_unit
@@ -18,6 +18,11 @@ from estimation.formats.table.numbers import decimal_marks, parse_numbers, split
 from estimation.formats.table.times import TimeColumns
 
 _UNIT_CHOICES = {"mm": "Millimetres", "cm": "Centimetres", "m": "Metres"}
+_EVIDENT = {
+    **{unit: f"in {unit}" for unit in _UNIT_CHOICES},
+    **{mark: f"with a decimal {mark}" for mark in ("comma", "point")},
+}
+_CLOCK_FIELDS = {"hour": ("day", "doy"), "minute": ("hour",), "second": ("minute",)}
 _LONGEST_TEXT = 100
 _MOST_NOTICES = 5
 
@@ -55,12 +60,56 @@ class Table:
         self._notices = finder.notices[:_MOST_NOTICES]
         if more := len(finder.notices[_MOST_NOTICES:]):
             self._notices.append(f"There are {more} more notices like these.")
+        self._evident_units: dict[str, str] = {}
+        self._clock_titles: set[str] = set()
         self.lines = [number for section in sections for number, _ in section.rows]
 
     @property
     def notices(self) -> tuple[str, ...]:
         """What was skipped or assumed in the columns read so far."""
         return tuple(dict.fromkeys(self._notices))
+
+    def unread(self) -> list[str]:
+        """The headings of the columns that hold something and are none of those asked for."""
+        titles = (
+            title
+            for section in self._sections
+            for position, title in enumerate(section.titles)
+            if position not in section.positions.values()
+            and any(cells[position] for _, cells in section.rows)
+        )
+        return [title[:40] for title in dict.fromkeys(titles) if title and title not in self._clock_titles]
+
+    def settle(self, key: str, usual_mm: tuple[float, float]) -> None:
+        """Answer the questions on a column's decimal mark and unit, if one answer alone is plausible."""
+        try:
+            self.lengths_mm(key)
+        except Ambiguity as question:
+            # A decimal mark changes a value a thousandfold, so even an unusual value shows which is meant.
+            limits_mm = (usual_mm[0], 3 * usual_mm[1]) if question.key == "decimal" else usual_mm
+            if question.key in ("decimal", "unit") and len(ways := self._usual_ways(key, limits_mm)) == 1:
+                found = [
+                    _EVIDENT[choice] for name, choice in ways[0].items() if self._answers.get(name) != choice
+                ]
+                heading = next(each.headings[key].text for each in self._sections if key in each.headings)
+                self._notices.append(
+                    f"Column {heading!r} was read {' and '.join(found)}, as no other way is plausible."
+                )
+                # The decimal mark is the table's, but the unit only this column's.
+                self._answers = {**ways[0], "unit": self._answers.get("unit", "")}
+                self._evident_units[key] = ways[0].get("unit", "")
+
+    def _usual_ways(self, key: str, usual_mm: tuple[float, float]) -> list[Answers]:
+        try:
+            values_mm = self.lengths_mm(key)
+        except Ambiguity as question:
+            trials = (
+                Table(self._sections, self._finder, {**self._answers, question.key: choice})
+                for choice in question.choices
+            )
+            return [way for trial in trials for way in trial._usual_ways(key, usual_mm)]
+        known_mm = values_mm[np.isfinite(values_mm)]
+        return [self._answers] if len(known_mm) and usual_mm[0] <= np.median(known_mm) <= usual_mm[1] else []
 
     def has(self, key: str) -> bool:
         """Whether the column exists and holds anything."""
@@ -109,6 +158,7 @@ class Table:
 
     def _epochs(self, section: Section) -> Epochs:
         section = _with_time_of_day(section)
+        self._clock_titles |= {section.titles[position] for position in section.positions.values()}
         headings = {key: heading for key, heading in section.headings.items() if key in TIME_COLUMNS}
         return TimeColumns(
             headings,
@@ -141,7 +191,7 @@ class Table:
             )
         factors: Floats = np.array([MM_PER_UNIT.get(unit, np.nan) for unit in units])
         if (unitless := np.isnan(factors) & ~np.isnan(values)).any():
-            unit = self._stated_unit(section, key, unit_of) or evident_unit
+            unit = self._stated_unit(section, key, unit_of) or evident_unit or self._evident_units.get(key)
             factors[unitless] = MM_PER_UNIT[unit or self._asked_unit(section, key, values[unitless])]
         return values * factors
 
@@ -152,7 +202,7 @@ class Table:
         if heading.qualifier:
             raise InputError(f"Column {heading.text!r} is in {heading.qualifier!r}, not in mm, cm or m.")
         lender = section.headings.get(unit_of or "")
-        if lender and (unit := length_unit(lender.qualifier)):
+        if lender and (unit := length_unit(lender.qualifier) or self._evident_units.get(unit_of or "")):
             self._notices.append(
                 f"Column {heading.text!r} has no unit and was read in {unit}, like {lender.text!r}."
             )
@@ -179,4 +229,15 @@ def _with_time_of_day(section: Section) -> Section:
             key = "minute" if positions.get("hour") == position - 1 else "month"
             headings.setdefault(key, Heading(title, ""))
             positions.setdefault(key, position)
+        elif position not in positions.values() and (field := _clock_field(title, position, positions)):
+            headings[field], positions[field] = Heading(title, ""), position
     return Section(headings, positions, section.titles, section.rows)
+
+
+def _clock_field(title: str, position: int, positions: Mapping[str, int]) -> str | None:
+    """An abbreviation such as `H`, `Mi` or `Sc`, directly behind the field before it."""
+    for field, before in _CLOCK_FIELDS.items():
+        follows = any(positions.get(key) == position - 1 for key in before)
+        if follows and field not in positions and re.fullmatch(f"{field[0]}[{field}]{{0,3}}", title.lower()):
+            return field
+    return None

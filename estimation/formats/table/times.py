@@ -13,7 +13,14 @@ from estimation.errors import InputError
 from estimation.formats.questions import Answers, ask, ask_utc_offset_h
 from estimation.formats.table.dates import parse_dates, states_zone
 from estimation.formats.table.headings import Heading, folded
-from estimation.formats.time_scales import as_epochs, calendar_time, day_of_year_time, gps_to_utc, shifted
+from estimation.formats.time_scales import (
+    as_epochs,
+    calendar_time,
+    day_of_year_time,
+    gps_to_utc,
+    shifted,
+    tai_to_utc,
+)
 
 _PLAIN_NUMBER = re.compile(r"\d+([.,]\d*)?([eE]\+?\d\d?)?")
 _COMPACT_DATE = re.compile(r"(19|20)\d\d[01]\d[0-3]\d(\d\d){0,3}")
@@ -26,6 +33,11 @@ _ZONE = re.compile(
     r"(?<!:\d\d )\b(?:[Ll]ocal [Tt]ime|CES?T|MES?Z|[ECMPHJKB][SD]T|AE[SD]T|MSK"
     r"|(?:UTC|GMT) ?[+-]0?[1-9]\d?)\b"
 )
+_SCALES = {"gps": ("GPS time", gps_to_utc), "tai": ("TAI", tai_to_utc)}
+_STATED_SCALE = re.compile(
+    r"(?i:\bGPS[ _-]?time\b(?![ -]*series)|\btime[ _]?(system|scale)\W{1,9}GPS)|\b(GPST|TAI)\b"
+)
+_STATED_UTC = re.compile(r"(?<!:\d\d )\bUTC\b")
 _UTC_NAMES = {"", "utc", "ut", "gmt", "z", "0", "+00:00"}
 _MJD_LIMITS = (15_020.0, 124_593.0)
 _FIRST_GEODETIC_MJD = 43_874.0
@@ -176,9 +188,9 @@ class TimeColumns:
         if offset := _OFFSET.search(qualifier):
             minutes = int(offset[1]) * 60 + int(offset[1][0] + (offset[2] or "0"))
             return shifted(clock, -60.0 * minutes)
-        if "gps" in qualifier:
-            self.notices.append("GPS time was converted to UTC.")
-            return gps_to_utc(clock)
+        if scale := self._scale(f"{qualifier} {heading.lower()}"):
+            self.notices.append(f"{_SCALES[scale][0]} was converted to UTC.")
+            return _SCALES[scale][1](clock)
         if not all(map(_HARMLESS_WORDS.fullmatch, re.findall(r"[^\W\d_]+", qualifier))):
             cause = f"Column {heading!r} is not in UTC."
         elif not re.search("utc|gmt|jd|julian|unix", f"{qualifier} {heading.lower()}") and (
@@ -188,6 +200,19 @@ class TimeColumns:
         else:
             return clock
         return shifted(clock, -3600 * ask_utc_offset_h(self.answers, cause))
+
+    def _scale(self, heading: str) -> str | None:
+        """GPS time or TAI: by the column's heading, or failing that by the text above the table."""
+        if own := re.search(r"gps|(?<![a-z])tai\b", heading):
+            return own[0]
+        if "utc" in heading or not (stated := _STATED_SCALE.search(self.preamble)):
+            return None
+        scale = "tai" if "tai" in stated[0].lower() else "gps"
+        if not _STATED_UTC.search(self.preamble):
+            return scale
+        question = f"The table mentions both UTC and {_SCALES[scale][0]}. In which are its epochs?"
+        answer = ask(self.answers, "time_scale", question, {"utc": "UTC", scale: _SCALES[scale][0]})
+        return None if answer == "utc" else answer
 
     def _zone(self) -> str | None:
         """One other than UTC, from a column or from the titles. A title's own time stamp does not count."""

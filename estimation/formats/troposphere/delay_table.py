@@ -12,10 +12,25 @@ from estimation.formats.table import MissingColumn, Table, read_table
 from estimation.formats.table.headings import SIGMA_WORDS, folded, without_unit
 from estimation.formats.table.layout import has_headings
 from estimation.formats.troposphere.records import Site, TroposphereFile, tidy_series, without_empty
+from estimation.formats.troposphere.rows import POSSIBLE
 
 _DELAYS = {
     "zwd_mm": ("zwd", "wet delay", "zenith wet delay", "wet zenith delay", "wzd", "trowet", "wet path delay"),
     "ztd_mm": ("ztd", "total delay", "zenith total delay", "total zenith delay", "zpd", "trotot"),
+}
+_PARTS = {
+    "zhd_mm": (
+        *("zhd", "zdd", "hydrostatic delay", "zenith hydrostatic delay", "dry delay", "zenith dry delay"),
+        *("hydrostatic", "trodry"),
+    ),
+    "initial": ("zwd ini", "zwd initial", "zwd apriori", "apriori zwd", "zwd0"),
+    "correction": ("zwd cor", "zwd corr", "zwd correction", "zwd adjustment"),
+}
+_WEATHER = {
+    "pressure_hpa": (
+        *("pressure", "press", "pres", "air pressure", "surface pressure", "druck", "luftdruck"),
+        *("pressure hpa", "press hpa", "p hpa", "pressure mbar", "pressure pa", "pressure kpa", "p"),
+    ),
 }
 _GRADIENTS = {
     "north_gradient_mm": ("north gradient", "gradient north", "gn", "grad n", "ngr", "tgntot"),
@@ -28,6 +43,8 @@ _COLUMNS = {
     ),
     "sigma": (*SIGMA_WORDS, "standard deviation"),
     **_DELAYS,
+    **_PARTS,
+    **_WEATHER,
     **_GRADIENTS,
     **{
         f"sigma of {key}": tuple(
@@ -43,11 +60,14 @@ _DERIVED = re.compile(
     rf"\b(d|diff\w*|delta|minus|res\w*|corr\w*|rate|bias|rms|flag|{'|'.join(SIGMA_WORDS)})\b"
 )
 _FILL_VALUES = (99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99_999, 999_999)
-_USUAL_MM = {"zwd_mm": (0.5, 600), "ztd_mm": (1000, 3000)}
+_USUAL_MM = {"zwd_mm": (0.5, 600), "ztd_mm": (1000, 3000), "zhd_mm": (1000, 2600)}
+_MEDIAN_ZWD_MM = (3, 600)
+"""What tells the unit of a wet delay. Even Antarctica's coast has more than the first."""
+_REQUIRED = [(*_DELAYS, "initial")]
 
 
 def is_delay_table(file: InputFile) -> bool:
-    return has_headings(file, _COLUMNS, [tuple(_DELAYS)])
+    return has_headings(file, _COLUMNS, _REQUIRED)
 
 
 def read_delay_table(file: InputFile) -> TroposphereFile:
@@ -55,10 +75,7 @@ def read_delay_table(file: InputFile) -> TroposphereFile:
     table = _table(file.data, file.answers, notices)
     epoch = table.epochs()
     names = table.station_names("station") if table.has("station") else np.full(len(epoch), "")
-    delay = next((key for key in _DELAYS if table.has(key)), None)
-    if delay is None:
-        raise InputError("The table's column of delays is empty.")
-    columns = {key: _values_mm(table, key, delay, notices) for key in (delay, *_GRADIENTS) if table.has(key)}
+    delay, columns = _columns(table, notices)
     known = np.isfinite(columns[delay][0])
     if not known.any():
         raise InputError("The table's column of delays holds no numbers.")
@@ -80,9 +97,44 @@ def read_delay_table(file: InputFile) -> TroposphereFile:
     return TroposphereFile("Table", "other", "", tuple(sites), (*table.notices, *notices))
 
 
+def _columns(table: Table, notices: list[str]) -> tuple[str, dict[str, tuple[Floats, Floats]]]:
+    """The key of the table's main delay, and all values and sigmas."""
+    is_sum = not table.has("zwd_mm") and table.has("initial") and table.has("correction")
+    delay = next((key for key in _DELAYS if table.has(key)), "")
+    if not delay and not is_sum:
+        lone = "The table has an a priori wet delay, but neither the estimate nor its correction."
+        raise InputError(lone if table.has("initial") else "The table's column of delays is empty.")
+    for key in filter(table.has, (*_USUAL_MM, "initial")):
+        table.settle(key, _USUAL_MM[key] if key in ("ztd_mm", "zhd_mm") else _MEDIAN_ZWD_MM)
+    columns = {}
+    if is_sum:
+        delay, sigma_mm = "zwd_mm", table.lengths_mm("sigma", unit_of="initial")
+        columns[delay] = table.lengths_mm("initial") + table.lengths_mm("correction", "initial"), sigma_mm
+        notices.append("The wet delay is the sum of the a priori value and its correction.")
+    columns |= {
+        key: _values_mm(table, key, delay, notices) for key in (*_USUAL_MM, *_GRADIENTS) if table.has(key)
+    }
+    unread = table.unread()
+    if table.has("pressure_hpa") and "ztd_mm" in columns:
+        pressure_hpa = _pressure_hpa(table)
+        columns["pressure_hpa"] = pressure_hpa, np.full(len(pressure_hpa), np.nan)
+        unread += ["the pressure, which is none in hPa, kPa or Pa"] if np.isnan(pressure_hpa).all() else []
+    if unread:
+        notices.append(f"These columns were not read: {', '.join(unread[:20])}.")
+    return delay, columns
+
+
+def _pressure_hpa(table: Table) -> Floats:
+    """The three units lie so far apart that each value shows its own."""
+    lowest, highest = POSSIBLE["pressure_hpa"]
+    candidates = np.outer(table.numbers("pressure_hpa"), [1, 10, 0.01])
+    candidates[~((candidates > lowest) & (candidates < highest))] = np.nan
+    return np.asarray(candidates[:, np.isfinite(candidates).sum(axis=0).argmax()])
+
+
 def _table(data: bytes, answers: Answers, notices: list[str]) -> Table:
     try:
-        return read_table(data, _COLUMNS, [tuple(_DELAYS)], answers)
+        return read_table(data, _COLUMNS, _REQUIRED, answers)
     except MissingColumn as missing:
         if not missing.others or not _has_dated_rows(data, answers, missing.others[0]):
             raise

@@ -20,8 +20,10 @@ class Site:
     position_m: Floats | None
     """Of the antenna, where the file gives it."""
     series: Mapping[str, Series]
-    """In the zenith and in UTC. Any of `zwd_mm`, `ztd_mm`, `north_gradient_mm`, `east_gradient_mm`,
+    """In the zenith and in UTC. Any of `zwd_mm`, `ztd_mm`, `zhd_mm`, `north_gradient_mm`, `east_gradient_mm`,
     `vapour_kg_per_m2`, `liquid_mm`, `pressure_hpa`, `temperature_c` and `mean_temperature_k`."""
+    barometer_height_m: float | None = None
+    """Ellipsoidal, where the pressure was measured at a height of its own."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class RadiometerRecord:
     """By the instrument, for rain or a failed retrieval."""
     position_m: Floats | None = None
     notices: tuple[str, ...] = ()
+    site: str = ""
 
 
 def tidy_series(epoch: Epochs, value: Floats, sigma: Floats | None = None) -> Series:

@@ -48,11 +48,13 @@ _QUANTITIES = {
 }
 _OTHER_SPELLINGS = {"STDEV": "STDDEV", "SIG": "STDDEV", "TRWET": "TROWET", "WVAPOR": "IWV", "MTEMP": "WMTEMP"}
 _LARGEST_SIGMA = 500
+_SAME_SITE_M = 2000.0
 _SOLUTION_LINE = re.compile(r"\s*(\S.*?)\s+(\d{2,4}:\d{3}:\d{5})\s(.*)")
 _NAMES = re.compile(r"SOLUTION[_ ]FIELDS_\d|TROPO PARAMETERS? NAMES")
 _UNITS = re.compile(r"TROPO PARAMETERS? UNITS")
 _XYZ = re.compile(r"(?<!\S)(-?\d+\.\d+)\s+(-?\d+\.\d+)\s+(-?\d+\.\d+)")
 _DEGREES_AND_HEIGHT = re.compile(r"(-?\d+\.\d{4,})\s+(-?\d+\.\d{4,})\s+(-?\d+\.\d+)")
+_SEXAGESIMAL_AND_HEIGHT = re.compile(2 * r" (-?\d{1,3}) +(\d\d?) +(\d\d?\.\d) *" + r" (-?\d+\.\d+)\s*$")
 
 
 def read_sinex_tro(file: InputFile) -> TroposphereFile:
@@ -67,10 +69,16 @@ def read_sinex_tro(file: InputFile) -> TroposphereFile:
         raise InputError("The SINEX_TRO file holds no delays.")
     sites, epochs, values = (np.array(column) for column in zip(*rows, strict=True))
     notices: list[str] = []
+    if unread := [name for name in names if _quantity(name) is None and name != "STDDEV"]:
+        notices.append(f"These columns were not read: {', '.join(unread[:20])}.")
+    if "SLANT/SOLUTION" in blocks:
+        notices.append("The slant delays of SLANT/SOLUTION were not read.")
+    if header[2].upper() in ("NGL", "UNR") and file.answers.get("gradients") != "as_labelled":
+        names = _mended_for_nevada(names, notices)
     columns = _columns(names, values, _declared(blocks, _UNITS), notices)
     is_gnss = header[7:8] != ["R"]
     epoch = _utc(epochs, _declared(blocks, re.compile("TIME SYSTEM")), is_gnss, notices)
-    positions = _positions(blocks)
+    positions = _positions(blocks, set(sites.tolist()))
     found = [
         Site(station_name(name), positions.get(name), _series(columns, epoch, sites == name))
         for name in np.unique(sites).tolist()
@@ -94,6 +102,21 @@ def _column_names(text: str, blocks: Mapping[str, Block]) -> list[str]:
     if not {"TROTOT", "TROWET"} & set(names):
         raise InputError("The SINEX_TRO file declares neither TROTOT nor TROWET among its columns.")
     return names
+
+
+def _mended_for_nevada(names: list[str], notices: list[str]) -> list[str]:
+    """The laboratory has said that its files which name the east gradient first hold the north one there."""
+    if not {"TGETOT", "TGNTOT"} <= set(names) or names.index("TGNTOT") < names.index("TGETOT"):
+        return names
+    notices.append(
+        "The Nevada Geodetic Laboratory's gradient columns are interchanged, so TGETOT was read as north and "
+        "TGNTOT as east. For a file that is mended, answer gradients=as_labelled."
+    )
+    return [{"TGETOT": "TGNTOT", "TGNTOT": "TGETOT"}.get(name, name) for name in names]
+
+
+def _quantity(name: str) -> _Quantity | None:
+    return _QUANTITIES.get(name.replace("WET", "TOT") if name.startswith("TG") else name)
 
 
 def _row(line: str, n_columns: int) -> tuple[str, np.datetime64, list[float]] | None:
@@ -134,7 +157,7 @@ def _scaled(names: list[str], values: Floats, in_base_units: bool) -> dict[str, 
     """None if most of some delay's values or sigmas are then impossible."""
     columns = {}
     for position, name in enumerate(names):
-        if quantity := _QUANTITIES.get(name.replace("WET", "TOT") if name.startswith("TG") else name):
+        if quantity := _quantity(name):
             factor = quantity.per_base_unit if in_base_units else 1
             has_sigma = names[position + 1 : position + 2] == ["STDDEV"]
             value = values[:, position] * factor
@@ -155,7 +178,6 @@ def _series(columns: Mapping[str, tuple[Floats, Floats]], epoch: Epochs, rows: B
         given, sign, missing = ("ztd_mm", -1, "zwd_mm") if "ztd_mm" in columns else ("zwd_mm", 1, "ztd_mm")
         value, sigma = columns[given]
         series[missing] = tidy_series(epoch[rows], (value + sign * columns["zhd_mm"][0])[rows], sigma[rows])
-    series.pop("zhd_mm", None)
     if kelvin := series.pop("temperature_k", None):
         series["temperature_c"] = replace(kelvin, value=kelvin.value - ZERO_CELSIUS_K)
     return without_empty(series)
@@ -171,19 +193,38 @@ def _utc(epoch: Epochs, time_system: list[str], is_gnss: bool, notices: list[str
     return gps_to_utc(epoch)
 
 
-def _positions(blocks: Mapping[str, Block]) -> dict[str, Floats]:
+def _positions(blocks: Mapping[str, Block], sites: set[str]) -> dict[str, Floats]:
     """Of the antennas: the markers', raised by the eccentricity."""
+
+    def owner(line: str) -> str:
+        """goGPS joins the point code to the site's, and a header may have the long name of a short one."""
+        word = line.split()[0]
+        alike = [site for site in sites if site[:4].upper() == word[:4].upper()] if word not in sites else []
+        return alike[0] if len(alike) == 1 and min(len(word), len(alike[0])) in (4, len(word) - 1) else word
 
     def found(block: str, pattern: re.Pattern[str]) -> dict[str, Floats]:
         lines = blocks[block].lines if block in blocks else ()
-        matches = ((line.split()[0], pattern.search(line[:200])) for _, line in lines)
-        return {name: np.array(match.groups(), dtype=float) for name, match in matches if match}
+        values: dict[str, Floats] = {}
+        for _, line in lines:
+            if match := pattern.search(line[:200]):
+                name, own = owner(line), np.array(match.groups(), dtype=float)
+                is_elsewhere = pattern is _XYZ and np.abs(own - values.get(name, own)).max() > _SAME_SITE_M
+                if is_elsewhere and own.any() and values[name].any():
+                    raise InputError(f"Two sites that are far apart are both called {name[:20]}.")
+                values[name] = own
+        return values
 
     positions = {
         name: cartesian_m(np.radians(latitude_deg), np.radians(longitude_deg), height_m)
         for name, (longitude_deg, latitude_deg, height_m) in found("SITE/ID", _DEGREES_AND_HEIGHT).items()
         if abs(latitude_deg) <= 90
     }
+    for name, (*angles, height_m) in found("SITE/ID", _SEXAGESIMAL_AND_HEIGHT).items():
+        longitude_deg, latitude_deg = (
+            np.copysign(np.abs(angle) @ [1, 1 / 60, 1 / 3600], angle[0])
+            for angle in np.reshape(angles, (2, 3))
+        )
+        positions.setdefault(name, cartesian_m(np.radians(latitude_deg), np.radians(longitude_deg), height_m))
     for block in ("TROP/STA_COORDINATES", "SITE/COORDINATES"):
         positions |= {name: xyz for name, xyz in found(block, _XYZ).items() if np.any(xyz)}
     raised_m = found("SITE/ECCENTRICITY", re.compile(r"UNE\s+(-?\d{0,2}\.\d+)"))

@@ -35,6 +35,7 @@ _REASONS = {
     "it has no baseline clock offsets, which would take in each baseline's first error": (
         *("baseline_clocks", "baseline_clock_psd_cm2_per_day"),
     ),
+    "rays are traced only after a session has ended": ("slant_delays",),
     "it takes no external series": ("external_zwd", "external_noise_mm"),
     "a priori sigmas stand in for its datum": ("datum_stations",),
 }

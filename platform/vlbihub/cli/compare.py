@@ -12,8 +12,9 @@ import numpy as np
 from estimation.epochs import iso_text
 from estimation.errors import InputError
 from estimation.formats.troposphere.records import Site
+from estimation.series.colocation import are_apart, stations_near
 from estimation.series.comparison import difference, statistics
-from estimation.series.reading import listed, read_sites, wet_delay_pair
+from estimation.series.reading import listed, read_sites, read_weather, weather_for, wet_delay_pair
 from estimation.timeseries import Series
 from vlbihub.cli.series_options import add_series_options
 
@@ -36,11 +37,13 @@ def run(arguments: argparse.Namespace) -> int:
     references, more = read_sites(
         arguments.reference, arguments.reference_station or arguments.station, answers
     )
-    notices += more
+    weather, weather_notices = read_weather(arguments.weather, answers)
+    notices += more + weather_notices
     max_gap_s = None if arguments.max_gap_min is None else 60 * arguments.max_gap_min
-    compared, spans = {}, ""
-    for name, (site, reference_site) in _pairs(sites, references, arguments).items():
-        series, reference, notes = wet_delay_pair(site, reference_site)
+    compared, spans, pairs = {}, "", _pairs(sites, references, arguments, notices)
+    for name, (site, reference_site) in pairs.items():
+        further = weather_for(site, weather, len(pairs)) or weather_for(reference_site, weather, len(pairs))
+        series, reference, notes = wet_delay_pair(site, reference_site, further)
         notices += notes
         spans = " ".join([f"The first covers {_span(series)}, the second {_span(reference)}.", *notes])
         compared[name] = difference(series, reference, max_gap_s), reference
@@ -55,16 +58,32 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _pairs(
-    sites: Mapping[str, Site], references: Mapping[str, Site], arguments: argparse.Namespace
+    sites: Mapping[str, Site],
+    references: Mapping[str, Site],
+    arguments: argparse.Namespace,
+    notices: list[str],
 ) -> dict[str, tuple[Site, Site]]:
-    """By name. Two single series are a pair whatever they are called."""
+    """By position where both have one, and else by name. Two single series are a pair, wherever they are."""
     if len(sites) == len(references) == 1:
         (site,), (reference,) = sites.values(), references.values()
-        if site.name and reference.name and set(sites) != set(references):
-            print(f"vlbihub: note: {site.name} was compared with {reference.name}.", file=sys.stderr)
+        if are_apart(site.position_m, reference.position_m):
+            notices.append(f"{site.name} was compared with {reference.name}, which is far away from it.")
+        elif site.name and reference.name and set(sites) != set(references):
+            notices.append(f"{site.name} was compared with {reference.name}.")
         return {"": (site, reference)}
-    if common := [name for name in sites if name in references]:
-        return {name: (sites[name], references[name]) for name in common}
+    placed_m = {name: one.position_m for name, one in references.items() if one.position_m is not None}
+    pairs = {}
+    for name, site in sites.items():
+        if name in references and not are_apart(site.position_m, references[name].position_m):
+            pairs[name] = site, references[name]
+        elif site.position_m is not None and (near := stations_near(site.position_m, placed_m)):
+            if near[0] not in sites or name in references:
+                pairs[name] = site, references[near[0]]
+                notices.append(f"{name} was compared with {near[0]}, which is at the same site.")
+        elif name in references:
+            notices.append(f"The two sites called {name} are far apart, and were not compared.")
+    if pairs:
+        return pairs
     first, second = (listed([name or "an unnamed one" for name in names]) for names in (sites, references))
     raise InputError(
         f"{arguments.series} ({first}) and {arguments.reference} ({second}) have no station in common. "

@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    delays = read_wet_delays(arguments.series, arguments.station, dict(arguments.assume))
+    delays = read_wet_delays(arguments.series, arguments.station, dict(arguments.assume), arguments.weather)
     by_station, refusals, notices = {}, [], list(delays.notices)
     for name, series in delays.by_station.items():
         try:
@@ -31,7 +31,8 @@ def run(arguments: argparse.Namespace) -> int:
                 f"{arguments.series}: {name}: {error}" if name else f"{arguments.series}: {error}"
             )
     if not by_station:
-        raise InputError(refusals[0])
+        count = len(next(iter(delays.by_station.values())).epoch)
+        raise InputError(f"{refusals[0]} It has {count:,} epochs.")
     for notice in dict.fromkeys([*notices, *refusals]):
         print(f"vlbihub: note: {notice}", file=sys.stderr)
     print(json.dumps(_answer(by_station, several=len(delays.by_station) > 1), indent=2))

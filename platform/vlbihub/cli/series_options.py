@@ -1,6 +1,7 @@
 """The options of the commands that read a SERIES."""
 
 import argparse
+from pathlib import Path
 
 
 def _answer(text: str) -> tuple[str, str]:
@@ -12,6 +13,14 @@ def _answer(text: str) -> tuple[str, str]:
 
 def add_series_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--station", metavar="NAME", help="use only this station")
+    parser.add_argument(
+        "--weather",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE",
+        help="a RINEX meteorological or VMF file, to make wet delays of total ones; may be repeated",
+    )
     add_assume_option(parser)
 
 

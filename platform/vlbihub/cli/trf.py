@@ -15,6 +15,7 @@ from estimation.formats.table.dates import parse_dates
 from estimation.frames.breaks import is_break_list, read_breaks
 from estimation.frames.build import Background, build_frame
 from estimation.frames.catalogue import Catalogue, published_catalogue, station_codes
+from estimation.frames.identity import identified
 from estimation.frames.inputs import read_coordinates
 from estimation.frames.records import Break, SessionCoordinates
 from estimation.frames.settings import FrameSettings
@@ -61,7 +62,10 @@ def run(arguments: argparse.Namespace) -> int:
     sessions = list(_sessions(arguments.coordinates, answers))
     library = ReferenceLibrary.from_folder(arguments.reference) if arguments.reference else ReferenceLibrary()
     background = Background(
-        breaks=[*_entered_breaks(arguments, sessions), *_listed_breaks(arguments, library)],
+        breaks=[
+            *_entered_breaks(arguments, identified(sessions, station_codes(library))[0]),
+            *_listed_breaks(arguments, library),
+        ],
         loading=list(_loading(arguments.loading, library, answers)),
         datum=_datum(arguments.datum, library),
         codes=station_codes(library),
@@ -153,7 +157,10 @@ def _entered_breaks(arguments: argparse.Namespace, sessions: list[SessionCoordin
 
 def _listed_breaks(arguments: argparse.Namespace, library: ReferenceLibrary) -> Iterator[Break]:
     others = [arguments.reference / name for name in library.skipped]
-    for path in [*(path for path in others if is_break_list(path.read_bytes())), *arguments.breaks]:
+    lists = [path for path in others if is_break_list(path.read_bytes())]
+    if unread := [path.name for path in others if path not in lists]:
+        _note(f"{arguments.reference}: these are no reference data, and were not read: {listed(unread, 5)}.")
+    for path in [*lists, *arguments.breaks]:
         with naming(path):
             breaks, unknown = read_breaks(path.read_bytes(), station_codes(library))
         if unknown:

@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 
 from estimation.arrays import Floats
 from estimation.formats.troposphere.vmf import read_orography, read_vmf_grid
-from estimation.series.colocation import site_code, stations_near
+from estimation.series.colocation import are_apart, site_code, stations_near
 from estimation.series.receivers import STATIONS_BY_RECEIVER
 from estimation.series.weather_model import from_grid
 from vlbihub.external.models import NEIGHBOURING, ExternalFile, ExternalSeries, Kind, Match
@@ -57,14 +57,14 @@ def repeat_corrections(file: ExternalFile) -> None:
 
 
 def _stations_of(row: ExternalSeries, stations_m: Mapping[str, Floats]) -> tuple[list[str], str]:
-    if row.site in stations_m:
+    if row.site in stations_m and not are_apart(row.position, stations_m[row.site]):
         return [row.site], Match.NAME
     if row.position is not None:
         if near := stations_near(row.position, stations_m):
             return near, Match.POSITION
     elif usual := [name for name in STATIONS_BY_RECEIVER.get(row.code, ()) if name in stations_m]:
         return usual, Match.NAME
-    return [row.code] if row.site else [], Match.NONE
+    return [row.code] if row.site and row.code not in stations_m else [], Match.NONE
 
 
 def _distance_m(row: ExternalSeries, stations_m: Mapping[str, Floats]) -> float | None:

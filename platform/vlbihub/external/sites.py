@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from estimation.arrays import Floats
 from estimation.codec import from_bytes, to_bytes
 from estimation.epochs import to_datetime
 from estimation.formats.troposphere.records import Site
-from estimation.series.colocation import Weather, wet_delay
+from estimation.series.colocation import Weather, are_apart, wet_delay
 from estimation.series.sampling import joined
 from estimation.timeseries import Series
 from vlbihub.external.models import ExternalFile, ExternalSeries, StoredSite, Technique
@@ -30,7 +31,8 @@ class Instrument:
         sites = [from_bytes(Site, bytes(contents[row.pk])) for row in self.rows if row.pk in contents]
         keys = dict.fromkeys(key for site in sites for key in site.series)
         series = {key: joined(site.series[key] for site in sites if key in site.series) for key in keys}
-        return Site(self.code, next((row.position for row in self.rows if row.position_m), None), series)
+        position_m = next((row.position for row in self.rows if row.position_m), None)
+        return Site(self.code, position_m, series, sites[0].barometer_height_m if sites else None)
 
 
 def store_sites(file: ExternalFile, sites: Iterable[Site]) -> None:
@@ -55,8 +57,16 @@ def store_sites(file: ExternalFile, sites: Iterable[Site]) -> None:
 def instruments(rows: Iterable[ExternalSeries]) -> list[Instrument]:
     """In the order in which they are preferred as a reference."""
     groups: dict[tuple[str, str], list[ExternalSeries]] = {}
+    places_m: dict[tuple[str, str], Floats | None] = {}
     for row in sorted(rows, key=lambda row: -row.file_id):
-        groups.setdefault((row.file.label, row.code), []).append(row)
+        key, count = (row.file.label, row.code), 1
+        # Two sites that are far apart stay two, though they have one name.
+        while are_apart(places_m.get(key), row.position):
+            count += 1
+            key = (f"{row.file.label} ({count})", row.code)
+        if places_m.get(key) is None:
+            places_m[key] = row.position
+        groups.setdefault(key, []).append(row)
     found = [Instrument(*key, group[0].file.technique, tuple(group)) for key, group in groups.items()]
     return sorted(found, key=lambda one: (Technique.values.index(one.technique), one.label, one.code))
 
@@ -66,10 +76,7 @@ def on_station_terms(
 ) -> list[tuple[dict[str, Series], list[str]]]:
     """Each instrument's series with `zwd_mm` derived, and notes on how. They share their weather."""
     sites = [instrument.site() for instrument in colocated]
-    weather = [
-        Weather.of(instrument.label, site.position_m, site.series)
-        for instrument, site in zip(colocated, sites, strict=True)
-    ]
+    weather = [Weather.at(instrument.label, site) for instrument, site in zip(colocated, sites, strict=True)]
     results = []
     for index, site in enumerate(sites):
         zwd_mm, notes = wet_delay(site, vlbi, weather[:index] + weather[index + 1 :])

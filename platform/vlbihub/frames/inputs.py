@@ -11,7 +11,7 @@ from estimation.reference import kinds
 from vlbihub.core.staleness import Recipe
 from vlbihub.frames.catalogues import catalogue_of, files_beside
 from vlbihub.frames.models import Frame
-from vlbihub.loading.store import loading_at, loading_checksums
+from vlbihub.loading.store import loading_checksums, pieces_at
 from vlbihub.reference.models import StoredFile, StoredFileQuerySet
 from vlbihub.reference.store import library_for
 
@@ -33,12 +33,13 @@ def recipe_of(frame: Frame, solution_ids: Sequence[int]) -> Recipe:
 
 def background_of(frame: Frame, positions_m: Mapping[str, Floats]) -> Background:
     breaks = list(frame.project.station_breaks.all())
+    codes = station_codes(library_for(frame.project))
     return Background(
         breaks=[each.record() for each in breaks if not each.dismissed],
         dismissed=[each.record() for each in breaks if each.dismissed],
-        loading=loading_at(frame.project, positions_m),
+        loading=pieces_at(frame.project, positions_m, codes),
         datum=catalogue_of(frame.datum) if frame.datum else None,
-        codes=station_codes(library_for(frame.project)),
+        codes=codes,
     )
 
 

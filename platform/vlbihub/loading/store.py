@@ -1,7 +1,6 @@
 """Loading series into the database and out again, and their way into the delay model."""
 
 import hashlib
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import PurePosixPath
@@ -12,8 +11,10 @@ from django.db import transaction
 from estimation.arrays import Floats
 from estimation.codec import to_bytes
 from estimation.epochs import to_datetime
+from estimation.errors import InputError
 from estimation.formats.catalogues import loading
 from estimation.formats.catalogues.loading import LoadingSeries
+from estimation.formats.catalogues.name_tables import StationCode
 from estimation.formats.questions import Answers
 from estimation.frames.loading_noise import SAME_SITE_M
 from estimation.reference.kinds import NONTIDAL_LOADING
@@ -40,6 +41,10 @@ def import_loading(
     name = storable(PurePosixPath(file_name).name)[-255:] or "upload"
     found = loading.read_loading(content, name, answers)
     found = tuple(replace(series, kind=cast(loading.Kind, kind) or series.kind) for series in found)
+    if len({series.kind for series in found}) > 1:
+        raise InputError(
+            "The archive holds several kinds of load. Send it to /api/uploads/, which takes each."
+        )
     facts = {
         "name": name,
         "kind": found[0].kind,
@@ -99,14 +104,20 @@ def loading_checksums(project: Project) -> list[str]:
 
 
 def loading_at(project: Project, stations: Mapping[str, Floats | None]) -> list[LoadingSeries]:
-    """The series under these names or near these positions. A later file holds where two overlap."""
-    positions_m = [position_m.tolist() for position_m in stations.values() if position_m is not None]
+    """One series for each site and load. A later file holds where two of one load overlap."""
+    return loading.merged(pieces_at(project, stations, {}))
 
-    def is_wanted(name: str, position_m: list[float] | Floats | None) -> bool:
-        near = position_m is not None and any(
-            math.dist(position_m, each) < SAME_SITE_M for each in positions_m
+
+def pieces_at(
+    project: Project, stations: Mapping[str, Floats | None], codes: Mapping[str, StationCode]
+) -> list[LoadingSeries]:
+    """Each file's series under these stations' names or numbers, or near their positions, oldest first."""
+
+    def is_wanted(site: str, site_m: list[float] | Floats | None) -> bool:
+        return any(
+            loading.distance_to_m(site, site_m, name, position_m, codes.get(name)) < SAME_SITE_M
+            for name, position_m in stations.items()
         )
-        return name in stations or near
 
     rows = StoredSeries.objects.filter(file__project=project)
     names = {
@@ -118,6 +129,5 @@ def loading_at(project: Project, stations: Mapping[str, Floats | None]) -> list[
     from_library = (
         series for file in files for series in file.content if is_wanted(series.station, series.position_m)
     )
-    return loading.merged(
-        [*from_library, *(row.read() for row in rows.filter(station__in=names).order_by("pk"))]
-    )
+    own = rows.filter(station__in=names).select_related("file").order_by("pk")
+    return [*from_library, *(replace(row.read(), source=row.file.name) for row in own)]

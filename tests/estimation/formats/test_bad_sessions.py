@@ -2,7 +2,6 @@ import gzip
 import io
 import tarfile
 import zipfile
-from functools import cache
 
 import numpy as np
 import pytest
@@ -13,18 +12,14 @@ from estimation.errors import InputError
 from estimation.formats import archive
 from estimation.formats.sessions import rules as session_rules
 from estimation.formats.sessions.reading import read_session_bytes
+from harness import damage_checks
 from harness.damage import DAMAGE, damaged, read_or_refuse
+from harness.damage_checks import TINY, vgosdb_files
 from harness.simulated import small_ngs, small_session
 from harness.vgosdb import Repeated, tar_bytes, vgosdb_of, zip_bytes
 
-TINY = {"stations": 3, "hours": 1}
 SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=120)
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
-
-
-@cache
-def vgosdb_files():
-    return vgosdb_of(small_session(**TINY)).files()
 
 
 def header_of(name, **attributes):
@@ -142,15 +137,10 @@ def test_damaged_ngs_cards(damage):
 @SEEDED
 @given(st.integers(0, 1000), DAMAGE)
 def test_a_damaged_file_within_a_vgosdb(choice, damage):
-    files = vgosdb_files()
-    path = list(files)[choice % len(files)]
-    read_or_refuse(tar_bytes(files | {path: damaged(files[path], damage)}, ""))
+    damage_checks.file_within_a_vgosdb(choice, damage)
 
 
 @SEEDED
 @given(st.sampled_from([tar_bytes, zip_bytes]), DAMAGE)
 def test_a_damaged_archive_never_gives_other_numbers(pack, damage):
-    if session := read_or_refuse(damaged(pack(vgosdb_files()), damage)):
-        assert np.array_equal(
-            session.observations.group_delay_s, small_session(**TINY).observations.group_delay_s
-        )
+    damage_checks.session_archive(pack, damage)

@@ -164,10 +164,16 @@ def test_an_answer_never_overrules_the_file():
 
 
 def test_a_mark_that_may_separate_thousands_is_asked_about():
-    content = "epoch;ZTD (mm)\n2014-05-06;2,316\n"
-    with pytest.raises(Ambiguity, match="2,316"):
+    """Unless only one reading is plausible: 2.316 mm is no total delay, and 896 m no wet one."""
+    content = "epoch;ZWD (mm)\n2014-05-06;1,000\n2014-05-07;-1,000\n"
+    with pytest.raises(Ambiguity, match="1,000"):
         read(content)
-    assert read(content, decimal="point").sites[0].series["ztd_mm"].value[0] == 2316
+    assert read(content, decimal="point").sites[0].series["zwd_mm"].value[0] == 1000
+    assert read("epoch;ZTD (mm)\n2014-05-06;2,316\n").sites[0].series["ztd_mm"].value[0] == 2316
+    evident = read("Datum;ZWD [cm]\n24.12.2019;19,600\n25.12.2019;89,600\n")
+    assert evident.sites[0].series["zwd_mm"].value == pytest.approx([196, 896])
+    assert read("Datum;ZWD [cm]\n24.12.2019;89,600\n").sites[0].series["zwd_mm"].value == pytest.approx(896)
+    assert "with a decimal comma" in " ".join(evident.notices)
 
 
 def test_a_name_in_an_unknown_code_page_is_asked_about():

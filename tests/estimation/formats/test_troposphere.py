@@ -1,8 +1,6 @@
 """Each real file is checked against its own text, read here in the plainest way."""
 
-import os
 import struct
-from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
@@ -13,11 +11,12 @@ from hypothesis import strategies as st
 from estimation.errors import InputError
 from estimation.formats.questions import Ambiguity
 from estimation.formats.time_scales import gps_to_utc
-from estimation.formats.troposphere.records import TroposphereFile
 from estimation.geodesy.ellipsoid import geodetic
 from estimation.series.colocation import wet_delay
 from estimation.series.reading import read_troposphere
+from harness import damage_checks
 from harness import troposphere_files as made
+from harness.damage import DAMAGE
 
 SECOND = np.timedelta64(1, "s")
 
@@ -201,45 +200,15 @@ def test_rpg_heeds_the_rain_flag_and_asks_about_local_time(code):
         only_site(made.rpg_file(code, [20], is_utc=0))
 
 
-SAMPLES = [
-    *(
-        text.encode()
-        for text in (made.SINEX_TRO, made.COST_716, made.LINE_OF_SIGHT, made.LEVEL_2, made.VMF3_SITES)
-    ),
-    made.rpg_file(594_811_068, [20, 21]),
-    b"! Data_types: VMF3\n! Epoch: 2020 01 01 00 00\n"
-    b"45 0 1 1 2 .1\n45 180 1 1 2 .1\n-45 0 1 1 2 .1\n-45 180 1 1 2 .1\n",
-    b"Title\nSite;Date;Time (UTC+1);ZWD [cm];sigma\n"
-    b"A;13.05.2014;10:00;8,4;0,1\nA;14 May 14;1:00 pm;1.234,5;\n",
-    b"year doy hour mjd ztd_m\n2014 126 3 56783 2.4\n2014 127 4 56784 2.5\n",
-    b"epoch,zwd_mm\n2014-05-06T00:00:00Z,84.3\n2014:126:03600,85\n",
-]
-
-
-@pytest.mark.parametrize("sample", SAMPLES[:2] + SAMPLES[4:7])
+@pytest.mark.parametrize(
+    "sample", damage_checks.TROPOSPHERE_SAMPLES[:2] + damage_checks.TROPOSPHERE_SAMPLES[4:7]
+)
 def test_a_file_cut_short_is_refused(sample):
     with pytest.raises(InputError):
         read_troposphere(sample[: -len(sample) // 9], {})
 
 
-PIECES = st.one_of(
-    st.binary(max_size=3),
-    st.text('0123456789-+.,:;/e *\n"', max_size=12).map(str.encode),
-    st.sampled_from([b"nan", b"inf", b"1e308", b"9" * 30, "٣²".encode()]),
-)
-
-
-@settings(max_examples=int(os.environ.get("FUZZ_CASES", 300)), derandomize=True, deadline=None, database=None)
-@given(
-    st.sampled_from(SAMPLES), st.lists(st.tuples(st.integers(0, 999), st.integers(0, 8), PIECES), max_size=3)
-)
-def test_damage_gives_a_message_or_tidy_series(sample, edits):
-    for place, length, piece in edits:
-        start = place * len(sample) // 1000
-        sample = sample[:start] + piece + sample[start + length :]
-    with suppress(InputError):
-        content = read_troposphere(sample, {"date_order": "dmy"})
-        for site in content.sites if isinstance(content, TroposphereFile) else ():
-            for series in (*site.series.values(), wet_delay(site)[0]):
-                assert np.all(np.isfinite(series.value))
-                assert np.all(np.diff(series.epoch) > np.timedelta64(0))
+@settings(max_examples=300, derandomize=True, deadline=None, database=None)
+@given(st.sampled_from(damage_checks.TROPOSPHERE_SAMPLES), DAMAGE)
+def test_damage_gives_a_message_or_tidy_series(sample, damage):
+    damage_checks.troposphere_file(sample, damage)

@@ -1,7 +1,6 @@
 import csv
 import gzip
 import json
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from estimation.epochs import from_mjd
-from estimation.errors import InputError
 from estimation.formats.catalogues.loading import LoadingSeries, read_loading
 from estimation.formats.catalogues.station_frame import read_station_frame
 from estimation.formats.sinex.reader import parse_sinex
@@ -22,7 +20,8 @@ from estimation.frames.selection import only
 from estimation.frames.settings import FrameSettings
 from estimation.frames.simulation import Network, coordinates_csv, simulate
 from estimation.products.frame_outputs import FRAME_FILES
-from harness.damage import DAMAGE, damaged
+from harness import damage_checks
+from harness.damage import DAMAGE
 from harness.frame_files import BREAK_LIST, EPHEDISP, LOADING_TABLE, session_sinex
 from vlbihub.cli import main
 
@@ -177,33 +176,10 @@ def test_the_noise_of_a_sum_of_loads_follows_its_seasons():
         assert summer == pytest.approx(0.2, abs=0.1)
 
 
-def use_coordinates(data):
-    sessions, _ = read_coordinates(data, "damaged")
-    frame = build_frame([*SMALL.sessions[1:3], *sessions], FrameSettings())
-    assert all(np.isfinite(station.series.position_mm).all() for station in frame.stations)
-    assert all(write(frame) for write in FRAME_FILES.values())
-
-
-def use_loading(data):
-    for series in read_loading(data, "SITE.txt"):
-        assert np.abs(series.displacement_mm).max() <= 1000
-
-
-SAMPLES = [
-    (coordinates_csv(SMALL.sessions), use_coordinates),
-    (session_sinex(SMALL.sessions[0]), use_coordinates),
-    (BREAK_LIST, lambda data: read_breaks(data, {})),
-    (EPHEDISP, use_loading),
-    (LOADING_TABLE, use_loading),
-]
-
-
 @settings(max_examples=250, derandomize=True, deadline=None, database=None)
-@given(st.sampled_from(SAMPLES), DAMAGE)
+@given(st.sampled_from(damage_checks.FRAME_SAMPLES), DAMAGE)
 def test_damaged_files_are_used_or_refused(sample, damage):
-    text, use = sample
-    with suppress(InputError):
-        use(damaged(text.encode(), damage))
+    damage_checks.frame_input(sample, damage)
 
 
 def test_the_manual_lists_every_setting():

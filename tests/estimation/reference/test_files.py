@@ -15,8 +15,9 @@ from estimation.formats.catalogues.subdaily_eop import read_subdaily_eop
 from estimation.reference.kinds import FRAME, KINDS
 from estimation.reference.library import ReferenceFile, ReferenceLibrary
 from estimation.reference.station_motion import linear_position_m, segment_at
+from harness import damage_checks
 from harness import reference_files as files
-from harness.damage import DAMAGE, damaged
+from harness.damage import DAMAGE
 
 SAVED = {
     "gzip": lambda text: gzip.compress(text.encode()),
@@ -28,7 +29,7 @@ SAVED = {
 
 @pytest.fixture(scope="module")
 def samples():
-    return files.one_of_each(files.new_year_session())
+    return damage_checks.reference_samples()
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -39,24 +40,11 @@ def test_each_kind_is_told_by_content_however_it_was_saved(samples, kind, saved)
     assert file.coverage() == ReferenceFile.from_bytes("data.txt", samples[kind].encode()).coverage()
 
 
-def read_or_refuse(data, frame):
-    """A damaged file is refused in our own words, or else gives a finite model."""
-    try:
-        file = ReferenceFile.from_bytes("damaged", data)
-        file.coverage()
-        delays = model_delays(files.new_year_session(), ReferenceLibrary([frame, file]))
-    except InputError:
-        return
-    assert np.isfinite(delays.delay_s).all()
-    assert np.isfinite(delays.wet_mapping).all()
-
-
 @pytest.mark.parametrize("kind", KINDS)
 @settings(max_examples=20, derandomize=True, deadline=None, database=None)
 @given(damage=DAMAGE)
-def test_damage_never_gives_a_traceback(samples, kind, damage):
-    frame = ReferenceFile.from_bytes("frame", samples["frame"].encode())
-    read_or_refuse(damaged(samples[kind].encode(), damage), frame)
+def test_damage_never_gives_a_traceback(kind, damage):
+    damage_checks.reference_file(kind, damage)
 
 
 @pytest.mark.parametrize(

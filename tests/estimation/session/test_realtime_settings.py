@@ -30,6 +30,7 @@ CHANGES = {
     "gradient_correlation_h": 1,
     "elevation_cutoff_deg": 30,
     "mapping_function": "niell",
+    "slant_delays": "ray_traced",
     "delay_model": "own",
     "ambiguities": "afresh",
     "sidebands": "legacy",
