@@ -84,6 +84,7 @@ def _add_what_the_demonstration_lacks(project):
     owner, analyst = (project.members.get(username=name) for name in ("owner", "analyst"))
     record(project.sessions.latest("start"), analyst, {"kind": "reject", "observations": [3]})
     adopt(project.sessions.earliest("start").solutions.leading().get(), analyst, "The default will do.")
+    project.sessions.earliest("start").comments.create(author=analyst, text="A comment for the report.")
     invitations.invite(project, owner)
     Schedule.of(project).save()
     Subscription.of_site().save()

@@ -137,6 +137,7 @@ def _subdaily_name(origin: str) -> str:
 def _fields(solution: Solution) -> tuple[str, ...]:
     eop = solution.eop
     estimated, rate_estimated = eop.sigma > 0, eop.rate_sigma_per_day > 0
+    remarks = {"predicted_apriori_EOP": solution.eop_predicted, "pole_and_UT1_from_IERS": eop.tied_to_iers}
     pairs = (("xp", "yp"), ("xp", "ut1"), ("yp", "ut1"), ("dx", "dy"))
     return (
         f"{float(to_mjd(solution.epoch)):.6f}",
@@ -152,7 +153,7 @@ def _fields(solution: Solution) -> tuple[str, ...]:
         "-".join(
             sorted(_word(station.ivs_code or station.name.replace("-", "_")) for station in solution.stations)
         ),
-        "predicted_apriori_EOP" if solution.eop_predicted else _NOT_ESTIMATED,
+        ",".join(remark for remark, applies in remarks.items() if applies) or _NOT_ESTIMATED,
     )
 
 

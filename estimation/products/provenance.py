@@ -12,6 +12,7 @@ from estimation.session.solution import Solution
 
 PROGRAM = "vlbihub"
 PREDICTED_EOP = "PRELIMINARY: the a priori Earth orientation is predicted, not yet observed."
+TIED_EOP = "NOT MEASURED: for want of a station frame, the pole and UT1 are those of the IERS series."
 _PLAIN = str.maketrans(
     {
         "−": "-",
@@ -71,6 +72,8 @@ def caveats(solution: Solution) -> Iterator[str]:
             yield f"LEFT OUT: {'Earth orientation' if subject == EOP else subject} is unreliable. {reason}"
     if solution.eop_predicted:
         yield PREDICTED_EOP
+    if solution.eop.tied_to_iers and EOP not in solution.unreliable:
+        yield TIED_EOP
 
 
 def model_lines(solution: Solution) -> list[str]:

@@ -13,7 +13,7 @@ from estimation.filters.estimators import ESTIMATORS
 from estimation.findings import EOP, Finding
 from estimation.formats.sessions import rules
 from estimation.products.producer import Producer
-from estimation.products.provenance import PREDICTED_EOP, software
+from estimation.products.provenance import PREDICTED_EOP, TIED_EOP, software
 from estimation.session.resolving.records import UNRESOLVED_REASONS
 from estimation.session.solution import Residuals, Solution
 
@@ -190,3 +190,5 @@ def _earth_orientation(solution: Solution) -> Iterator[str]:
             )
     if solution.eop_predicted:
         yield PREDICTED_EOP
+    if solution.eop.tied_to_iers:
+        yield TIED_EOP

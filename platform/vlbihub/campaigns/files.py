@@ -1,7 +1,8 @@
-"""A campaign's tables, as CSV."""
+"""A campaign's tables, as CSV, and its series of Earth orientation."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import astuple
+from functools import partial
 
 import numpy as np
 from django.http import Http404, HttpResponse
@@ -12,6 +13,7 @@ from estimation.formats.table.writer import csv_text, decimal_cells
 from estimation.series.snapshots import Snapshot, baseline_series_mm
 from vlbihub.campaigns.overview import Overview
 from vlbihub.core.pages import download
+from vlbihub.solutions.eop_series import EXTENSIONS, series_text
 
 SUMMARY_COLUMNS = (
     *("variant", "n_sessions", "n_baselines", "n_stations", "wrms_at_10000_km_mm"),
@@ -91,6 +93,10 @@ def _eop(overview: Overview) -> str:
     return csv_text(["variant", "session", "epoch", *EOP_COLUMNS], rows)
 
 
+def _eop_series(extension: str, overview: Overview) -> str:
+    return series_text(overview.campaign.project, overview.campaign.member_sessions(), extension)
+
+
 CAMPAIGN_FILES: Mapping[str, Callable[[Overview], str]] = {
     "summary.csv": lambda overview: csv_text(SUMMARY_COLUMNS, summary_rows(overview)),
     "baseline-repeatabilities.csv": _baseline_repeatabilities,
@@ -98,6 +104,7 @@ CAMPAIGN_FILES: Mapping[str, Callable[[Overview], str]] = {
     "stations.csv": _stations,
     "baselines.csv": _baselines,
     "eop.csv": _eop,
+    **{f"eop.{extension}": partial(_eop_series, extension) for extension in EXTENSIONS},
 }
 
 

@@ -12,7 +12,15 @@ from vlbihub.core.forms import ManyCheckboxes, SchemaForm
 from vlbihub.sessions.models import Session
 from vlbihub.solutions.forms import SettingsForm
 
-RULE_FIELDS = ("name_patterns", "since", "until", "with_stations", "fewest_stations", "shortest_hours")
+RULE_FIELDS = (
+    "name_patterns",
+    "session_types",
+    "since",
+    "until",
+    "with_stations",
+    "fewest_stations",
+    "shortest_hours",
+)
 
 
 def _session_label(session: Session) -> str:

@@ -35,6 +35,11 @@ class Campaign(models.Model):
         blank=True,
         help_text="Such as `19*XA, 19*XE`. `*` stands for anything.",
     )
+    session_types = models.CharField(
+        max_length=200,
+        blank=True,
+        help_text="Such as `IVS-R1, IVS-R4` or `VGOS*`. The master files give them.",
+    )
     since = models.DateField("from", null=True, blank=True)
     until = models.DateField("to", null=True, blank=True)
     with_stations = ArrayField(
@@ -55,13 +60,15 @@ class Campaign(models.Model):
         return reverse("campaigns:detail", args=[self.pk])
 
     def member_sessions(self) -> SessionQuerySet:
-        """Oldest first."""
-        chosen = self._rule() if self.by_rule else Q(pk__in=self.sessions.values("pk"))
-        return Session.objects.filter(chosen, project=self.project_id).order_by("start", "pk")
+        """Oldest first. Each stands once, in its latest version."""
+        picked = Q(pk__in=self.sessions.values("pk")) | Q(pk__in=self.sessions.values("later_version"))
+        chosen = self._rule() if self.by_rule else picked
+        return Session.objects.current().filter(chosen, project=self.project_id).order_by("start", "pk")
 
     def rule_text(self) -> str:
         parts = {
             "named {}": self.name_patterns,
+            "of type {}": self.session_types,
             "from {}": self.since,
             "to {}": self.until,
             "with {}": ", ".join(self.with_stations),
@@ -71,12 +78,9 @@ class Campaign(models.Model):
         return " ".join(["All sessions", *(text.format(value) for text, value in parts.items() if value)])
 
     def _rule(self) -> Q:
-        patterns = [
-            ".*".join(map(re.escape, re.split(r"\*+", pattern))).replace(r"\?", ".")
-            for pattern in self.name_patterns.replace(",", " ").split()
-        ]
         conditions = {
-            "name__iregex": patterns and f"^({'|'.join(patterns)})$",
+            "name__iregex": _any_of(self.name_patterns),
+            "type__iregex": _any_of(self.session_types),
             "start__date__gte": self.since,
             "start__date__lte": self.until,
             "stations__contains": ["_".join(name.upper().split()) for name in self.with_stations],
@@ -84,6 +88,15 @@ class Campaign(models.Model):
             "end__gte": self.shortest_hours and F("start") + timedelta(hours=self.shortest_hours),
         }
         return Q(*((lookup, value) for lookup, value in conditions.items() if value))
+
+
+def _any_of(patterns: str) -> str:
+    """A regular expression for a list of patterns with `*` and `?`; empty for an empty list."""
+    choices = [
+        ".*".join(map(re.escape, re.split(r"\*+", pattern))).replace(r"\?", ".")
+        for pattern in patterns.replace(",", " ").split()
+    ]
+    return f"^({'|'.join(choices)})$" if choices else ""
 
 
 class VariantQuerySet(InProject["Variant"]):

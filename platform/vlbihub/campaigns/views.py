@@ -135,9 +135,12 @@ def series_plot(request: Request, pk: int, subject: str) -> HttpResponse:
 
 
 def table(request: Request, pk: int, name: str) -> HttpResponse:
-    return campaign_file(
-        ComparisonForm(request.GET).overview(Campaign.objects.get_for(request.user, pk)), name
-    )
+    campaign = Campaign.objects.get_for(request.user, pk)
+    try:
+        return campaign_file(ComparisonForm(request.GET).overview(campaign), name)
+    except InputError as error:
+        messages.error(request, str(error))
+        return redirect(campaign)
 
 
 @require_POST

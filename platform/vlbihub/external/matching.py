@@ -26,6 +26,7 @@ def station_positions_m(project: Project) -> dict[str, Floats]:
         station["name"]: np.array(station["position_m"])
         for stations in sessions.values_list("network__stations", flat=True)
         for station in stations or ()
+        if any(station["position_m"])
     }
 
 

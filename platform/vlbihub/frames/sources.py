@@ -69,10 +69,12 @@ def chosen_solution_ids(frame: Frame) -> list[int]:
     """In time order: each session's solution of the frame's kind, unless that one is poor.
 
     It is the solution of record, or else one with the record's settings, or else the newest that stands.
+    Of a session's versions, the latest that has such a solution counts.
     """
     solutions = Solution.objects.filter(session__project=frame.project_id, estimator=frame.estimator).done()
     if frame.solution_label:
         solutions = solutions.filter(label=frame.solution_label)
+    solutions = solutions.once_per_session()
     record = Adoption.objects.standing().filter(session=OuterRef("session"))
     rising = (
         Exists(record.filter(solution=OuterRef("pk"))),

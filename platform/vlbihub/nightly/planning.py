@@ -60,7 +60,7 @@ def plan_for(schedule: Schedule) -> Plan:
     check_project(project)
     usual, by_session = schedule.settings_by_estimator(), _known_solutions(project)
     records = set(Solution.objects.filter(session__project=project).of_record().values_list("pk", flat=True))
-    for session in project.sessions.defer("network", "notices", "stations") if usual else ():
+    for session in project.sessions.current().defer("network", "notices", "stations") if usual else ():
         known = by_session.get(session.pk, [])
         record = next((each.settings for each in known if each.pk in records), None)
         for settings in _like_the_record(record, schedule.estimators) if record else usual:

@@ -2,7 +2,7 @@ from django.urls import path
 from rest_framework import mixins, serializers
 from rest_framework.routers import SimpleRouter
 
-from vlbihub.projects.models import Project
+from vlbihub.projects.models import Project, Role
 from vlbihub.projects.upload_api import AnyUpload
 from vlbihub.projects.viewsets import ProjectViewSet
 
@@ -10,14 +10,18 @@ from vlbihub.projects.viewsets import ProjectViewSet
 class ProjectSerializer(serializers.ModelSerializer[Project]):
     class Meta:
         model = Project
-        fields = ["id", "name", "description", "is_demo"]
+        fields = ["id", "name", "description", "agency", "contact", "solution_name", "is_demo"]
+        read_only_fields = ["is_demo"]
 
 
-class Projects(mixins.ListModelMixin, mixins.RetrieveModelMixin, ProjectViewSet[Project]):
-    """The projects that you are a member of."""
+class Projects(
+    mixins.ListModelMixin, mixins.RetrieveModelMixin, mixins.UpdateModelMixin, ProjectViewSet[Project]
+):
+    """The projects that you are a member of. An owner may change one."""
 
     queryset = Project.objects.all()
     serializer_class = ProjectSerializer
+    writing_role = Role.OWNER
 
 
 router = SimpleRouter()

@@ -7,7 +7,10 @@ from vlbihub.projects.models import Project, Role
 class ProjectForm(forms.ModelForm[Project]):
     class Meta:
         model = Project
-        fields = ["name", "description"]
+        fields = ["name", "description", "agency", "contact", "solution_name"]
+
+    def clean_agency(self) -> str:
+        return str(self.cleaned_data["agency"]).upper()
 
 
 class MemberForm(forms.Form):

@@ -1,7 +1,8 @@
 from typing import ClassVar, Self, TypeVar
 
 from django.contrib.auth.models import AnonymousUser
-from django.core.exceptions import PermissionDenied
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.validators import RegexValidator
 from django.db import models, transaction
 from django.http import Http404
 from django.shortcuts import get_object_or_404
@@ -46,6 +47,11 @@ class InProject(models.QuerySet[Row]):
         return row
 
 
+def validate_one_line(text: str) -> None:
+    if not text.isprintable():
+        raise ValidationError("Give one line of plain text.")
+
+
 class ProjectQuerySet(InProject["Project"]):
     project_path = "pk"
 
@@ -53,6 +59,26 @@ class ProjectQuerySet(InProject["Project"]):
 class Project(models.Model):
     name = models.CharField(max_length=100)
     description = models.TextField(blank=True, max_length=2000)
+    agency = models.CharField(
+        max_length=3,
+        blank=True,
+        validators=[RegexValidator(r"\A[A-Z][A-Z0-9]{2}\Z", "Give three capitals or digits, such as GSF.")],
+        help_text="Your centre’s code, such as `GSF`. With it, downloads get the IVS’s names.",
+    )
+    contact = models.CharField(
+        max_length=60,
+        blank=True,
+        validators=[validate_one_line],
+        help_text="A name and an address, for the headers of the products.",
+    )
+    solution_name = models.CharField(
+        max_length=20,
+        blank=True,
+        validators=[
+            RegexValidator(r"\A[A-Za-z0-9][A-Za-z0-9_-]*\Z", "Use letters, digits, hyphens or underscores.")
+        ],
+        help_text="Such as `gsf2023a`. By default the agency, the project’s first year, and `a`.",
+    )
     is_demo = models.BooleanField(default=False)
     members = models.ManyToManyField(User, through="Membership", related_name="projects")
     created_at = models.DateTimeField(auto_now_add=True)
@@ -73,8 +99,8 @@ class Project(models.Model):
 
     @classmethod
     @transaction.atomic
-    def create_for(cls, owner: User, name: str, description: str = "") -> Self:
-        project = cls.objects.create(name=name, description=description)
+    def create_for(cls, owner: User, name: str, description: str = "", **producer: str) -> Self:
+        project = cls.objects.create(name=name, description=description, **producer)
         Membership.objects.create(project=project, user=owner, role=Role.OWNER)
         return project
 

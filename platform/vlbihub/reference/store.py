@@ -17,6 +17,7 @@ from vlbihub.accounts.models import User
 from vlbihub.jobs.log import storable
 from vlbihub.projects.models import Project
 from vlbihub.reference.models import Content, StoredFile
+from vlbihub.reference.signals import file_put_to_use
 
 _FILES_KEPT_PARSED = 4096
 
@@ -75,6 +76,8 @@ def set_active(row: StoredFile, active: bool) -> None:
         row.versions().update(in_use_since=None)
     row.in_use_since = timezone.now() if active else None
     row.save(update_fields=["in_use_since"])
+    if active:
+        file_put_to_use.send(None, file=row)
 
 
 def library_for(project: Project) -> ReferenceLibrary:

@@ -15,6 +15,7 @@ from vlbihub.jobs.log import storable
 from vlbihub.projects.models import Project
 from vlbihub.sessions.models import Original, Session
 from vlbihub.sessions.signals import session_stored, solving_wanted
+from vlbihub.sessions.versions import rank_versions
 
 
 def import_session(
@@ -37,6 +38,7 @@ def import_session(
         session, is_new = Session.objects.get_or_create(project=project, checksum=checksum, defaults=facts)
         if is_new:
             Original.objects.store(content, session=session)
+            rank_versions(session)
             session_stored.send(None, session=session, observed=observed)
             if solve:
                 solving_wanted.send(None, session=session, user=user, batch=batch)
@@ -48,6 +50,9 @@ def _facts(session: session_records.Session) -> dict[str, object]:
     return {
         "name": storable(session.name)[:100],
         "format": session.format,
+        "code": session.code,
+        "version": session.version,
+        "resolved": session.resolved,
         "start": to_datetime(observations.epoch.min()),
         "end": to_datetime(observations.epoch.max()),
         "stations": sorted(storable(session.stations[i].name) for i in np.unique(observations.station)),

@@ -21,7 +21,15 @@ def receive_session(upload: Upload, file: InputFile) -> Outcome:
         upload.owner(), file.stream(), file.name, user=upload.user, solve=upload.user is not None
     )
     link = session.get_absolute_url()
-    return Outcome(f"Session {session}", link, is_new, session, template="sessions/outcome.html")
+    return Outcome(
+        f"Session {session}{_as_a_version(session)}", link, is_new, session, template="sessions/outcome.html"
+    )
+
+
+def _as_a_version(session: Session) -> str:
+    if session.later_version_id:
+        return ", of which a later version is stored"
+    return ", in place of an earlier version" if session.other_versions().exists() else ""
 
 
 def upload(request: Request) -> HttpResponse:

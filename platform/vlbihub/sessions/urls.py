@@ -1,6 +1,6 @@
 from django.urls import path
 
-from vlbihub.sessions import uploading, views
+from vlbihub.sessions import comments, uploading, views
 
 app_name = "sessions"
 urlpatterns = [
@@ -10,4 +10,6 @@ urlpatterns = [
     path("<int:pk>/network.json", views.network_figure, name="network"),
     path("<int:pk>/original", views.original, name="original"),
     path("<int:pk>/delete/", views.delete, name="delete"),
+    path("<int:pk>/comment/", comments.add, name="comment"),
+    path("comments/<int:pk>/delete/", comments.delete, name="delete-comment"),
 ]

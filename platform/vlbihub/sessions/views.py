@@ -1,5 +1,5 @@
 from django.contrib import messages
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
@@ -15,6 +15,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
     session = Session.objects.select_related("project", "uploaded_by").get_for(request.user, pk)
     context = {
         "session": session,
+        "versions": list(session.other_versions()),
         "solution_panels": SESSION_SOLUTIONS.render(request, session),
         "may_edit": session.project.allows(request.user, Role.ANALYST),
         "is_owner": session.project.allows(request.user, Role.OWNER),
@@ -24,8 +25,13 @@ def detail(request: Request, pk: int) -> HttpResponse:
 
 
 def network_figure(request: Request, pk: int) -> HttpResponse:
-    network = Session.objects.get_for(request.user, pk).network
-    return figure_response(network_map(network["stations"], network["baselines"]))
+    session = Session.objects.get_for(request.user, pk)
+    stations = session.placed_stations()
+    names = {station["name"] for station in stations}
+    baselines = [baseline for baseline in session.network["baselines"] if names.issuperset(baseline[:2])]
+    if not baselines:
+        raise Http404("The session's stations have no positions yet.")
+    return figure_response(network_map(stations, baselines))
 
 
 def original(request: Request, pk: int) -> HttpResponseBase:

@@ -27,6 +27,7 @@ from vlbihub.solutions.models import CAUSES, Solution, SolutionQuerySet
 from vlbihub.solutions.record_api import Adoptions, Affected, BulkActions
 from vlbihub.solutions.requesting import request_solution
 from vlbihub.solutions.schema import SettingsField, WithSettings
+from vlbihub.solutions.series_views import ProjectSeries
 from vlbihub.solutions.session_api import Sessions
 
 
@@ -119,7 +120,7 @@ class Solutions(mixins.ListModelMixin, mixins.RetrieveModelMixin, ProjectViewSet
         responses={(200, "text/csv"): OpenApiTypes.STR, 409: OpenApiResponse(description="It is not done.")},
     )
     def file(self, request: Request, pk: int, name: str) -> HttpResponse:
-        """An output file as `vlbihub solve` writes it, such as `zwd.csv` or `summary.json`."""
+        """An output file as `vlbihub solve` writes it, such as `zwd.csv`, `report.txt` or `vgosdb.tgz`."""
         solution = self.get_object()
         if solution.status != Status.DONE:
             return Response({"detail": f"The solution has no files: its status is {solution.status}."}, 409)
@@ -133,6 +134,11 @@ router.register("adoptions", Adoptions, "api-adoption")
 router.register("bulk", BulkActions, "api-bulk")
 urlpatterns = [
     *router.urls,
+    path(
+        "projects/<int:pk>/eop.<slug:extension>",
+        ProjectSeries.as_view({"get": "file"}),
+        name="api-project-eop-series",
+    ),
     path("sessions/<int:pk>/files/<str:name>", Sessions.as_view({"get": "file"}), name="api-session-file"),
     path("reference-files/<int:pk>/affected/", Affected.as_view({"get": "retrieve"}), name="api-affected"),
     path("solutions/<int:pk>/<str:name>", Solutions.as_view({"get": "file"}), name="api-solution-file"),

@@ -13,6 +13,7 @@ from estimation.products.outputs import OUTPUT_FILES
 from vlbihub.core.pages import download
 from vlbihub.sessions.models import SessionQuerySet
 from vlbihub.solutions.models import Solution
+from vlbihub.solutions.products import FILE_NAMES, file_content, file_names, submitted_name
 from vlbihub.solutions.session_rows import SessionRow, session_rows
 
 _INDEX_COLUMNS = (
@@ -23,25 +24,25 @@ _SESSIONS_AT_ONCE = 100
 
 
 def file_response(solution: Solution, name: str) -> HttpResponse:
-    if name not in OUTPUT_FILES:
+    if name not in FILE_NAMES:
         raise Http404(_no_such_file(name))
-    text = OUTPUT_FILES[name](solution.result())
-    return download(text, f"{solution.session.name}-{solution.estimator}-{name}")
+    plain_name = f"{solution.session.name}-{solution.estimator}-{name}"
+    return download(file_content(solution, name), submitted_name(solution, name) or plain_name)
 
 
 def archive_response(sessions: SessionQuerySet, names: Sequence[str]) -> StreamingHttpResponse:
-    """A ZIP of these files, or of all, from each session's leading solution. It is sent as it is written."""
-    if unknown := [name for name in names if name not in OUTPUT_FILES]:
+    """A ZIP of these files, or of all texts, from each session's leading solution, sent as it is written."""
+    if unknown := [name for name in names if name not in FILE_NAMES]:
         raise InputError(_no_such_file(unknown[0]))
     return StreamingHttpResponse(
-        _archive(sessions, list(dict.fromkeys(names or OUTPUT_FILES))),
+        _archive(sessions, list(dict.fromkeys(names))),
         content_type="application/zip",
         headers={"Content-Disposition": 'attachment; filename="solutions.zip"'},
     )
 
 
 def _no_such_file(name: str) -> str:
-    return f"There is no file {name}; choose one of {', '.join(OUTPUT_FILES)}."
+    return f"There is no file {name}; choose one of {', '.join(FILE_NAMES)}."
 
 
 class _Pipe(io.RawIOBase):
@@ -81,9 +82,11 @@ def _add_session(
     if row.solution is None or row.solution.status != "done":
         return [row.session.name, *[""] * (len(_INDEX_COLUMNS) - 2), "It has no solution that is done."]
     solution, left_out = row.solution, []
-    for name in names:
+    for name in names or [name for name in file_names(row.session) if name in OUTPUT_FILES]:
         try:
-            archive.writestr(f"{folder}/{name}", OUTPUT_FILES[name](solution.result()))
+            archive.writestr(
+                f"{folder}/{submitted_name(solution, name) or name}", file_content(solution, name)
+            )
         except InputError as error:
             left_out.append(f"{name}: {error}")
     adoption = solution.adoption if row.is_of_record else None

@@ -1,6 +1,5 @@
 from django.db.models import Q
 
-from estimation.products.outputs import OUTPUT_FILES
 from estimation.session.settings import Settings
 from vlbihub.accounts.models import User
 from vlbihub.core.pages import Request
@@ -10,7 +9,8 @@ from vlbihub.editing.signals import edits_changed
 from vlbihub.external.signals import series_changed
 from vlbihub.jobs.runner import job_kind
 from vlbihub.jobs.signals import tick
-from vlbihub.projects.models import Role
+from vlbihub.projects.models import Project, Role
+from vlbihub.projects.places import PROJECT_PAGE
 from vlbihub.reference.models import StoredFile
 from vlbihub.reference.places import REFERENCE_FILE_PAGE
 from vlbihub.reference.selection import files_with
@@ -19,8 +19,10 @@ from vlbihub.sessions.places import SESSION_SOLUTIONS
 from vlbihub.sessions.signals import solving_wanted
 from vlbihub.solutions import checking
 from vlbihub.solutions.bulk_adopting import ADOPT_JOB, adopt_job
+from vlbihub.solutions.eop_series import EXTENSIONS, store_entry
 from vlbihub.solutions.models import Solution
 from vlbihub.solutions.places import SOLUTION_PAGE
+from vlbihub.solutions.products import file_names, producer_of
 from vlbihub.solutions.renewing import RENEW_JOB, renew_job
 from vlbihub.solutions.requesting import SOLVE_JOB, request_with_counterpart
 from vlbihub.solutions.signals import solution_done
@@ -31,12 +33,20 @@ def _solve(session: Session, user: User | None, batch: bool) -> None:
     request_with_counterpart(session, Settings(), user=user, batch=batch)
 
 
+def _place_stations(solution: Solution) -> None:
+    if not solution.session.resolved:
+        stations = solution.result().stations
+        solution.session.place_stations({each.name: each.apriori_position_m.tolist() for each in stations})
+
+
 job_kind(SOLVE_JOB)(solve_session)
 job_kind(checking.CHECK_JOB)(checking.check_job)
 job_kind(RENEW_JOB)(renew_job)
 job_kind(ADOPT_JOB)(adopt_job)
 listen(solving_wanted, _solve, essential=True)
 listen(solution_done, lambda solution: checking.check_session(solution.session))
+listen(solution_done, _place_stations)
+listen(solution_done, store_entry)
 listen(edits_changed, checking.check_session)
 listen(series_changed, checking.check_external_users)
 listen(tick, checking.on_tick)
@@ -55,11 +65,17 @@ def _solutions(request: Request, session: Session) -> Panel:
         "leading": next((solution for solution in solutions if solution.pk == leading_id), None),
         "adoptions": adoptions,
         "standing": next((adoption for adoption in adoptions if adoption.ended_at is None), None),
-        "files": list(OUTPUT_FILES),
+        "files": file_names(session),
         "any_active": any(solution.job.is_active for solution in solutions),
         "may_edit": session.project.allows(request.user, Role.ANALYST),
     }
     return Panel("solutions/of_session.html", context)
+
+
+@PROJECT_PAGE.add
+def _products(_request: Request, project: Project) -> Panel:
+    context = {"project": project, "producer": producer_of(project), "series": EXTENSIONS}
+    return Panel("solutions/project_products.html", context)
 
 
 @SOLUTION_PAGE.add

@@ -69,6 +69,14 @@ class SolutionQuerySet(InProject["Solution"]):
         """Of these, the first of each session. It is done, unless none of the session's is."""
         return self.filter(pk__in=self.by_precedence().distinct("session_id").values("pk"))
 
+    def once_per_session(self) -> Self:
+        """Of a session that is stored in several versions, only those of the latest that has any of these."""
+        counting = models.OuterRef("session__later_version")
+        later = models.Q(session=counting) | models.Q(
+            session__later_version=counting, session__gt=models.OuterRef("session")
+        )
+        return self.filter(~models.Exists(Solution.objects.filter(later, pk__in=self.values("pk"))))
+
     def leading(self) -> Self:
         """Of these, the one that speaks for each session. It is done: one that is queued replaces nothing."""
         return self.done().foremost()
@@ -279,6 +287,16 @@ class StoredResult(models.Model):
 
     def __str__(self) -> str:
         return f"Result of solution {self.pk}"
+
+
+class StoredEop(models.Model):
+    """A solution's line of an EOP series, so that a series of thousands need not open their results."""
+
+    solution = models.OneToOneField(Solution, models.CASCADE, primary_key=True, related_name="+")
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Earth orientation of solution {self.pk}"
 
 
 @lru_cache(maxsize=6)

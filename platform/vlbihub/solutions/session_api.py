@@ -44,6 +44,7 @@ class SessionSerializer(serializers.ModelSerializer[Session]):
         fields = [
             *("id", "project", "name", "format", "start", "end", "stations", "n_sources", "n_scans"),
             *("n_observations", "notices", "file_name", "size_bytes", "checksum", "uploaded_at", "solution"),
+            *("code", "type", "version", "resolved", "later_version"),
         ]
 
     @extend_schema_field(StandingSerializer(allow_null=True))

@@ -23,6 +23,7 @@ _STATES: dict[str, tuple[str, Callable[[SolutionQuerySet], SolutionQuerySet]]] =
     "active": ("Under way", lambda solutions: solutions.filter(job__status__in=ACTIVE)),
     "failed": ("Failed", last_failed),
 }
+_SEARCHED = ("name", "code", "type", "file_name", "stations")
 _ORDERS = {
     "start": ("Oldest first", "start"),
     "uploaded": ("Latest upload", "-pk"),
@@ -36,7 +37,7 @@ def _day(label: str, lookup: str) -> django_filters.DateFilter:
 
 
 class SessionFilter(django_filters.FilterSet):  # type: ignore[misc]
-    search = search_filter("Session, file or station", method="_search")
+    search = search_filter("Name, code, type or station", method="_search")
     project = project_filter()
     format = django_filters.ChoiceFilter(label="Format", choices=FORMATS, empty_label="Any")
     state = django_filters.ChoiceFilter(
@@ -44,6 +45,11 @@ class SessionFilter(django_filters.FilterSet):  # type: ignore[misc]
         choices=[(name, label) for name, (label, _) in _STATES.items()],
         empty_label="Any",
         method="_in_state",
+    )
+    code = django_filters.CharFilter(lookup_expr="iexact", widget=forms.HiddenInput)
+    type = django_filters.CharFilter(lookup_expr="iexact", widget=forms.HiddenInput)
+    current = django_filters.BooleanFilter(
+        "later_version", "isnull", widget=forms.HiddenInput, help_text="No later version of it is stored."
     )
     since = _day("From", "date__gte")
     until = _day("To", "date__lte")
@@ -57,7 +63,7 @@ class SessionFilter(django_filters.FilterSet):  # type: ignore[misc]
     def _search(self, sessions: SessionQuerySet, _: str, text: str) -> SessionQuerySet:
         for word in text.split():
             sessions = sessions.filter(
-                Q(name__icontains=word) | Q(file_name__icontains=word) | Q(stations__icontains=word)
+                Q(*((f"{field}__icontains", word) for field in _SEARCHED), _connector=Q.OR)
             )
         return sessions
 

@@ -9,7 +9,6 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from estimation.errors import InputError
-from estimation.products.outputs import OUTPUT_FILES
 from vlbihub.core.pages import Request, paginate, redirect_back
 from vlbihub.projects.models import Project, Role
 from vlbihub.sessions.models import Session, SessionQuerySet
@@ -17,6 +16,7 @@ from vlbihub.solutions.bulk_adopting import adopt_leading
 from vlbihub.solutions.downloads import archive_response
 from vlbihub.solutions.freshness import unchecked
 from vlbihub.solutions.places import SESSION_ACTIONS
+from vlbihub.solutions.products import FILE_NAMES
 from vlbihub.solutions.renewing import solve_sessions
 from vlbihub.solutions.selecting import chosen_sessions
 from vlbihub.solutions.session_filters import SessionFilter
@@ -36,7 +36,7 @@ def session_list(request: Request) -> HttpResponse:
         "page": page,
         "rows": rows,
         "may_upload": may_edit,
-        "files": list(OUTPUT_FILES),
+        "files": FILE_NAMES,
         "actions": SESSION_ACTIONS.render(request, request.user) if may_edit else [],
     }
     if request.GET.get("state") == "stale":

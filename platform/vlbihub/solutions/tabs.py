@@ -14,10 +14,13 @@ from frontend.figures.station_series import QUANTITIES, Layer
 from frontend.plots import ESTIMATOR_COLOURS, PALETTE
 from vlbihub.core.pages import Request
 from vlbihub.editing.forms import edit_forms
+from vlbihub.projects.models import Role
+from vlbihub.sessions.comments import CommentForm
 from vlbihub.solutions import station_data, tables
 from vlbihub.solutions.eop_differences import differences_of
 from vlbihub.solutions.forms import ResidualViewForm
 from vlbihub.solutions.models import Solution
+from vlbihub.solutions.products import report_of
 
 Context = dict[str, object]
 
@@ -113,6 +116,15 @@ def _editing(request: Request, solution: Solution, result: Result) -> Context:
     }
 
 
+def _report(request: Request, solution: Solution, result: Result) -> Context:
+    return {
+        "report": report_of(solution),
+        "comments": solution.session.comments.select_related("author"),
+        "comment_form": CommentForm(),
+        "is_owner": solution.project.allows(request.user, Role.OWNER),
+    }
+
+
 def _details(request: Request, solution: Solution, result: Result) -> Context:
     return {"settings": tables.setting_rows(solution.parsed_settings())}
 
@@ -138,5 +150,6 @@ TABS = {
     "coordinates": Tab("Coordinates", "coordinates", _coordinates),
     "motion": Tab("Motion", "series", _MOTION, _moves),
     "earth-orientation": Tab("Earth orientation", "earth_orientation", _earth_orientation),
+    "report": Tab("Report", "report", _report),
     "details": Tab("Details", "details", _details),
 }

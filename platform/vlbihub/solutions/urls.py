@@ -1,6 +1,6 @@
 from django.urls import path
 
-from vlbihub.solutions import record_views, session_list, views
+from vlbihub.solutions import record_views, series_views, session_list, views
 
 app_name = "solutions"
 urlpatterns = [
@@ -11,6 +11,7 @@ urlpatterns = [
     path("<int:pk>/side-by-side/", record_views.side_by_side, name="side-by-side"),
     path("withdraw/<int:session_pk>/", record_views.withdraw, name="withdraw"),
     path("affected-by/<int:pk>/", record_views.affected, name="affected"),
+    path("of-project/<int:pk>/eop.<slug:extension>", series_views.project_series, name="eop-series"),
     path("bulk/solve/", session_list.solve, name="bulk-solve"),
     path("bulk/adopt/", session_list.adopt, name="bulk-adopt"),
     path("bulk/download/", session_list.download, name="bulk-download"),

@@ -6,7 +6,6 @@ from django.utils.http import urlencode
 from django.views.decorators.http import require_POST
 
 from estimation.errors import InputError
-from estimation.products.outputs import OUTPUT_FILES
 from estimation.session.settings import Settings
 from frontend.figures.residuals import baseline_matrix, residual_figure
 from frontend.figures.station_series import QUANTITIES, series_figure
@@ -20,6 +19,7 @@ from vlbihub.solutions.checking import check_if_behind
 from vlbihub.solutions.forms import ResidualViewForm, SolveForm
 from vlbihub.solutions.models import CAUSES, IS_STALE, Solution
 from vlbihub.solutions.places import SOLUTION_PAGE
+from vlbihub.solutions.products import file_names
 from vlbihub.solutions.renewing import renew
 from vlbihub.solutions.requesting import request_solution, request_with_counterpart, stale_because
 from vlbihub.solutions.station_data import solved_session
@@ -46,7 +46,7 @@ def detail(request: Request, pk: int, tab: str = "zwd") -> HttpResponse:
         "tab": tab,
         "tabs": {name: each.title for name, each in TABS.items() if each.applies(result)},
         "kept": urlencode({name: request.GET[name] for name in _KEPT_ACROSS_TABS if name in request.GET}),
-        "files": list(OUTPUT_FILES),
+        "files": file_names(solution.session),
         **_standing(solution),
         "panels": SOLUTION_PAGE.render(request, solution) if tab == "zwd" else [],
         **TABS[tab].context(request, solution, result),

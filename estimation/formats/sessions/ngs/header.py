@@ -24,6 +24,7 @@ _PRECESSION_SINCE_1950_DEG = 0.2784
 @dataclass(frozen=True)
 class Header:
     name: str | None
+    version: int
     stations: dict[str, str]
     """Each name's line. Only those that were observed are parsed, so that the others cannot spoil a file."""
     sources: dict[str, str]
@@ -33,10 +34,14 @@ class Header:
 
 
 def parse_header(station_block: str, source_block: str, auxiliary_block: str) -> Header:
+    version = re.search(
+        r"DATA ?BASE\s+\S+?(?:_[VN]|\s+VERSION\s+)(\d{1,4})\b", station_block[:200], re.IGNORECASE
+    )
     title = re.search(r"DATA ?BASE\s+(\S+?)(?:_+[VN]\d+)?(?:\s|$)", station_block[:200], re.IGNORECASE)
     auxiliary = auxiliary_block.strip("\n")[:_WIDTH]
     return Header(
         name=rules.session_name(title[1]) if title else None,
+        version=int(version[1]) if version else 0,
         stations=_lines_by_name(station_block),
         sources=_lines_by_name(source_block),
         frequency_mhz=_number(auxiliary[:20]),

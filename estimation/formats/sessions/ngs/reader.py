@@ -75,6 +75,7 @@ def read_ngs(text: str, fallback_name: str) -> Session:
     return Session(
         name=header.name or rules.session_name(fallback_name.partition(".")[0]),
         format="ngs",
+        version=header.version,
         stations=tuple(parse_station(name, header.stations[name]) for name in stations.tolist()),
         sources=parse_sources({name: header.sources[name] for name in sources.tolist()}),
         observations=observations,
