@@ -20,7 +20,7 @@ from harness.verdicts import orientation_against_solve
 from harness.year_2019 import baseline_figures, solved_2019, year_2019
 
 _FRAME = "ITRF2020_VLBI.SSC.txt"
-_MOVED = {"19JAN14XA": "KOKEE", "19APR25XE": "WETTZELL", "19JUL11XE": "NYALES20"}
+_MOVED = (("19APR25XE", "KOKEE", 7298), ("19MAY23XE", "WETTZELL", 7224), ("19JUL11XE", "NYALES20", 7331))
 
 
 def cont14() -> dict[str, float]:
@@ -69,9 +69,9 @@ def moved_in_the_frame() -> dict[str, float]:
     """How far the frame reaches into the baselines, when one station's X is 20 mm greater there."""
     folder, figures = real_data() / "reference", {}
     library, text = ReferenceLibrary.from_folder(folder), (folder / _FRAME).read_text()
-    for name, station in _MOVED.items():
+    for name, station, cdp in _MOVED:
         moved = re.sub(
-            rf"( {station} +VLBI +\d+ +)(\S+)", lambda found: f"{found[1]}{float(found[2]) + 0.02:.4f}", text
+            rf"( VLBI +{cdp} +)(\S+)", lambda found: f"{found[1]}{float(found[2]) + 0.02:.4f}", text
         )
         files = [
             ReferenceFile.from_bytes(_FRAME, moved.encode()) if f.name == _FRAME else f for f in library.files

@@ -13,7 +13,7 @@ from estimation.formats.sessions.records import Session
 from estimation.reference.library import ReferenceLibrary
 from estimation.reference.station_numbers import with_station_numbers
 from estimation.session.analysis import Analysis
-from estimation.session.editing.passes import edit, free_misplaced_sources
+from estimation.session.editing.passes import edit_with_constants, free_misplaced_sources
 from estimation.session.edits import Edits, ExternalZwd, without_ignored_weather
 from estimation.session.identifiers import Identifiers
 from estimation.session.mounts import with_fitting_mounts
@@ -114,8 +114,10 @@ def prepare(
     analysis = with_fitting_mounts(analysis)
     if len(session.stations) > _MANY_STATIONS or len(session.sources) > _MANY_SOURCES:
         build_model(fit_to_network(analysis))  # Refuses too many parameters now, and not after the editing.
-    analysis = edit(analysis) if settings.editing == "auto" else free_misplaced_sources(analysis)
-    return tune(fit_to_network(analysis))
+    if settings.editing != "auto":
+        return tune(fit_to_network(free_misplaced_sources(analysis)))
+    analysis, constants = edit_with_constants(analysis)
+    return tune(fit_to_network(analysis), constants)
 
 
 def run_estimator(analysis: Analysis, model: Model) -> Estimate:

@@ -67,8 +67,8 @@ class _Evidence:
     """The degrees of freedom that the variance accounts for, and what `squares` should come to."""
 
 
-def tune(analysis: Analysis) -> Analysis:
-    """Tune what the settings leave open, from the analysis's present noise."""
+def tune(analysis: Analysis, constants: Constants | None = None) -> Analysis:
+    """Tune what the settings leave open, from the present noise and any constants of the editing."""
     settings, stated = analysis.settings, Noise.from_settings(analysis.settings, analysis.names)
     analysis = replace(analysis, tail_variance_m2=None, source_sigma_factor=None)
     if settings.noise_tuning == "off":
@@ -78,7 +78,9 @@ def tune(analysis: Analysis) -> Analysis:
     noise = Noise(
         **{name: np.where(rows, vars(stated)[name], vars(start)[name]) for name, rows in held.items()}
     )
-    light, constants = replace(analysis, settings=light_settings(settings)), None
+    light = replace(analysis, settings=light_settings(settings))
+    if constants and not constants.outlast_editing(light):
+        constants = None
     for _ in range(_MOST_PASSES):
         light = replace(light, noise=noise)
         model, diagnosis, constants = _diagnosed(light, constants)
@@ -108,7 +110,11 @@ def _diagnosed(analysis: Analysis, constants: Constants | None) -> tuple[Model, 
         if not may_be_held(model):
             return model, diagnose(model.problem), None
         constants = Constants.of(analysis, model)
-    model = constants.held_in(analysis, reference_walk=False)
+    # The editing's constants have taken up the cables and baselines that it mended last, and know nothing of
+    # the rows that it took back.
+    own = constants.analysis
+    as_then = replace(analysis.rejecting(~own.used, "unknown to the constants"), value_m=own.value_m)
+    model = constants.held_in(as_then, reference_walk=False)
     diagnosis = replace(diagnose(model.problem), constant=constants.value, covariance=constants.covariance)
     return model, diagnosis, constants
 

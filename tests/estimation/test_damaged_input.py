@@ -116,6 +116,6 @@ def test_the_samples_are_sound():
 def test_too_many_parameters_are_refused_before_the_editing(monkeypatch):
     monkeypatch.setattr("estimation.session.parameters.model.MOST_PROCESSES", 10)
     monkeypatch.setattr(solving, "_MANY_SOURCES", 5)
-    monkeypatch.setattr(solving, "edit", lambda _: pytest.fail("The editing began."))
+    monkeypatch.setattr(solving, "edit_with_constants", lambda _: pytest.fail("The editing began."))
     with pytest.raises(InputError, match="stochastic parameters; the limit is 10"):
         solving.solve(small_session())

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -29,5 +30,9 @@ def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(safe_cell, header))
-    writer.writerows(map(safe_cell, row) for row in rows)
+    table = list(map(tuple, rows))
+    # A long table has few distinct texts, and seldom one that needs changing.
+    texts = set(filter(str.__instancecheck__, chain.from_iterable(table)))
+    harmless = all(safe_cell(each) is each for each in texts)
+    writer.writerows(table if harmless else (map(safe_cell, row) for row in table))
     return text.getvalue()

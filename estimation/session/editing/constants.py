@@ -11,6 +11,8 @@ from estimation.session.editing.cable import cable_probes
 from estimation.session.parameters.model import Model, build_model
 
 _GROUPS = ("baseline_clocks", "coordinates", "sources", "pole", "ut1", "nutation")
+_DECIDING_SETTINGS = (*_GROUPS, "clocks", "zwd", "gradients", "source_sigma_mas", "external_zwd")
+"""Those that decide which constants there are, or move them by more than a change of weights does."""
 _FEWEST_OBSERVATIONS = 1500
 """For the constants to be held. A smaller session's pass is cheap anyway."""
 _FEWEST_PER_CONSTANT = 10
@@ -36,6 +38,15 @@ class Constants:
         own = self.analysis
         return set(analysis.breaks) == set(own.breaks) and analysis.misplaced_sources == own.misplaced_sources
 
+    def outlast_editing(self, edited: Analysis) -> bool:
+        """Whether they still hold after the editing's conclusion, and under the user's own settings."""
+        own, settings = self.analysis, edited.settings
+        return (
+            self.serve(edited)
+            and all(getattr(settings, name) == getattr(own.settings, name) for name in _DECIDING_SETTINGS)
+            and np.array_equal(edited.stations, own.stations)
+        )
+
     def held_in(
         self, analysis: Analysis, downweight_m2: Floats | float = 0.0, *, reference_walk: bool = True
     ) -> Model:
@@ -47,7 +58,7 @@ class Constants:
         value_m[: len(analysis.used)] += np.nan_to_num(analysis.value_m - self.analysis.value_m)
         nothing = model.problem.constant_design[:, :0]
         problem = replace(model.problem, value=value_m, constant_design=nothing, constraints=np.zeros((0, 0)))
-        return replace(self.model, problem=problem)
+        return replace(self.model, problem=problem, processes=model.processes, functions=model.functions)
 
 
 def whole_model(analysis: Analysis, downweight_m2: Floats | float = 0.0) -> Model:

@@ -32,13 +32,18 @@ _SHARED_SETTINGS = ("outlier_limit", "cable", "coordinate_psd_by_station", "coor
 
 def edit(analysis: Analysis) -> Analysis:
     """The analysis with its faults found and mended, each with a decision that says so."""
+    return edit_with_constants(analysis)[0]
+
+
+def edit_with_constants(analysis: Analysis) -> tuple[Analysis, Constants | None]:
+    """As `edit`, and the constants that its last pass held, which can spare the tuning a pass."""
     analysis = without_unconnected_stations(analysis)
     state, left_out = _settled_without_noise(with_gross_jumps(_working_copy(analysis)))
     for index in reversed(range(len(left_out))):
         state, left_out[index] = tried_again(state, left_out[index])
     working = ambiguities.conclude(state.analysis, state.trial, analysis.value_m)
     working = replace(working, settings=analysis.settings, notices=analysis.notices)
-    return conclude(working, state.trial, state.downweights.suspect, left_out)
+    return conclude(working, state.trial, state.downweights.suspect, left_out), state.trial.constants
 
 
 def free_misplaced_sources(analysis: Analysis) -> Analysis:
