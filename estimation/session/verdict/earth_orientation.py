@@ -1,11 +1,12 @@
 """Findings on Earth orientation that rests on no frame, is barely determined, or is far from the IERS."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from estimation.delay.report import listed
-from estimation.findings import EOP, Finding
+from estimation.findings import EOP, Finding, Severity
 from estimation.session.analysis import Analysis
 from estimation.session.geodetic_results import Basis, Frame
 from estimation.session.solution import EarthOrientation
@@ -23,7 +24,8 @@ _HARMLESS_MS = 0.04
 _ADD_CATALOGUES = "Add the standard reference data, and solve again."
 
 
-def orientation_findings(frame: Frame, eop: EarthOrientation) -> Iterator[Finding]:
+def orientation_findings(frame: Frame, eop: EarthOrientation, unreliable: Sequence[str]) -> Iterator[Finding]:
+    """`unreliable` names the stations that are."""
     analysis = frame.adjustment.equations.analysis
     iers = analysis.delays.apriori.iers
     if not eop.sigma[:3].any() or eop.tied_to_iers:
@@ -33,6 +35,8 @@ def orientation_findings(frame: Frame, eop: EarthOrientation) -> Iterator[Findin
         if unframed[0].severity == "error":
             return
     yield from _far_from_iers(analysis, eop)
+    if analysis.settings.coordinates == "fixed" and eop.sigma[:3].any():
+        yield from _on_held_stations(analysis, unreliable)
     weak = (eop.sigma > np.maximum(_USELESS, iers.sigma * (not iers.predicted))) & (not eop.tied_to_iers)
     for index in np.flatnonzero(weak):
         cause = (
@@ -84,6 +88,29 @@ def _without_frame(analysis: Analysis, eop: EarthOrientation) -> Iterator[Findin
             f"{1000 * eop.sigma[2]:,.0f} µs: the header's positions can lack decades of plate motion.{known} "
             + ("Add a newer frame to the reference data." if has_frame else _ADD_CATALOGUES),
         )
+
+
+def _on_held_stations(analysis: Analysis, unreliable: Sequence[str]) -> Iterator[Finding]:
+    """A held station's fault goes straight into UT1. Only an observed IERS series can show how much."""
+    apriori = analysis.delays.apriori
+    severity: Severity = "error" if apriori.iers.predicted else "warning"
+    check = "The IERS has no value yet to check it by." if apriori.iers.predicted else ""
+    in_frame = {analysis.names[i]: i for i in analysis.stations if apriori.station_in_frame[i]}
+    if faulty := [name for name in unreliable if name in in_frame]:
+        text = f"UT1 depends on {listed(faulty)}, whose results are unreliable: see why. {check}"
+        yield Finding(severity, EOP, text.strip())
+    lacking = defaultdict(list)
+    for name, station in in_frame.items():
+        for model in apriori.missing_models[station]:
+            if not model.certain:
+                lacking[model.words].append(name)
+    for words, names in lacking.items():
+        text = (
+            f"UT1 depends on the position of {listed(names)}, which is held without {words}. Each centimetre "
+            "of error is some 20 µs. Add the missing file to the reference data, or switch the model on. "
+            f"{check}"
+        )
+        yield Finding(severity, EOP, text.strip())
 
 
 def _far_from_iers(analysis: Analysis, eop: EarthOrientation) -> Iterator[Finding]:

@@ -24,15 +24,19 @@ def findings_on(
 ) -> tuple[Finding, ...]:
     """The worst first. Within a severity, what concerns most of the result comes first."""
     analysis = frame.adjustment.equations.analysis
+    on_stations = [
+        *analysis.findings,
+        *axis_offset_findings(frame, model, estimate),
+        *position_findings(frame),
+        *wet_delay_findings(analysis, stations),
+        *instrument_findings(analysis),
+    ]
+    faulty = {finding.subject for finding in on_stations if finding.severity == "error"}
     return ranked(
         [
             *(Finding("error", SESSION, f"This solution is poor: {reason}") for reason in poor_because),
-            *orientation_findings(frame, eop),
-            *analysis.findings,
-            *axis_offset_findings(frame, model, estimate),
-            *position_findings(frame),
-            *wet_delay_findings(analysis, stations),
-            *instrument_findings(analysis),
+            *orientation_findings(frame, eop, [each.name for each in stations if each.name in faulty]),
+            *on_stations,
             *analysis.delays.findings,
         ]
     )

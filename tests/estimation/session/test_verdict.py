@@ -173,3 +173,13 @@ def test_a_stochastic_pole_has_the_sigma_of_its_sum(day):
     sigma = eop.series["xp_mas"].sigma
     assert sigma[len(sigma) // 2] == pytest.approx(eop.sigma[0], rel=0.002)
     assert sigma.max() < 1.25 * eop.sigma[0]
+
+
+def test_an_intensive_on_predictions_does_not_trust_a_faulty_station():
+    hour = small_session(start="2049-01-05T06:00", hours=1, scan_interval_s=120)
+    library = files.library_of(
+        files.ssc(hour.stations, title="VTRF", epoch=2049.0), files.finals(69430, 16, predicted_days=9)
+    )
+    solution = solve(hour, QUICK.model_copy(update={"models_off": ("solid_tide",)}), library=library)
+    assert solution.eop_predicted
+    assert any("without the solid Earth tide" in f.text for f in solution.findings if f.severity == "error")
