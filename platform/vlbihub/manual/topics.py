@@ -21,7 +21,9 @@ TOPICS = {
     "retention": "server",
     "reviews": "review",
     "sessions": "first-steps",
+    "sessions:list": "record",
     "solutions": "first-steps",
+    "solutions:side-by-side": "record",
 }
 """By a route's name, or else by its app's."""
 

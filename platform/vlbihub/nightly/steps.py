@@ -6,7 +6,6 @@ from dataclasses import asdict
 from django.db import transaction
 
 from estimation.errors import InputError
-from estimation.series.changes import what_changed
 from vlbihub.campaigns.refresh import refresh_campaigns
 from vlbihub.comparisons.refresh import refresh_comparisons
 from vlbihub.fetching.nightly import bring_up_to_date
@@ -20,6 +19,7 @@ from vlbihub.nightly.planning import Due, plan_for
 from vlbihub.nightly.runs import advance
 from vlbihub.projects.models import Project
 from vlbihub.solutions.checking import check_external_users, check_project
+from vlbihub.solutions.differences import change_between
 from vlbihub.solutions.requesting import request_solution
 
 
@@ -91,5 +91,5 @@ def _measure_changes(run: NightlyRun, step: Run) -> None:
     for index, entry in enumerate(entries):
         step.progress(0.9 * index / len(entries), "Measuring what changed")
         if entry.solution and entry.previous:
-            entry.change = asdict(what_changed(entry.previous.result(), entry.solution.result()))
+            entry.change = asdict(change_between(entry.previous, entry.solution))
             entry.save(update_fields=["change"])

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal, TypedDict
 
-from estimation.series.changes import Change, what_changed
+from estimation.series.changes import Change
 from vlbihub.comparisons.models import Comparison
+from vlbihub.solutions.differences import change_between
 from vlbihub.solutions.models import Solution
 
 
@@ -48,7 +49,7 @@ def changes_since(reviewed: list[Shown], comparison: Comparison) -> list[Differe
         ]
         if old := max(alike, key=lambda old: old.settings == new.settings, default=None):
             text = f"{new} was solved again" if old.settings == new.settings else f"{new} came beside {old}"
-            differences.append(Difference(text, old.pk, new.pk, what_changed(old.result(), new.result())))
+            differences.append(Difference(text, old.pk, new.pk, change_between(old, new)))
             replaced |= {("solution", old.pk), ("solution", new.pk)}
     for items, deed in ((came, "was added"), (gone, "is no longer shown")):
         differences += [

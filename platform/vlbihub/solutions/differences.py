@@ -1,7 +1,7 @@
 """Two solutions side by side: what was given or decided otherwise, and what that did to the results."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django.template.defaultfilters import pluralize
@@ -62,6 +62,15 @@ def differences(old: Solution, new: Solution) -> Differences:
         findings=_only_in_one(*([(f.subject, f.text) for f in each.concerns()] for each in (old, new))),
         change=what_changed(before, after),
     )
+
+
+def change_between(old: Solution, new: Solution) -> Change:
+    """`what_changed`, which sees only the results, with the hand edits first among its differences."""
+    then, now = ([_edit_in_words(*entry) for entry in each.inputs.get("edits", [])] for each in (old, new))
+    edits = [f"New hand edit. {text}" for text in now if text not in then]
+    edits += [f"Hand edit that no longer holds. {text}" for text in then if text not in now]
+    change = what_changed(old.result(), new.result())
+    return replace(change, differences=(*edits, *change.differences))
 
 
 def _only_in_one(old: Iterable[tuple[str, str]], new: Iterable[tuple[str, str]]) -> list[Difference]:
