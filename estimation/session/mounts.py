@@ -33,7 +33,9 @@ _FEWEST_STEPS = 20
 _NOISE_M = 0.03
 """Of a difference: turbulence, and the models that a session without catalogues lacks."""
 _RATE_SIGMA_M_PER_DAY, _WET_SIGMA_M, _POSITION_SIGMA_M = 1e5, 0.5, 10.0
+"""So loose that they only keep the fit from being singular."""
 _REWEIGHTINGS = 8
+"""Enough to bring the scale down from a clock's kilometres to the noise."""
 _DECISIVE = 25.0
 """By how much another mount must raise the log-likelihood. In real sessions, no wrong one gains anything."""
 

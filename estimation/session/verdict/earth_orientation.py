@@ -14,9 +14,11 @@ from estimation.session.solution import EarthOrientation
 _NAMES = ("The pole's x", "The pole's y", "UT1", "dX", "dY")
 _UNITS = ("µas", "µas", "µs", "µas", "µas")
 _FAR_SIGMAS = 4.0
+"""From the IERS series. No sound session in many thousands is so far off by chance."""
 _ALLOWANCE = np.array([0.3, 0.3, 0.04, 0.5, 0.5])
 """Beyond those sigmas (mas, ms). The IERS series is smoothed, and its two products differ by as much."""
 _NOTABLE_SIGMAS = 3.0
+"""One sound session in a hundred is further off in some parameter, which is rare enough to ask for a look."""
 _USELESS = np.array([1.0, 1.0, 0.1, np.inf, np.inf])
 """Errors (mas, ms) at which a value is no better than a prediction for the next day."""
 _HARMLESS_MS = 0.04

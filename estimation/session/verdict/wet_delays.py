@@ -24,6 +24,11 @@ _INVERSION_K = 20.0
 _SPELL_SHARE = 0.1
 """Of a station's epochs. An impossible spell that lasts longer is no stray value."""
 _SIGMAS = 3.0
+"""By which a value must pass a limit, where noise alone could take it there."""
+_WEAK_MM = 30.0
+"""With a larger sigma, the lack of data is the likeliest cause. A sound wet delay has a tenth of it."""
+_MOST_ERROR_HPA = 85.0
+"""A reading that is further off is set aside as implausible, and so cannot be the cause."""
 _TWINS_MM = 12.0
 """Antennas on one site agree to 3 mm. They part by this with 5 hPa between their barometers."""
 
@@ -66,14 +71,22 @@ def _impossible(station: StationResult, *, measured: bool) -> Finding | None:
         found, value_mm = "reaches", float(zwd.value[beyond_mm.argmax()])
     else:
         return None
-    error_hpa = max(-value_mm, value_mm - most_mm) / _MM_PER_HPA
-    cause = (
-        f"Its barometer is off by {error_hpa:.0f} hPa or more, or else its axis offset or its delays are "
-        "wrong. Look at its weather plot; a hand edit can set the readings aside."
-        if measured
-        else f"Its pressure is a model's, and {error_hpa:.0f} hPa of error would do that. Add VMF files for "
-        "the day."
-    )
+    excess_mm, sigma_mm = max(-value_mm, value_mm - most_mm), float(np.median(zwd.sigma))
+    error_hpa = excess_mm / _MM_PER_HPA
+    if sigma_mm > _WEAK_MM:
+        cause = f"It is only known to ± {sigma_mm:.0f} mm: the station has too few usable observations."
+    elif error_hpa > _MOST_ERROR_HPA:
+        cause = "No pressure explains that. Check the antenna's axis offset, and look at its residuals."
+    elif measured:
+        cause = (
+            f"Its barometer is off by {error_hpa:.0f} hPa or more, or else its axis offset or its delays are "
+            "wrong. Look at its weather plot; a hand edit can set the readings aside."
+        )
+    else:
+        cause = (
+            f"Its pressure is a model's, and {error_hpa:.0f} hPa of error would do that. Add VMF files for "
+            "the day."
+        )
     return Finding(
         "error",
         station.name,
