@@ -1,6 +1,7 @@
 """What every model of settings shares: grouped fields, presets, and errors in the user's terms."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from datetime import date
 from difflib import get_close_matches
 from typing import Annotated, Any, Self
 
@@ -20,6 +21,7 @@ def _station_name(text: str) -> str:
     return name
 
 
+Day = Annotated[date, Field(ge=date(1970, 1, 1), le=date(2200, 1, 1))]
 Names = Annotated[tuple[str, ...], BeforeValidator(_split_names)]
 StationName = Annotated[str, AfterValidator(_station_name)]
 StationNames = Annotated[tuple[StationName, ...], BeforeValidator(_split_names)]
@@ -31,6 +33,11 @@ def setting(group: str, default: object, title: str, description: str, **limits:
 
 class BaseSettings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True)
+
+    def __repr_args__(self) -> Iterator[tuple[str, object]]:
+        """Only what differs from the default."""
+        usual = type(self).model_fields
+        return ((name, value) for name, value in self if value != usual[name].default)
 
     @classmethod
     def presets(cls) -> Mapping[str, Mapping[str, object]]:

@@ -31,11 +31,11 @@ def baseline_figures(solutions: Sequence[Solution], fewest_sessions: int = 10) -
         np.sqrt(np.sum(((series.value - trend(series)) / series.sigma) ** 2) / (len(series.value) - 2))
         for series in map(lengths.get, baselines)
     ]
-    ratios = [baselines[pair].wrms_mm / theirs_mm for pair, theirs_mm in ANALYSTS_MM.items()]
+    ratios = [baselines[pair].plain_wrms_mm / theirs_mm for pair, theirs_mm in ANALYSTS_MM.items()]
     return {
-        **{f"{'-'.join(pair)} repeatability, mm": baselines[pair].wrms_mm for pair in ANALYSTS_MM},
+        **{f"{'-'.join(pair)} repeatability, mm": baselines[pair].plain_wrms_mm for pair in ANALYSTS_MM},
         "those three over Calc/Solve's, geometric mean": np.prod(ratios) ** (1 / len(ratios)),
-        "median repeatability, mm": np.median([baseline.wrms_mm for baseline in baselines.values()]),
+        "median repeatability, mm": np.median([baseline.plain_wrms_mm for baseline in baselines.values()]),
         "median scatter in sigmas": np.median(in_sigmas),
     }
 

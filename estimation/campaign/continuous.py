@@ -9,12 +9,14 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.campaign.chain import Chain
+from estimation.campaign.stack import unreliable_notices
 from estimation.epochs import after_days, days_since
 from estimation.errors import InputError
 from estimation.filters.estimators import KALMAN
 from estimation.filters.kalman.adaptive import adapted
 from estimation.filters.kalman.smoother import smooth
 from estimation.filters.problem import Estimate
+from estimation.findings import EOP
 from estimation.session.analysis import Analysis
 from estimation.session.parameters.group import Label
 from estimation.session.parameters.kinds import AXES, EOP_KINDS, Kind
@@ -93,13 +95,11 @@ def solve_continuous(
     analyses: Iterable[Analysis], progress: Callable[[float], None] = lambda fraction: None
 ) -> ContinuousSolution:
     """`analyses` are prepared with `continuous_settings`, in order of time. `progress` is of the way back."""
-    chain, left_out = Chain(), []
+    chain, left_out, notices, without_eop = Chain(), [], [], set()
     sessions: list[tuple[Analysis, Part]] = []
     alone_pieces: _Pieces = defaultdict(lambda: defaultdict(list))
-    for analysis in analyses:
-        model = _model_of(analysis)
-        estimate: Estimate = smooth(model.problem)
-        alone = assemble(analysis, model, estimate, {})
+    for given in analyses:
+        analysis, model, estimate, alone, notes = _on_its_own(given)
         if sessions and alone.start < sessions[-1][1].end:
             left_out.append((alone.session, f"It begins before {sessions[-1][1].session} ends."))
         elif alone.poor_because:
@@ -108,7 +108,10 @@ def solve_continuous(
             chain.add(analysis, model, alone)
             part = Part(alone.session, alone.start, alone.end, alone.n_used, np.nan, alone.wrms_ps)
             sessions.append((analysis, part))
-            _collect(alone_pieces, analysis, model, estimate, alone)
+            notices += notes
+            if EOP in alone.unreliable:
+                without_eop.add(alone.session)
+            _collect(alone_pieces, analysis, model, estimate, alone, without_eop)
     if len(sessions) < 2:
         reasons = "".join(f" {session}: {reason}" for session, reason in left_out)
         raise InputError(f"A continuous solution needs two sound sessions that do not overlap.{reasons}")
@@ -122,7 +125,7 @@ def solve_continuous(
         model = _model_of(analysis)
         estimate = chain.pop(analysis, model)
         solution = assemble(analysis, model, estimate, {})
-        _collect(pieces, analysis, model, estimate, solution)
+        _collect(pieces, analysis, model, estimate, solution, without_eop)
         positions |= _positions(solution, model, estimate)
         parts.append(replace(part, wrms_ps=solution.wrms_ps))
     parts.reverse()
@@ -132,8 +135,28 @@ def solve_continuous(
         series=_joined(pieces),
         alone=_joined(alone_pieces),
         left_out=tuple(left_out),
-        notices=(*chain.notices, *_gap_notices(parts)),
+        notices=(*notices, *chain.notices, *_gap_notices(parts)),
     )
+
+
+def _on_its_own(analysis: Analysis) -> tuple[Analysis, Model, Estimate, Solution, list[str]]:
+    """The session's own solution, made again without the stations that it calls unreliable; and notices."""
+    notices: list[str] = []
+    while True:
+        model = _model_of(analysis)
+        estimate = smooth(model.problem)
+        alone = assemble(analysis, model, estimate, {})
+        notices += [notice for notice in unreliable_notices(alone) if notice not in notices]
+        spoilt = [station for station in analysis.stations if analysis.names[station] in alone.unreliable]
+        if alone.poor_because or not spoilt:
+            return analysis, model, estimate, alone, notices
+        rest = analysis.rejecting(np.isin(analysis.pairs, spoilt).any(axis=1), "unreliable station")
+        if len(rest.stations) < 3:
+            poor = replace(alone, poor_because=("Fewer than three of its stations are reliable.",))
+            return analysis, model, estimate, poor, notices
+        if rest.reference_clock not in rest.stations:
+            rest = replace(rest, reference_clock=int(rest.count_by_station(rest.used).argmax()))
+        analysis = rest
 
 
 def _model_of(analysis: Analysis) -> Model:
@@ -142,14 +165,19 @@ def _model_of(analysis: Analysis) -> Model:
 
 
 def _collect(
-    pieces: _Pieces, analysis: Analysis, model: Model, estimate: Estimate, solution: Solution
+    pieces: _Pieces,
+    analysis: Analysis,
+    model: Model,
+    estimate: Estimate,
+    solution: Solution,
+    without_eop: set[str],
 ) -> None:
     for station in solution.stations:
         for name in STATION_SERIES:
             if name in station.series:
                 pieces[station.name][name].append(station.series[name])
     epoch = after_days(analysis.origin, model.problem.epochs)
-    for kind in EOP_KINDS:
+    for kind in () if solution.session in without_eop else EOP_KINDS:
         if (process := model.process_index.get(Label(kind))) is not None:
             series = Series(epoch, estimate.state[:, process].copy(), estimate.state_sigma[:, process].copy())
             pieces[""][kind.series].append(series)

@@ -14,11 +14,12 @@ from estimation.campaign.global_datum import (
     terrestrial_conditions,
     with_celestial_datum,
 )
-from estimation.campaign.stack import VELOCITY_AXES, Stack, unfit_because
+from estimation.campaign.stack import VELOCITY_AXES, Stack, unfit_because, unreliable_notices
 from estimation.delay.records import EOP_NAMES
 from estimation.epochs import after_days
 from estimation.errors import InputError
 from estimation.filters.equations import Equations, Posterior, places
+from estimation.findings import EOP
 from estimation.session.parameters.kinds import AXES, SOURCE_AXES
 from estimation.session.solution import Solution
 from estimation.units import DAYS_PER_YEAR
@@ -66,7 +67,7 @@ class SessionFit:
     eop: Floats
     eop_correction: Floats
     eop_sigma: Floats
-    """Zero for one that was fixed."""
+    """Zero for one that was fixed, and for an unreliable one, whose values are NaN."""
     misfit: float
     """How far its own station positions lie from the global ones, as an RMS in units of their sigmas."""
 
@@ -92,12 +93,13 @@ def solve_global(stack: Stack, solutions: Iterable[Solution]) -> GlobalSolution:
     count, years = np.sum([track.sums[0, :2] for track in stack.tracks.values()], axis=0)
     mean_epoch = after_days(stack.origin, years / count * DAYS_PER_YEAR).astype("datetime64[D]")[()]
     epoch = np.datetime64(str(stack.options.epoch or mean_epoch), "ns")
-    sessions, left_out = [], []
+    sessions, left_out, notices = [], [], list(_notices(stack))
     for solution in solutions:
         if reason := unfit_because(solution):
             left_out.append((solution.session, reason))
         else:
             sessions.append(_session(stack, posterior, solution))
+            notices += unreliable_notices(solution)
     return GlobalSolution(
         epoch=epoch,
         stations=tuple(
@@ -106,7 +108,7 @@ def solve_global(stack: Stack, solutions: Iterable[Solution]) -> GlobalSolution:
         sources=_sources(stack, posterior, datum_sources),
         sessions=tuple(sessions),
         left_out=tuple(left_out),
-        notices=tuple(_notices(stack)),
+        notices=tuple(notices),
     )
 
 
@@ -170,6 +172,8 @@ def _session(stack: Stack, posterior: Posterior, solution: Solution) -> SessionF
             estimate = fitted.of([(name, "")])
             correction[i], sigma[i] = estimate.mean[0], estimate.covariance[0, 0] ** 0.5
             eop[i] = solution.constants.parameters[index].apriori + correction[i]
+    if EOP in solution.unreliable:
+        eop[:], correction[:], sigma[:] = np.nan, np.nan, 0.0
     return SessionFit(solution.session, solution.epoch, eop, correction, sigma, _misfit(shared, posterior))
 
 

@@ -16,7 +16,7 @@ from estimation.reference.library import ReferenceLibrary
 from estimation.session.edits import Edits, ExternalZwd
 from estimation.session.parameters.kinds import LOCAL_AXES
 from estimation.session.settings import Settings
-from estimation.session.solution import StationResult
+from estimation.session.solution import Solution, StationResult
 from estimation.session.solve import solve
 
 _REFERENCE_PSD_CM2_PER_DAY = 0.1
@@ -81,7 +81,7 @@ def recover_motion(
     chosen = options.stations
     check_stations(chosen, [station.name for station in session.stations])
 
-    def solved(psd: float, datum: Sequence[str], models_off: Sequence[str]) -> tuple[StationResult, ...]:
+    def solved(psd: float, datum: Sequence[str], models_off: Sequence[str]) -> Solution:
         changes = {
             "estimator": KALMAN.name,
             "delay_model": "own",
@@ -93,16 +93,19 @@ def recover_motion(
             "datum_stations": tuple(name for name in datum if name not in chosen),
         }
         changed = settings.model_copy(update=changes)
-        return solve(session, changed, library=library, edits=edits, external_zwd=external_zwd).stations
+        return solve(session, changed, library=library, edits=edits, external_zwd=external_zwd)
 
     progress(0.05, "Solving with the model")
-    reference = {each.name: each for each in solved(_REFERENCE_PSD_CM2_PER_DAY, settings.datum_stations, ())}
+    usual = solved(_REFERENCE_PSD_CM2_PER_DAY, settings.datum_stations, ())
+    if spoilt := [name for name in chosen if name in usual.unreliable]:
+        raise InputError(f"{spoilt[0]} is unreliable in this session. {usual.unreliable[spoilt[0]]}")
+    reference = {each.name: each for each in usual.stations}
     datum = tuple(name for name, station in reference.items() if station.in_datum)
     progress(0.5, "Solving without the model")
     free = solved(options.psd_cm2_per_day, datum, [f"{options.model}:{name}" for name in chosen])
     stations = tuple(
         _compared(station, reference[station.name], options.model, library)
-        for station in free
+        for station in free.stations
         if station.name in chosen and station.name in reference
     )
     if not stations:

@@ -4,11 +4,9 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator
 
-from estimation.settings_base import BaseSettings, Names, StationNames, setting
-
-Day = Annotated[date, Field(ge=date(1970, 1, 1), le=date(2200, 1, 1))]
+from estimation.settings_base import BaseSettings, Day, Names, StationNames, setting
 
 
 def _checked_breaks(entries: tuple[str, ...]) -> tuple[str, ...]:

@@ -13,6 +13,7 @@ from estimation.campaign.options import GlobalOptions
 from estimation.epochs import days_since
 from estimation.errors import InputError
 from estimation.filters.equations import Equations, Key
+from estimation.findings import EOP
 from estimation.session.parameters.kinds import AXES, SOURCE_AXES
 from estimation.session.solution import Solution, StationResult
 from estimation.units import DAYS_PER_YEAR
@@ -84,7 +85,7 @@ class Stack:
             return
         self.origin = solution.epoch if self.origin is None else self.origin
         for station in solution.stations:
-            if station.name not in self.options.session_stations:
+            if not self._stands_alone(station.name, solution):
                 new = Track(station.name, station.apriori_position_m, solution.epoch, solution.epoch)
                 track = self.tracks.setdefault(self._track_name(station.name, solution.epoch), new)
                 track.note(station, solution.epoch, self.years(solution.epoch))
@@ -110,7 +111,7 @@ class Stack:
         offset, local_sigma = np.zeros(len(own)), {}
         for row, (kind, owner) in enumerate(own):
             apriori = constants.parameters[row].apriori
-            if kind in AXES and owner not in self.options.session_stations:
+            if kind in AXES and not self._stands_alone(owner, solution):
                 track, axis = self._track_name(owner, solution.epoch), AXES.index(kind)
                 terms += [(row, (kind, track), 1.0), (row, (VELOCITY_AXES[axis], owner), years)]
                 offset[row] = self.tracks[track].reference_m[axis] - apriori
@@ -129,6 +130,10 @@ class Stack:
             Equations.near_zero(list(local_sigma), np.array(list(local_sigma.values()))),
         ).eliminating(local_sigma)
 
+    def _stands_alone(self, station: str, solution: Solution) -> bool:
+        """Whether its position in this session is a parameter of its own, and so tells the frame nothing."""
+        return station in self.options.session_stations or station in solution.unreliable
+
     def _track_name(self, station: str, epoch: np.datetime64) -> str:
         breaks = (entry.split(":") for entry in self.options.breaks)
         days = [day for name, day in breaks if name == station and day <= str(epoch)]
@@ -139,7 +144,16 @@ def unfit_because(solution: Solution) -> str:
     """Why a solution stays out of a global one; empty if it goes in."""
     if not solution.position_covariance_m2.any():
         return "No coordinates were estimated."
+    if not solution.poor_because and all(each.name in solution.unreliable for each in solution.stations):
+        return "No station is reliable."
     return " ".join(solution.poor_because)
+
+
+def unreliable_notices(solution: Solution) -> list[str]:
+    return [
+        f"{'Earth orientation' if subject == EOP else subject} is left out of {solution.session}: {reason}"
+        for subject, reason in solution.unreliable.items()
+    ]
 
 
 def angle_mas(difference_mas: float) -> float:

@@ -14,7 +14,7 @@ from estimation.formats.catalogues.loading import LoadingSeries, merged
 from estimation.formats.catalogues.name_tables import StationCode
 from estimation.frames import results
 from estimation.frames.breaks import breaks_by_station, is_same_event, published_breaks, with_jumps
-from estimation.frames.catalogue import Catalogue
+from estimation.frames.catalogue import Catalogue, published_catalogue, station_codes
 from estimation.frames.datum import in_datum_of
 from estimation.frames.editing import Edited, smooth_and_edit
 from estimation.frames.identity import identified
@@ -27,6 +27,9 @@ from estimation.frames.screening import Screening, datum_shifts, screen
 from estimation.frames.selection import select
 from estimation.frames.settings import FrameSettings
 from estimation.frames.steps import find_steps
+from estimation.freedom import FEWEST_DEGREES_OF_FREEDOM
+from estimation.reference import kinds
+from estimation.reference.library import ReferenceLibrary
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,14 @@ class Background:
     loading: Sequence[LoadingSeries] = ()
     datum: Catalogue | None = None
     codes: Mapping[str, StationCode] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, library: ReferenceLibrary) -> "Background":
+        """With its newest frame as the datum, and its loading series and station codes."""
+        frames = (published_catalogue(file, library) for file, _ in library.newest_first(kinds.FRAME))
+        files = reversed(list(library.newest_first(kinds.NONTIDAL_LOADING)))
+        loading = [each for _, series in files for each in series]
+        return cls(loading=loading, datum=next(frames, None), codes=station_codes(library))
 
 
 def build_frame(
@@ -83,13 +94,14 @@ def build_frame(
     try:
         edited = smooth_and_edit(observations, model, screening, transformed, settings)
         frame = _assembled(model, edited, breaks, noise, settings)
-    except np.linalg.LinAlgError:
+    except (np.linalg.LinAlgError, InputError):
         raise InputError(
             "The sigmas of the coordinates are too small or too unequal. Set floor_mm."
         ) from None
 
     progress(0.9, "Setting the datum")
     notices = [*remarks, *selection.notices, *_notices(frame, site, provisional, transformed)]
+    notices += _unchecked(frame)
     frame = replace(
         frame,
         stations=_identified(frame, background),
@@ -98,6 +110,17 @@ def build_frame(
         notices=tuple(notices),
     )
     return frame if background.datum is None else in_datum_of(frame, background.datum)
+
+
+def _unchecked(frame: Frame) -> list[str]:
+    """A line through a few points fits them whatever their errors."""
+    fewest = 2 + FEWEST_DEGREES_OF_FREEDOM
+    names = ", ".join(station.name for station in frame.stations if station.series.used.sum() < fewest)
+    return (
+        [f"Under {fewest} sessions give these stations' velocities, so nothing checks them: {names}."]
+        if names
+        else []
+    )
 
 
 def _middle(observations: Observations) -> np.datetime64:

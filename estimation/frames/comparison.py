@@ -13,6 +13,7 @@ from estimation.filters.blocks import times
 from estimation.formats.catalogues.psd import Relaxation
 from estimation.formats.catalogues.station_frame import Segment
 from estimation.frames.catalogue import Catalogue
+from estimation.freedom import scatter_factor
 from estimation.geodesy.ellipsoid import up_east_north
 from estimation.geodesy.helmert import Helmert, fit_helmert
 from estimation.reference.station_motion import linear_position_m, post_seismic_m, segment_at, years_since
@@ -41,6 +42,16 @@ class Comparison:
     position_difference_mm: Floats
     """Up, east, north: the second less the transformed first, midway through the time that both cover."""
     velocity_difference_mm_per_year: Floats
+
+    def __repr__(self) -> str:
+        return f"<Comparison of two frames on {self.fitted.sum()} of {len(self.station)} common stations>"
+
+    def scatter(self, difference: Floats) -> Floats:
+        """Up, east, north: the RMS at the fitted stations, allowing for the fit. NaN if they are too few."""
+        fitted = difference[self.fitted]
+        return np.asarray(
+            np.sqrt(np.mean(fitted**2, axis=0)) * scatter_factor(fitted.size, len(self.offset_mm.value))
+        )
 
 
 @dataclass(frozen=True)

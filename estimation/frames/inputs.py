@@ -1,7 +1,9 @@
 """Session coordinates from a table, a SINEX file or one of our own solutions."""
 
+import json
 import re
-from pathlib import PurePath
+from dataclasses import replace
+from pathlib import Path, PurePath
 
 import numpy as np
 
@@ -17,6 +19,8 @@ from estimation.formats.table.coordinates import AXES, COLUMNS, REQUIRED
 from estimation.frames.records import SessionCoordinates
 from estimation.geodesy.datum import rigid_motions
 from estimation.geodesy.helmert import EARTH_RADIUS_M
+from estimation.reference.library import files_under
+from estimation.series.reading import naming
 from estimation.session.solution import Solution
 
 _UNSTATED_SIGMA_MM = 10.0
@@ -70,7 +74,32 @@ def solution_coordinates(solution: Solution) -> SessionCoordinates:
         np.full(len(solution.stations), solution.epoch, dtype="datetime64[ns]"),
         np.array([station.position_m for station in solution.stations]),
         1e6 * solution.position_covariance_m2,
+        unreliable=solution.unreliable,
     )
+
+
+def read_coordinate_path(path: Path, answers: Answers) -> tuple[list[SessionCoordinates], list[str]]:
+    """A file or a folder. Of what `vlbihub solve` wrote, `stations.csv` and the verdict beside it."""
+    files = list(files_under(path).values()) if path.is_dir() else [path]
+    if not files:
+        raise InputError(f"{path}: The folder is empty.")
+    sessions, notices = [], []
+    for file in [file for file in files if file.name == "stations.csv"] or files:
+        with naming(file):
+            found, notes = read_coordinates(file.read_bytes(), file.name, answers)
+        verdicts = _verdicts(file.with_name("summary.json"))
+        sessions += [replace(each, unreliable=verdicts.get(each.name, {})) for each in found]
+        notices += [f"{file}: {note}" for note in notes]
+    return sessions, notices
+
+
+def _verdicts(summary: Path) -> dict[str, dict[str, str]]:
+    """By session. Any other file of that name says nothing."""
+    try:
+        stated = json.loads(summary.read_bytes())
+        return {stated["session"]: dict(stated["unreliable"])}
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}
 
 
 def _from_table(table: Table) -> tuple[list[SessionCoordinates], tuple[str, ...]]:

@@ -5,7 +5,7 @@ millimetres from its `origin_m`.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -31,6 +31,8 @@ class SessionCoordinates:
     """(3 × stations, 3 × stations)."""
     numbers: tuple[tuple[str, str], ...] = ()
     """Each station's CDP and DOMES numbers, where the file gives them. Only `identity` reads these."""
+    unreliable: Mapping[str, str] = field(default_factory=dict)
+    """The stations that its solution says must not be used, each with the reason. No frame takes them."""
 
 
 @dataclass(frozen=True)
@@ -134,6 +136,8 @@ class LatestState:
 
 @dataclass(frozen=True)
 class Frame:
+    """A reference frame: each station's smoothed series and mean segments, in mm and mm/year."""
+
     settings: FrameSettings
     epoch: np.datetime64
     """To which the mean positions refer."""
@@ -151,6 +155,12 @@ class Frame:
     notices: tuple[str, ...]
     n_updates: int = 0
     """How many sessions were added by filtering alone since the smoother ran."""
+
+    def __repr__(self) -> str:
+        datum = self.datum.name if self.datum else "the sessions"
+        return (
+            f"<Frame of {len(self.stations)} stations from {len(self.sessions):,} sessions, datum of {datum}>"
+        )
 
     def station(self, name: str) -> FrameStation:
         return {station.name: station for station in self.stations}[name]

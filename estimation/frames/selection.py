@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
 
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
@@ -37,25 +38,60 @@ def only(session: SessionCoordinates, kept: Bools) -> SessionCoordinates:
         return session
     rows = np.repeat(kept, 3)
     covariance_mm2 = session.covariance_mm2[np.ix_(rows, rows)]
-    return SessionCoordinates(
-        session.name, session.station[kept], session.epoch[kept], session.position_m[kept], covariance_mm2
+    return replace(
+        session,
+        station=session.station[kept],
+        epoch=session.epoch[kept],
+        position_m=session.position_m[kept],
+        covariance_mm2=covariance_mm2,
     )
 
 
+def unreliable_in(session: SessionCoordinates) -> dict[str, str]:
+    """As entries of `Frame.left_out`."""
+    names = [name for name in session.station.tolist() if name in session.unreliable]
+    return {f"{name} in {session.name}": f"unreliable: {session.unreliable[name]}" for name in names}
+
+
+def is_in_span(session: SessionCoordinates, settings: FrameSettings) -> bool:
+    """By the day of its earliest epoch."""
+    if not (settings.since or settings.until) or not len(session.epoch):
+        return True
+    day: date = session.epoch.min().astype("datetime64[D]").item()
+    return (settings.since or day) <= day <= (settings.until or day)
+
+
 def measured(session: SessionCoordinates) -> SessionCoordinates:
-    """Less the stations that were held fixed, or were not determined at all."""
+    """Less the stations that were held fixed, were not determined at all, or are unreliable."""
     sigma_mm = np.sqrt(np.abs(np.diag(session.covariance_mm2))).reshape(-1, 3).max(axis=1)
-    return only(session, (sigma_mm > 0) & (sigma_mm < _LARGEST_SIGMA_MM))
+    reliable = ~np.isin(session.station, list(session.unreliable)) if session.unreliable else True
+    return only(session, (sigma_mm > 0) & (sigma_mm < _LARGEST_SIGMA_MM) & reliable)
 
 
 def select(sessions: Iterable[SessionCoordinates], settings: FrameSettings) -> Selection:
     """Of two sessions with the same name, the later one counts."""
-    selection = Selection([])
-    for session in map(measured, {session.name: session for session in sessions}.values()):
+    selection, distinct = Selection([]), {session.name: session for session in sessions}.values()
+    in_span = [session for session in distinct if is_in_span(session, settings)]
+    if n_outside := len(distinct) - len(in_span):
+        span = f"{settings.since or 'the first'} to {settings.until or 'the last'}"
+        if not in_span:
+            raise InputError(f"No session lies in the span from {span}. Change since or until.")
+        selection.notices.append(
+            f"The span from {span} leaves out {n_outside:,} of {len(distinct):,} sessions."
+        )
+    unreliable = {name: reason for session in in_span for name, reason in unreliable_in(session).items()}
+    if unreliable:
+        selection.left_out |= unreliable
+        selection.notices.append(
+            f"Positions left out because their solutions call them unreliable: {len(unreliable):,}."
+        )
+    for session in map(measured, in_span):
         if len(session.station):
             selection.sessions.append(session)
         else:
             selection.left_out[session.name] = "its coordinates were fixed or not determined"
+    if unreliable and not selection.sessions:
+        raise InputError(f"No position is reliable. {': '.join(next(iter(unreliable.items())))}")
     if not selection.sessions:
         raise InputError("No session has estimated coordinates. A sigma of zero marks a fixed station.")
     sizes = [len(session.station) for session in selection.sessions]

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from estimation.settings_base import BaseSettings, StationNames, setting
+from estimation.settings_base import BaseSettings, Day, StationNames, setting
 
 Amount = Annotated[float, Field(ge=0, le=1000)]
 Switch = Literal["auto", "on", "off"]
@@ -79,6 +79,10 @@ class FrameSettings(BaseSettings):
         "Observations", 0.0, "Outlier limit (mm)", "The longest residual that is kept. 0 keeps all."
     )
 
+    since: Day | None = setting(
+        "Selection", None, "From", "The first day, in UTC. Empty is the first session."
+    )
+    until: Day | None = setting("Selection", None, "To", "The last day. Empty is the last session.")
     min_stations: int = setting("Selection", 4, "Stations per session", "At least.", ge=1, le=1000)
     min_volume_m3: float = setting("Selection", 1e15, "Network volume (m³)", "At least.", ge=0)
     min_span_years: Amount = setting("Selection", 1.0, "Observing span (years)", "Of a station, at least.")

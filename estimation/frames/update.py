@@ -21,7 +21,7 @@ from estimation.frames.observations import geocentric_covariance, local_variance
 from estimation.frames.prediction import noise_since
 from estimation.frames.process import transition
 from estimation.frames.records import Frame, LatestState, SessionCoordinates, StationSeries
-from estimation.frames.selection import measured, network_volume_m3, only
+from estimation.frames.selection import is_in_span, measured, network_volume_m3, only, unreliable_in
 from estimation.frames.settings import FrameSettings
 from estimation.geodesy.ellipsoid import up_east_north
 from estimation.geodesy.helmert import helmert_design
@@ -34,7 +34,9 @@ class NeedsFullRunError(InputError):
 def update_frame(frame: Frame, session: SessionCoordinates) -> Frame:
     """Stations that the frame does not have wait for its next full run."""
     names = [station.name for station in frame.stations]
-    session = measured(session)
+    if not is_in_span(session, frame.settings):
+        return frame
+    frame, session = replace(frame, left_out={**frame.left_out, **unreliable_in(session)}), measured(session)
     _check_continues(frame, session)
     session = only(session, np.isin(session.station, names))
     index = [names.index(name) for name in session.station.tolist()]

@@ -10,6 +10,7 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.errors import InputError
+from estimation.freedom import scatter_factor
 from estimation.geodesy.ellipsoid import SEMI_MAJOR_AXIS_M
 
 EARTH_RADIUS_M = SEMI_MAJOR_AXIS_M
@@ -22,7 +23,7 @@ class Helmert:
 
     value: Floats
     sigma: Floats
-    """From the scatter of the residuals."""
+    """From the scatter of the residuals; NaN where they have too few degrees of freedom."""
     residual: Floats
     """(stations, 3): what the transformation leaves of each difference."""
 
@@ -54,5 +55,5 @@ def fit_helmert(
     inverse = np.linalg.pinv(weighted)
     value = inverse @ (difference * weight).ravel()
     residual = difference - design @ value
-    unit_variance = np.sum((residual * weight) ** 2) / (weighted.shape[0] - weighted.shape[1])
+    unit_variance = np.mean((residual * weight) ** 2) * scatter_factor(*weighted.shape) ** 2
     return Helmert(value, np.sqrt(unit_variance * np.sum(inverse**2, axis=1)), residual)

@@ -17,6 +17,7 @@ _SHIFTS_PER_DECADE = 6
 _TOLERANCE = 0.4
 """How far a neighbour may lie from its place, as a share of τ."""
 _FEWEST_DEGREES_OF_FREEDOM = 2.0
+"""One fewer than for other scatters: each value comes with its number, and the fits weigh it by that."""
 _ENOUGH_TRIPLES = 20_000
 """Past this number, triples that overlap by more than three quarters are thinned: they repeat one another."""
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.arrays import Floats
+from estimation.freedom import FEWEST_DEGREES_OF_FREEDOM, scatter_factor
 from estimation.series.sampling import interpolated
 from estimation.timeseries import Series
 
@@ -14,14 +15,15 @@ _FEWEST_FOR_UNCERTAINTY = 8
 
 @dataclass(frozen=True)
 class Statistics:
-    """Of series minus reference. rms² = bias² + std². What cannot be computed is None."""
+    """Of series minus reference. What has too few degrees of freedom is None."""
 
     n: int
     bias_mm: float
     bias_sigma_mm: float | None
     """Allows for autocorrelation."""
     rms_mm: float
-    std_mm: float
+    std_mm: float | None
+    """About the bias, with n − 1 degrees of freedom."""
     correlation: float | None
     mean_sigma_mm: float | None
     """The series' mean formal error."""
@@ -50,13 +52,17 @@ def statistics(differences: Series, reference: Series) -> Statistics | None:
         return None
     values, reference_mm = differences.value[common], reference.value[common]
     sigmas = differences.sigma[common & np.isfinite(differences.sigma)]
-    varies = len(values) > 2 and min(np.ptp(reference_mm), np.ptp(reference_mm + values)) > 1e-9
+    varies = (
+        len(values) - 2 >= FEWEST_DEGREES_OF_FREEDOM
+        and min(np.ptp(reference_mm), np.ptp(reference_mm + values)) > 1e-9
+    )
+    std_mm = float(values.std()) * scatter_factor(len(values), 1)
     return Statistics(
         n=len(values),
         bias_mm=float(values.mean()),
         bias_sigma_mm=sigma_of_mean(values) if len(values) >= _FEWEST_FOR_UNCERTAINTY else None,
         rms_mm=math.sqrt(np.mean(values**2)),
-        std_mm=float(values.std()),
+        std_mm=std_mm if math.isfinite(std_mm) else None,
         correlation=float(np.corrcoef(reference_mm + values, reference_mm)[0, 1]) if varies else None,
         mean_sigma_mm=float(sigmas.mean()) if len(sigmas) else None,
     )

@@ -2,17 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import nnls
 
 from estimation.arrays import Floats
 from estimation.epochs import days_since
+from estimation.freedom import FEWEST_DEGREES_OF_FREEDOM, scatter_factor
 from estimation.series.snapshots import Snapshot, baseline_series_mm, coordinate_series_mm
 from estimation.timeseries import Series
 
-FEWEST_SESSIONS = 5
+_FITTED = 2
+"""Parameters of a trend, and of the curve."""
+FEWEST_SESSIONS = _FITTED + FEWEST_DEGREES_OF_FREEDOM
 STANDARD_LENGTH_KM = 10_000.0
 
 
@@ -21,6 +24,12 @@ class BaselineRepeatability:
     length_km: float
     n_sessions: int
     wrms_mm: float
+    """About the trend, allowing for its two parameters."""
+
+    @property
+    def plain_wrms_mm(self) -> float:
+        """Without that allowance, as other programs and the literature give it."""
+        return self.wrms_mm / scatter_factor(self.n_sessions, _FITTED)
 
 
 @dataclass(frozen=True)
@@ -43,13 +52,21 @@ class Curve:
 
 @dataclass(frozen=True)
 class Repeatability:
+    """The scatter in mm of baseline lengths and station coordinates about their trends."""
+
     sessions: tuple[str, ...]
     left_out: tuple[tuple[str, str], ...]
     """Each session that does not count, and why."""
     baselines: Mapping[tuple[str, str], BaselineRepeatability]
     stations: Mapping[str, StationRepeatability]
     curve: Curve | None
-    """None with fewer than three baselines."""
+    """None with fewer than five baselines."""
+    unreliable: tuple[tuple[str, str, str], ...] = ()
+    """What is left out of the other sessions: the session, a station or `eop`, and why."""
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.baselines)} baselines and {len(self.stations)} stations"
+        return f"<Repeatability of {counts} in {len(self.sessions)} sessions>"
 
     @property
     def at_10000_km_mm(self) -> float:
@@ -73,10 +90,10 @@ class Gain:
 
 
 def repeatability(snapshots: Iterable[Snapshot], fewest_sessions: int = FEWEST_SESSIONS) -> Repeatability:
-    """Of the baselines and stations that have at least `fewest_sessions` sound sessions."""
+    """Of the baselines and stations that have `fewest_sessions` sound sessions, and at least 5."""
     snapshots = list(snapshots)
     sound = [snapshot for snapshot in snapshots if not snapshot.unfit_because]
-    fewest_sessions = max(fewest_sessions, 3)
+    fewest_sessions = max(fewest_sessions, FEWEST_SESSIONS)
     baselines = {
         pair: BaselineRepeatability(float(series.value.mean() / 1e6), len(series.epoch), trend_wrms(series))
         for pair, series in baseline_series_mm(sound).items()
@@ -93,6 +110,7 @@ def repeatability(snapshots: Iterable[Snapshot], fewest_sessions: int = FEWEST_S
         baselines=baselines,
         stations=stations,
         curve=_fitted_curve(list(baselines.values())),
+        unreliable=tuple((each.session, *item) for each in sound for item in each.unreliable.items()),
     )
 
 
@@ -107,8 +125,10 @@ def side_by_side(
     for same_session in zip(*solutions, strict=True):
         stations = set.intersection(*(set(snapshot.stations) for snapshot in same_session))
         unfit_because = next((each.unfit_because for each in same_session if each.unfit_because), "")
+        unreliable = {name: reason for each in same_session for name, reason in each.unreliable.items()}
         for index, snapshot in enumerate(same_session):
-            shared[index].append(snapshot.restricted(stations, unfit_because))
+            restricted = snapshot.restricted(stations, unfit_because)
+            shared[index].append(replace(restricted, unreliable=unreliable))
     return [repeatability(shared[index], fewest_sessions) for index in range(len(solutions))]
 
 
@@ -137,15 +157,17 @@ def trend(series: Series) -> Floats:
 
 
 def trend_wrms(series: Series) -> float:
-    return float(np.sqrt(np.average((series.value - trend(series)) ** 2, weights=series.sigma**-2)))
+    """NaN for a series that is too short to say anything."""
+    plain = float(np.sqrt(np.average((series.value - trend(series)) ** 2, weights=series.sigma**-2)))
+    return plain * scatter_factor(len(series.value), _FITTED)
 
 
 def _fitted_curve(baselines: Sequence[BaselineRepeatability]) -> Curve | None:
     """A baseline weighs as much as its trend leaves degrees of freedom."""
-    if len(baselines) < 3:
+    if len(baselines) < _FITTED + FEWEST_DEGREES_OF_FREEDOM:
         return None
     length_km, n_sessions, wrms_mm = np.array([(b.length_km, b.n_sessions, b.wrms_mm) for b in baselines]).T
-    weight = np.sqrt(n_sessions - 2)
+    weight = np.sqrt(n_sessions - _FITTED)
     design = np.column_stack([weight, weight * (length_km / STANDARD_LENGTH_KM) ** 2])
     return Curve(*nnls(design, weight * wrms_mm)[0].tolist())
 

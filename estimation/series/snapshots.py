@@ -1,14 +1,15 @@
 """The little of each solution that a campaign needs, and the time series that many of them make."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
 from estimation.arrays import Floats
 from estimation.delay.records import EOP_NAMES
+from estimation.findings import EOP
 from estimation.geodesy.ellipsoid import up_east_north
 from estimation.session.solution import Solution
 from estimation.timeseries import Series
@@ -22,7 +23,7 @@ class Snapshot:
     session: str
     epoch: np.datetime64
     stations: tuple[str, ...]
-    """In alphabetical order; none if the coordinates were fixed."""
+    """In alphabetical order; none if the coordinates were fixed, and none that is unreliable."""
     position_m: Floats
     """(stations, 3)"""
     covariance_m2: Floats
@@ -32,15 +33,21 @@ class Snapshot:
     eop_correction: Floats
     """To the a priori values."""
     eop_sigma: Floats
-    """Zero for one that was fixed."""
+    """Zero for one that was fixed, or is unreliable."""
     poor_because: str
+    unreliable: Mapping[str, str] = field(default_factory=dict)
+    """The stations that were left out, and `eop` if it was, each with the reason."""
 
     @classmethod
-    def of(cls, solution: Solution) -> Self:
+    def of(cls, solution: Solution, *, keep_unreliable: bool = False) -> Self:
+        """`keep_unreliable` is for comparisons with other programs, in which no datum may be dropped."""
         names, constants = [station.name for station in solution.stations], solution.constants
-        order = np.argsort(names)[: len(names) if solution.position_covariance_m2.any() else 0]
+        unreliable = {} if keep_unreliable or solution.poor_because else solution.unreliable
+        estimated = np.argsort(names)[: len(names) if solution.position_covariance_m2.any() else 0]
+        order = np.array([index for index in estimated if names[index] not in unreliable], dtype=np.intp)
         covariance_m2 = solution.position_covariance_m2.reshape(len(names), 3, len(names), 3)
-        places = map(constants.index, EOP_NAMES)
+        apriori = {each.kind: each.apriori for each in constants.parameters if not each.owner}
+        totals = zip(EOP_NAMES, solution.eop.value, strict=True)
         return cls(
             session=solution.session,
             epoch=solution.epoch,
@@ -48,15 +55,20 @@ class Snapshot:
             position_m=np.array([station.position_m for station in solution.stations])[order],
             covariance_m2=covariance_m2[order][:, :, order],
             eop=solution.eop.value,
-            eop_correction=np.array([0.0 if i is None else constants.correction[i] for i in places]),
-            eop_sigma=solution.eop.sigma,
+            eop_correction=np.array([total - apriori.get(name, total) for name, total in totals]),
+            eop_sigma=solution.eop.sigma * (EOP not in unreliable),
             poor_because=" ".join(solution.poor_because),
+            unreliable=unreliable,
         )
 
     @property
     def unfit_because(self) -> str:
         """Why its coordinates do not count; empty if they do."""
-        return self.poor_because or ("" if self.stations else "No coordinates were estimated.")
+        if self.poor_because or self.stations:
+            return self.poor_because
+        return (
+            "No station is reliable." if self.unreliable.keys() - {EOP} else "No coordinates were estimated."
+        )
 
     def restricted(self, stations: Collection[str], poor_because: str) -> Self:
         kept = np.flatnonzero([name in stations for name in self.stations])

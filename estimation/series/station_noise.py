@@ -50,7 +50,7 @@ class NetworkNoise:
 
 
 def characterise_stations(solutions: Iterable[Solution]) -> NetworkNoise:
-    """Poor solutions are left out. Only the series are kept, so the solutions may come one at a time."""
+    """Without poor solutions and unreliable stations. The solutions may come one at a time."""
     zwd_mm: dict[str, list[Series]] = defaultdict(list)
     clock_mm: dict[str, list[Series]] = defaultdict(list)
     position_m, notices = {}, []
@@ -59,6 +59,9 @@ def characterise_stations(solutions: Iterable[Solution]) -> NetworkNoise:
             notices.append(f"{solution.session} is left out as poor: {solution.poor_because[0]}")
             continue
         for station in solution.stations:
+            if reason := solution.unreliable.get(station.name):
+                notices.append(f"{station.name} is left out of {solution.session}: {reason}")
+                continue
             position_m[station.name] = station.position_m
             zwd_mm[station.name].append(station.series["zwd_mm"])
             if station.name != solution.reference_clock:

@@ -33,7 +33,9 @@ from vlbihub.solutions.schema import WithSettings
 _CSV = {(200, "text/csv"): OpenApiTypes.STR}
 _COMPARISON = [
     OpenApiParameter("reference", int, description="The variant against which gains are counted."),
-    OpenApiParameter("fewest_sessions", int, description="That a baseline or station needs; at least 3."),
+    OpenApiParameter(
+        "fewest_sessions", int, description="That a baseline or station needs. Under 5 counts as 5."
+    ),
 ]
 
 
@@ -138,6 +140,10 @@ class Campaigns(
                 "fewest_sessions": overview.fewest_sessions,
                 "variants": [dict(zip(SUMMARY_COLUMNS, row, strict=True)) for row in summary_rows(overview)],
                 "left_out": [{"session": name, "reason": reason} for name, reason in overview.left_out],
+                "unreliable": [
+                    {"session": name, "subject": subject, "reason": reason}
+                    for name, subject, reason in overview.unreliable
+                ],
             }
         )
 

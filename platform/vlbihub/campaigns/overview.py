@@ -59,9 +59,9 @@ class Overview:
     ) -> None:
         self.campaign, self._reference = campaign, reference
         self.sessions: list[Session] = list(campaign.member_sessions().defer("network", "notices"))
-        self.fewest_sessions = fewest_sessions or (10 if len(self.sessions) >= 30 else FEWEST_SESSIONS)
-        if not fewest_sessions and len(self.sessions) < FEWEST_SESSIONS:
-            self.fewest_sessions = 3
+        self.fewest_sessions = max(
+            fewest_sessions or (10 if len(self.sessions) >= 30 else 0), FEWEST_SESSIONS
+        )
         variants = list(campaign.variants.all())
         by_colour = _in_order_of_colour(variants)
         self.columns = [self._column(by_colour.index(variant), variant) for variant in variants]
@@ -120,6 +120,11 @@ class Overview:
             and (reason := unsolved_because(solution))
         }
         return [*unsolved.items(), *(self.compared[0].repeatability.left_out if self.compared else ())]
+
+    @property
+    def unreliable(self) -> list[tuple[str, str, str]]:
+        """What is left out of the sessions that count: the session, a station or `eop`, and why."""
+        return list(self.compared[0].repeatability.unreliable) if self.compared else []
 
     @property
     def station_names(self) -> list[str]:

@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,7 @@ from estimation.frames.breaks import is_break_list, read_breaks
 from estimation.frames.build import Background, build_frame
 from estimation.frames.catalogue import Catalogue, published_catalogue, station_codes
 from estimation.frames.identity import identified
-from estimation.frames.inputs import read_coordinates
+from estimation.frames.inputs import read_coordinate_path
 from estimation.frames.records import Break, SessionCoordinates
 from estimation.frames.settings import FrameSettings
 from estimation.products.frame_outputs import FRAME_FILES, predictions_csv
@@ -61,14 +62,12 @@ def run(arguments: argparse.Namespace) -> int:
     epochs = np.array([_epoch("--predict", text) for text in arguments.predict])
     sessions = list(_sessions(arguments.coordinates, answers))
     library = ReferenceLibrary.from_folder(arguments.reference) if arguments.reference else ReferenceLibrary()
-    background = Background(
-        breaks=[
-            *_entered_breaks(arguments, identified(sessions, station_codes(library))[0]),
-            *_listed_breaks(arguments, library),
-        ],
-        loading=list(_loading(arguments.loading, library, answers)),
-        datum=_datum(arguments.datum, library),
-        codes=station_codes(library),
+    known = Background.of(library)
+    background = replace(
+        known,
+        breaks=[*_entered_breaks(arguments, identified(sessions, known.codes)[0]), *_listed_breaks(arguments, library)],
+        loading=[*known.loading, *_loading(arguments.loading, answers)],
+        datum=_datum(arguments.datum, library) if arguments.datum else known.datum,
     )
     with naming(arguments.coordinates[0]):
         frame = build_frame(sessions, settings, background)
@@ -101,35 +100,20 @@ def _files(paths: Iterable[Path]) -> list[Path]:
     return [file for path in paths for file in (files_under(path).values() if path.is_dir() else [path])]
 
 
-def _coordinate_files(path: Path) -> list[Path]:
-    """A folder that `vlbihub solve` wrote holds other tables too."""
-    files = _files([path])
-    if not files:
-        raise InputError(f"{path}: The folder is empty.")
-    return [file for file in files if file.name == "stations.csv"] or files
-
-
 def _sessions(paths: list[Path], answers: Answers) -> Iterator[SessionCoordinates]:
-    for path in (file for given in paths for file in _coordinate_files(given)):
-        with naming(path):
-            sessions, notices = read_coordinates(path.read_bytes(), path.name, answers)
-        _note(*(f"{path}: {notice}" for notice in notices))
+    for path in paths:
+        sessions, notices = read_coordinate_path(path, answers)
+        _note(*notices)
         yield from sessions
 
 
-def _loading(paths: list[Path], library: ReferenceLibrary, answers: Answers) -> Iterator[LoadingSeries]:
-    for _, series in reversed(list(library.newest_first(kinds.NONTIDAL_LOADING))):
-        yield from series
+def _loading(paths: list[Path], answers: Answers) -> Iterator[LoadingSeries]:
     for path in _files(paths):
         with naming(path):
             yield from read_loading(path.read_bytes(), path.name, answers)
 
 
-def _datum(path: Path | None, library: ReferenceLibrary) -> Catalogue | None:
-    if path is None:
-        return next(
-            (published_catalogue(file, library) for file, _ in library.newest_first(kinds.FRAME)), None
-        )
+def _datum(path: Path, library: ReferenceLibrary) -> Catalogue:
     file = ReferenceFile.from_bytes(path.name, path.read_bytes())
     if file.kind != kinds.FRAME.name:
         raise InputError(f"{path}: --datum needs a frame with velocities, as SSC or SINEX.")

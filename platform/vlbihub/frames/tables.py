@@ -6,10 +6,12 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.filters.blocks import diagonal_blocks
+from estimation.formats.table.writer import decimal_cells
 from estimation.frames.comparison import Comparison
 from estimation.frames.observations import local_variance
 from estimation.frames.prediction import predict
 from estimation.frames.records import Frame, FrameStation, MeanSegment
+from estimation.freedom import scatter_factor
 from estimation.geodesy.ellipsoid import up_east_north
 from estimation.geodesy.helmert import PARAMETERS
 
@@ -41,9 +43,10 @@ def station_facts(station: FrameStation) -> dict[str, object]:
     residual_mm = ((series.aligned_mm - series.position_mm) @ rotation.T)[series.used]
     weight = series.observed_sigma_mm[series.used] ** -2.0
     amplitude_mm = np.linalg.norm((station.seasonal_mm @ rotation.T).reshape(-1, 2, 3), axis=1)
+    allowance = scatter_factor(len(weight), 2 * len(station.segments) + len(station.seasonal_mm))
     return {
         "n_outliers": int((~series.used).sum()),
-        "wrms_mm": np.sqrt(np.sum(weight * residual_mm**2, axis=0) / weight.sum(axis=0)),
+        "wrms_mm": np.sqrt(np.sum(weight * residual_mm**2, axis=0) / weight.sum(axis=0)) * allowance,
         "amplitudes": list(zip(("Annual", "Semi-annual"), amplitude_mm, strict=False)),
     }
 
@@ -63,10 +66,10 @@ def prediction_rows(frame: Frame, epoch: np.datetime64) -> list[tuple[str, np.da
 def comparison_facts(comparison: Comparison) -> dict[str, object]:
     """JSON values, for the page and the API."""
 
-    def rounded(values: Floats) -> list[float]:
-        return [round(value, 4) for value in values.tolist()]
+    def rounded(values: Floats) -> list[float | None]:
+        return decimal_cells(values, 4)
 
-    def parameters(value: Floats, sigma: Floats) -> dict[str, dict[str, float]]:
+    def parameters(value: Floats, sigma: Floats) -> dict[str, dict[str, float | None]]:
         rows = zip(PARAMETERS, rounded(value), rounded(sigma), strict=True)
         return {name: {"value": each, "sigma": its_sigma} for name, each, its_sigma in rows}
 
@@ -76,8 +79,8 @@ def comparison_facts(comparison: Comparison) -> dict[str, object]:
         "offset_mm": parameters(comparison.offset_mm.value, comparison.offset_mm.sigma),
         "rate_mm_per_year": parameters(comparison.rate_mm_per_year.value, comparison.rate_mm_per_year.sigma),
         "n_fitted": int(comparison.fitted.sum()),
-        "position_rms_mm": rounded(np.sqrt(np.mean(position_mm[comparison.fitted] ** 2, axis=0))),
-        "velocity_rms_mm_per_year": rounded(np.sqrt(np.mean(velocity[comparison.fitted] ** 2, axis=0))),
+        "position_rms_mm": rounded(comparison.scatter(position_mm)),
+        "velocity_rms_mm_per_year": rounded(comparison.scatter(velocity)),
         "stations": [
             {
                 "station": str(comparison.station[row]),
