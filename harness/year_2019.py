@@ -25,7 +25,7 @@ def solved_2019() -> list[Solution]:
 
 def baseline_figures(solutions: Sequence[Solution], fewest_sessions: int = 10) -> dict[str, float]:
     """Of the lengths about a straight line. The medians are over the baselines with enough sessions."""
-    snapshots = [Snapshot.of(solution) for solution in solutions]
+    snapshots = [Snapshot.of(solution, keep_unreliable=True) for solution in solutions]
     baselines, lengths = repeatability(snapshots, fewest_sessions).baselines, baseline_series_mm(snapshots)
     in_sigmas = [
         np.sqrt(np.sum(((series.value - trend(series)) / series.sigma) ** 2) / (len(series.value) - 2))

@@ -13,15 +13,32 @@ from estimation.formats.catalogues.name_tables import StationCode
 from estimation.formats.catalogues.psd import Relaxation
 from estimation.formats.catalogues.station_frame import FramePoint
 from estimation.formats.sinex.reader import parse_sinex
+from estimation.formats.table import station_name
+from estimation.formats.table.dates import parse_dates
 from estimation.formats.text import read_text
 from estimation.frames.model import breaks_before
-from estimation.frames.records import Break, BreakKind
+from estimation.frames.records import Break, BreakKind, SessionCoordinates
 
 _SEISMIC = re.compile(r"quake|seism|\bEQ\b", re.IGNORECASE)
 _SAME_EVENT = np.timedelta64(10, "D")
 _PRECEDENCE = ("user", "reference", "list", "detected")
 _NEW_VELOCITY_M_PER_YEAR = 1e-3
 _SESSIONS_FOR_A_JUMP = 10
+
+
+def entered_epoch(text: str) -> np.datetime64:
+    try:
+        return np.datetime64(parse_dates([text.strip()], [1], {}, [])[0], "ns")
+    except InputError:
+        raise InputError(f"{text!r} is not an epoch such as 2011-03-11T05:46.") from None
+
+
+def entered_break(name: str, epoch: str, kind: BreakKind, sessions: Sequence[SessionCoordinates]) -> Break:
+    """As a user typed it."""
+    station = station_name(name)
+    if not any(station in session.station for session in sessions):
+        raise InputError(f"the coordinates have no station {station}.")
+    return Break(station, entered_epoch(str(epoch)), kind)
 
 
 def is_break_list(data: bytes) -> bool:

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
 from estimation.arrays import Epochs, Floats
+from estimation.errors import InputError
 from estimation.formats.catalogues.name_tables import StationCode
 from estimation.formats.catalogues.psd import Relaxation
 from estimation.formats.catalogues.station_frame import FramePoint, Segment
@@ -56,6 +58,13 @@ def published_catalogue(file: ReferenceFile, library: ReferenceLibrary) -> Catal
     return Catalogue(
         file.name, frame.epoch, points, {key: found[1] for key, found in models.items() if found}
     )
+
+
+def file_catalogue(path: Path, library: ReferenceLibrary) -> Catalogue:
+    file = ReferenceFile.from_bytes(path.name, path.read_bytes())
+    if file.kind != kinds.FRAME.name:
+        raise InputError(f"{path}: This needs a frame with velocities, as SSC or SINEX.")
+    return published_catalogue(file, library)
 
 
 def own_catalogue(frame: Frame, name: str) -> Catalogue:

@@ -19,7 +19,7 @@ from estimation.products.sinex import covariance_sinex, normal_equation_sinex
 from estimation.products.sinex_tro import troposphere_sinex
 from estimation.session.solution import EarthOrientation, Solution
 
-_EOP_KEYS = ("xp_mas", "yp_mas", "ut1_utc_ms", "dx_mas", "dy_mas")
+EOP_KEYS = ("xp_mas", "yp_mas", "ut1_utc_ms", "dx_mas", "dy_mas")
 _MAS_PER_DEGREE = 3.6e6
 
 
@@ -28,7 +28,7 @@ def summary(solution: Solution) -> dict[str, object]:
 
     def eop(values: Sequence[float]) -> dict[str, float | None]:
         return {
-            key: value if math.isfinite(value) else None for key, value in zip(_EOP_KEYS, values, strict=True)
+            key: value if math.isfinite(value) else None for key, value in zip(EOP_KEYS, values, strict=True)
         }
 
     def orientation(chosen: EarthOrientation) -> dict[str, object]:

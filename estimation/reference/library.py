@@ -83,7 +83,7 @@ def naming_errors(file_name: str) -> Iterator[None]:
 
 
 class ReferenceLibrary:
-    """Where two files of a kind have data for the same thing, the later one counts."""
+    """Catalogues and model files; see `from_folder`. Where two have the same data, the later one counts."""
 
     def __init__(
         self,
@@ -96,6 +96,9 @@ class ReferenceLibrary:
         """The names of a folder's files that are no reference files."""
         self.eop_table = eop_table
         """One session's Earth orientation, in place of the files' and the installed tables."""
+
+    def __repr__(self) -> str:
+        return f"<ReferenceLibrary of {len(self.files)} files>"
 
     @classmethod
     def from_folder(cls, path: Path | str) -> Self:

@@ -1,7 +1,7 @@
 """What a user adds to a session before it is solved: hand edits and external wet delays."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
@@ -27,6 +27,18 @@ class Edits:
     """By station: 1 applies its cable calibration, 0 leaves it off, and −1 reverses its sign."""
     ignored_weather: frozenset[str] = frozenset()
     """Stations whose weather readings count as missing, so that a neighbour's or the model's are used."""
+
+    def __post_init__(self) -> None:
+        """Any collection will do, and one name by itself is not its letters."""
+        for each in fields(self):
+            given = getattr(self, each.name)
+            if isinstance(each.default, frozenset | tuple) and not isinstance(given, type(each.default)):
+                alone = isinstance(given, str | ClockBreak)
+                object.__setattr__(self, each.name, type(each.default)([given] if alone else given))
+
+    def __repr__(self) -> str:
+        counts = [f"{len(given)} {name}" for name, given in vars(self).items() if given]
+        return f"<Edits: {', '.join(counts) or 'none'}>"
 
 
 def without_ignored_weather(session: Session, edits: Edits | None) -> Session:

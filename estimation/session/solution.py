@@ -41,6 +41,9 @@ class StationResult:
     domes: str = ""
     ivs_code: str = ""
 
+    def __repr__(self) -> str:
+        return f"<StationResult of {self.name}: {self.n_used:,} observations, WRMS {self.wrms_ps:.1f} ps>"
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -72,6 +75,9 @@ class Constants:
     """The weighted square sum of observed minus computed that belongs to the reduced normal equations."""
     loading_vectors: Mapping[str, Floats] = field(default_factory=dict)
     """By model of non-tidal loading that was applied: what, added to `normal_vector`, takes it out again."""
+
+    def __repr__(self) -> str:
+        return f"<Constants: {len(self.parameters)} parameters>"
 
     def index(self, kind: str, owner: str = "") -> int | None:
         """Where a parameter stands, or None if it was fixed."""
@@ -112,6 +118,9 @@ class Residuals:
     used: Bools
     reason: Texts
 
+    def __repr__(self) -> str:
+        return f"<Residuals of {len(self.used):,} observations>"
+
 
 @dataclass(frozen=True)
 class EstimatedBreak:
@@ -124,6 +133,8 @@ class EstimatedBreak:
 
 @dataclass(frozen=True)
 class Solution:
+    """A solved session. Units are in the fields' names; `tables(solution)` gives them as pandas tables."""
+
     session: str
     estimator: str
     settings: Mapping[str, object]
@@ -164,6 +175,12 @@ class Solution:
     identifiers: Identifiers = field(default_factory=Identifiers)
     corrections: Corrections | None = None
     """None in results of release 1.0.0."""
+
+    def __repr__(self) -> str:
+        fit = f"{self.n_used:,} of {self.n_observations:,} observations, WRMS {self.wrms_ps:.1f} ps"
+        unreliable = f"; unreliable: {', '.join(self.unreliable)}" if self.unreliable else ""
+        verdict = "; poor" if self.poor_because else unreliable
+        return f"<Solution of {self.session} by {self.estimator}: {fit}{verdict}>"
 
     @cached_property
     def unreliable(self) -> dict[str, str]:

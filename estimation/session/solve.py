@@ -41,7 +41,10 @@ def solve(
     external_zwd: Sequence[ExternalZwd] = (),
     progress: Progress | None = None,
 ) -> Solution:
-    """`progress` is told the fraction done and the stage. An unsolvable session raises `InputError`."""
+    """Return the session's `Solution`: edited, tuned and estimated, with positions in m and delays in mm.
+
+    `progress` is told the fraction done and the stage. An unsolvable session raises `InputError`.
+    """
     settings = settings or Settings()
     ready = ready_to_estimate(
         session, settings, library=library, edits=edits, external_zwd=external_zwd, progress=progress

@@ -55,3 +55,6 @@ class SimulatedSession:
     truth: Truth
     external_zwd_mm: Mapping[str, Mapping[str, Series]]
     """By technique (`gnss`, `radiometer`, `weather_model`), then by station."""
+
+    def __repr__(self) -> str:
+        return f"<SimulatedSession {self.session.name} of {len(self.truth.stations)} stations>"

@@ -21,6 +21,8 @@ def _number(default: float, least: float, most: float, description: str) -> Any:
 
 
 class Scenario(BaseSettings):
+    """What `simulate` invents: a network, its schedule, atmosphere, clocks and faults. Names give units."""
+
     seed: int = _number(0, 0, 2**63, "The same seed and scenario give the same observations.")
     name: str = Field(
         "SIM", pattern=r"^[A-Za-z][A-Za-z0-9-]{0,19}$", description="Begins each session's name."

@@ -21,7 +21,10 @@ _MAX_NESTING = 3
 
 
 def read_session(path: str | PathLike[str]) -> Session:
-    """A vgosDB archive, folder or wrapper, or an NGS file. An `InputError` names the file and the cause."""
+    """Return the `Session` in a vgosDB archive, folder or wrapper, or in an NGS file, with delays in seconds.
+
+    An `InputError` names the file and the cause.
+    """
     path = Path(path)
     with _naming(str(path)):
         if path.is_dir():

@@ -50,9 +50,15 @@ class Source:
 
 @dataclass(frozen=True)
 class ClockBreak:
+    """A jump in a station's clock. The epoch is UTC, as a `numpy.datetime64` or ISO 8601 text."""
+
     station: str
     epoch: np.datetime64
     """Observations from this epoch on see the new clock."""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.epoch, np.datetime64):
+            object.__setattr__(self, "epoch", np.datetime64(str(self.epoch).removesuffix("Z"), "ns"))
 
 
 @dataclass(frozen=True)
@@ -175,6 +181,8 @@ class Fringes:
 
 @dataclass(frozen=True)
 class Session:
+    """A session's stations, sources and observations, as its file gives them, in seconds and metres."""
+
     name: str
     format: str
     """Either "vgosdb" or "ngs"."""
@@ -197,3 +205,7 @@ class Session:
     fringes: Fringes | None = None
     resolved: bool = True
     """False for a correlator's database, whose observations still hold ambiguities and the ionosphere."""
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.stations)} stations, {len(self.sources)} sources"
+        return f"<Session {self.name}: {counts}, {len(self.observations.epoch):,} observations>"

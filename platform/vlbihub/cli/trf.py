@@ -11,18 +11,15 @@ import numpy as np
 from estimation.errors import InputError
 from estimation.formats.catalogues.loading import LoadingSeries, read_loading
 from estimation.formats.questions import Answers
-from estimation.formats.table import station_name
-from estimation.formats.table.dates import parse_dates
-from estimation.frames.breaks import is_break_list, read_breaks
+from estimation.frames.breaks import entered_break, entered_epoch, is_break_list, read_breaks
 from estimation.frames.build import Background, build_frame
-from estimation.frames.catalogue import Catalogue, published_catalogue, station_codes
+from estimation.frames.catalogue import file_catalogue, station_codes
 from estimation.frames.identity import identified
 from estimation.frames.inputs import read_coordinate_path
 from estimation.frames.records import Break, SessionCoordinates
 from estimation.frames.settings import FrameSettings
 from estimation.products.frame_outputs import FRAME_FILES, predictions_csv
-from estimation.reference import kinds
-from estimation.reference.library import ReferenceFile, ReferenceLibrary, files_under
+from estimation.reference.library import ReferenceLibrary, files_under
 from estimation.series.reading import listed, naming
 from vlbihub.cli.overrides import add_set_option, overrides
 from vlbihub.cli.reference_folder import add_reference_options
@@ -67,7 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
         known,
         breaks=[*_entered_breaks(arguments, identified(sessions, known.codes)[0]), *_listed_breaks(arguments, library)],
         loading=[*known.loading, *_loading(arguments.loading, answers)],
-        datum=_datum(arguments.datum, library) if arguments.datum else known.datum,
+        datum=file_catalogue(arguments.datum, library) if arguments.datum else known.datum,
     )
     with naming(arguments.coordinates[0]):
         frame = build_frame(sessions, settings, background)
@@ -113,30 +110,21 @@ def _loading(paths: list[Path], answers: Answers) -> Iterator[LoadingSeries]:
             yield from read_loading(path.read_bytes(), path.name, answers)
 
 
-def _datum(path: Path, library: ReferenceLibrary) -> Catalogue:
-    file = ReferenceFile.from_bytes(path.name, path.read_bytes())
-    if file.kind != kinds.FRAME.name:
-        raise InputError(f"{path}: --datum needs a frame with velocities, as SSC or SINEX.")
-    return published_catalogue(file, library)
-
-
 def _epoch(option: str, text: str) -> np.datetime64:
     try:
-        return np.datetime64(parse_dates([text.strip()], [1], {}, [])[0], "ns")
-    except InputError:
-        raise InputError(f"{option}: {text!r} is not an epoch such as 2011-03-11T05:46.") from None
+        return entered_epoch(text)
+    except InputError as error:
+        raise InputError(f"{option}: {error}") from None
 
 
 def _entered_breaks(arguments: argparse.Namespace, sessions: list[SessionCoordinates]) -> Iterator[Break]:
     for option in ("break", "earthquake"):
         for entry in getattr(arguments, option):
             name, _, epoch = entry.partition(",")
-            station = station_name(name)
-            if not any(station in session.station for session in sessions):
-                raise InputError(f"--{option} {entry}: the coordinates have no station {station}.")
-            yield Break(
-                station, _epoch(f"--{option}", epoch), "position" if option == "break" else "earthquake"
-            )
+            try:
+                yield entered_break(name, epoch, "position" if option == "break" else "earthquake", sessions)
+            except InputError as error:
+                raise InputError(f"--{option} {entry}: {error}") from None
 
 
 def _listed_breaks(arguments: argparse.Namespace, library: ReferenceLibrary) -> Iterator[Break]:
