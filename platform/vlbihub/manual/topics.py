@@ -16,7 +16,7 @@ TOPICS = {
     "nightly": "nightly",
     "noise": "noise",
     "projects": "first-steps",
-    "realtime": "editing",
+    "realtime": "real-time",
     "reference": "reference-data",
     "retention": "server",
     "reviews": "review",
