@@ -11,6 +11,7 @@ from estimation.formats.table import station_name
 from estimation.frames import build, comparison
 from estimation.frames.breaks import entered_break
 from estimation.frames.catalogue import Catalogue, file_catalogue, own_catalogue
+from estimation.frames.identity import identified
 from estimation.frames.inputs import read_coordinate_path, solution_coordinates
 from estimation.frames.records import Frame, SessionCoordinates
 from estimation.frames.settings import FrameSettings
@@ -36,12 +37,13 @@ def build_frame(
     coordinates = list(_coordinates([sessions] if isinstance(sessions, str | PathLike) else sessions))
     if not coordinates:
         raise InputError("A frame needs sessions, and none was given.")
+    known = build.Background.of(library or ReferenceLibrary())
+    named, _ = identified(coordinates, known.codes)
     entered = [
-        *(entered_break(*each, "position", coordinates) for each in breaks),
-        *(entered_break(*each, "earthquake", coordinates) for each in earthquakes),
+        *(entered_break(*each, "position", named) for each in breaks),
+        *(entered_break(*each, "earthquake", named) for each in earthquakes),
     ]
-    background = replace(build.Background.of(library or ReferenceLibrary()), breaks=entered)
-    return build.build_frame(coordinates, settings or FrameSettings(), background)
+    return build.build_frame(coordinates, settings or FrameSettings(), replace(known, breaks=entered))
 
 
 def compare_frames(

@@ -62,7 +62,10 @@ def run(arguments: argparse.Namespace) -> int:
     known = Background.of(library)
     background = replace(
         known,
-        breaks=[*_entered_breaks(arguments, identified(sessions, known.codes)[0]), *_listed_breaks(arguments, library)],
+        breaks=[
+            *_entered_breaks(arguments, identified(sessions, known.codes)[0]),
+            *_listed_breaks(arguments, library),
+        ],
         loading=[*known.loading, *_loading(arguments.loading, answers)],
         datum=file_catalogue(arguments.datum, library) if arguments.datum else known.datum,
     )

@@ -25,10 +25,20 @@ def test_statistics_are_those_of_numpy():
     at_reference = np.interp(reference_min[inside], own_min, own)
     expected = at_reference - reference[inside]
     assert found.n == len(expected)
-    assert [found.bias_mm, found.std_mm] == pytest.approx([expected.mean(), expected.std()])
+    assert [found.bias_mm, found.std_mm] == pytest.approx([expected.mean(), expected.std(ddof=1)])
     assert found.rms_mm == pytest.approx(np.sqrt(np.mean(expected**2)))
     assert found.correlation == pytest.approx(np.corrcoef(at_reference, reference[inside])[0, 1])
     assert found.mean_sigma_mm == pytest.approx(2.5)
+
+
+@pytest.mark.parametrize(
+    ("n", "has_std", "has_correlation"), [(3, False, False), (4, True, False), (5, True, True)]
+)
+def test_a_statistic_with_too_few_degrees_of_freedom_is_withheld(n, has_std, has_correlation):
+    epoch = np.datetime64("2020-01-01", "ns") + np.arange(n).astype("timedelta64[h]")
+    values = Series(epoch, np.arange(n) ** 2.0, np.ones(n))
+    found = statistics(values, values)
+    assert (found.std_mm is not None, found.correlation is not None) == (has_std, has_correlation)
 
 
 def test_nothing_is_interpolated_across_a_gap_or_beyond_the_ends():

@@ -44,7 +44,15 @@ def campaign(up_east_north_mm, count=200):
 def test_wrms_is_weighted_and_about_a_line():
     epoch = START + np.arange(5).astype("timedelta64[D]")
     value = 1e10 + 7 * np.arange(5) + np.array([1, -1, 500, -1, 1])
-    assert trend_wrms(Series(epoch, value, np.array([1, 1, 1e6, 1, 1]))) == pytest.approx(1, abs=1e-3)
+    found = trend_wrms(Series(epoch, value, np.array([1, 1, 1e6, 1, 1])))
+    assert found == pytest.approx(np.sqrt(5 / 3), abs=1e-3)
+
+
+def test_the_squared_wrms_of_a_short_series_is_unbiased_and_a_shorter_has_none():
+    epoch, random = START + np.arange(5).astype("timedelta64[D]"), np.random.default_rng(0)
+    squares = [trend_wrms(Series(epoch, random.normal(size=5), np.ones(5))) ** 2 for _ in range(1000)]
+    assert np.mean(squares) == pytest.approx(1, abs=0.08)
+    assert np.isnan(trend_wrms(Series(epoch[:4], random.normal(size=4), np.ones(4))))
 
 
 def test_finds_the_planted_scatter_and_its_growth_with_length():

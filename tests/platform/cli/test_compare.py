@@ -22,7 +22,8 @@ def compare(tmp_path, capsys):
 
 def test_the_first_minus_the_second_at_the_seconds_epochs(compare):
     found = compare("--station", "a", "--assume", "unit=cm")
-    assert [found[key] for key in ("n", "bias_mm", "std_mm")] == pytest.approx([2, 3.25, 0.75])
+    assert [found[key] for key in ("n", "bias_mm", "std_mm")] == [2, pytest.approx(3.25), None]
+    assert found["rms_mm"] == pytest.approx((3.25**2 + 0.75**2) ** 0.5)
 
 
 def test_without_a_station_all_common_ones_are_pooled_and_listed(compare):
