@@ -1,6 +1,6 @@
 """The share that the editing finds of the clock breaks which the IVS analysts report for the 2019 sessions.
 
-A report seldom gives a break's size. Where it does not, the size is that in a solution of ours with the break.
+A report seldom gives a break's size. Where it does not, that is estimated in a solution of ours.
 """
 
 import re
@@ -39,7 +39,7 @@ def reported_breaks(report: str, session: Session) -> Iterator[Reported]:
     sentences = re.findall(
         r"[^\n]*breaks were added as follows:(?:\n[^\n]*\d\d:\d\d)+|[^\n]*break(?:\n +at )?[^\n]*", report
     )
-    for sentence in sentences:
+    for sentence in (each for each in sentences if "No break" not in each):
         for time in _TIME.finditer(sentence):
             named = max(names, key=sentence[: time.start()].rfind)
             if named in sentence[: time.start()]:
@@ -63,7 +63,7 @@ def _is_found(analysis: Analysis, reported: Reported) -> bool:
 
 
 def _size_ns(analysis: Analysis, reported: Reported) -> float:
-    """Of our own break if we have it, and else of one that is set there. NaN if that has no data on one side."""
+    """Of our own break, or else of one that is set there. NaN if that has no data on one side."""
     near = [b for b in estimable_breaks(analysis) if _is_found(replace(analysis, breaks=(b,)), reported)]
     wanted = near or [Break(reported.station, reported.epoch, "user")]
     light = Settings(refinements="off", cable="off", sources="fixed")
@@ -96,7 +96,6 @@ def run() -> dict[str, float]:
     return {
         "breaks in the reports": len(outcomes),
         "of those, found": are_found.sum(),
-        "of those, with no used scan on one side": np.isnan(sizes_ns).sum(),
         f"breaks of {_LEAST_NS} ns or more": large.sum(),
         f"breaks of {_LEAST_NS} ns or more: share found": are_found[large].mean(),
         "our breaks in the same sessions": n_ours,

@@ -1,6 +1,7 @@
 """How long a real browser takes to draw the plots of all 17 stations of 14MAY06XA."""
 
 import tempfile
+import time
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,12 @@ def measure(page: Any, address: str) -> dict[str, float]:
     figures = {"17 plots drawn, first visit with nothing cached (s)": seconds(_TABS[0])}
     for tab in _TABS:
         figures[f"17 plots drawn, {tab} (s)"] = float(np.median([seconds(tab) for _ in range(3)]))
-    return figures
+    started = time.perf_counter()
+    page.locator(".plot").first.hover()
+    page.wait_for_selector(".sketch", state="detached", strict=False)
+    return figures | {
+        "Then all 17 with hover and zoom, plotly.js not cached (s)": time.perf_counter() - started
+    }
 
 
 def run() -> dict[str, float]:

@@ -101,6 +101,7 @@ def residual_figure(solved: SolvedSession, view: View, edited_since: Collection[
         y_title=y_title,
         xaxis=x_axis,
         showlegend=True,
+        legend={"itemsizing": "constant"},
         dragmode="select",
         clickmode="event+select",
         shapes=[break_mark(epoch) for epoch in breaks if view.by == "time"],

@@ -92,7 +92,7 @@ def sky_figure(data: StationData) -> Figure:
         for name, rows, shade, symbol in groups
         if rows.any()
     ]
-    grid = {"gridcolor": "#dde3ea", "linecolor": "#c9d1db"}
+    grid = {"gridcolor": "#c9d1db", "linecolor": "#c9d1db"}
     compass = {
         "tickvals": [0, 90, 180, 270],
         "ticktext": list("NESW"),

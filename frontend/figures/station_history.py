@@ -15,7 +15,7 @@ def health_figure(
     """A panel for each of `columns`, which are by title."""
     groups = (("Reliable", ~unreliable, PALETTE[0]), ("Unreliable", unreliable, ALERT))
     traces = [
-        in_panel(index, points(epoch[rows], values[rows].round(1), name, shade, 6))
+        in_panel(index, points(epoch[rows], values[rows].round(1), name, shade, 6, cliponaxis=False))
         | {
             "text": [label(sessions[i]) for i in rows.nonzero()[0]],
             "hovertemplate": "%{text}: %{y}<extra></extra>",

@@ -70,8 +70,9 @@ def session_figure(
         **layout,
     )
     if small:
-        content["layout"]["margin"] = {"l": 52, "r": 8, "t": 6, "b": 24}
+        content["layout"]["margin"] = {"l": 60, "r": 8, "t": 6, "b": 24}
         content["config"] = {"displayModeBar": False}
+        content["tile"] = True
     return content
 
 

@@ -39,7 +39,7 @@ def mend_cables(analysis: Analysis, model: Model, diagnosis: Diagnosis) -> Analy
         if excess < max(0.5 + sigma, _HARMFUL_SIGMAS * sigma) or station not in analysis.stations:
             continue
         factor = -1.0 if excess > 1.5 + sigma else 0.0
-        cause = f"the delays ask for {1 - excess:.2f} ± {sigma:.2f} times it"
+        cause = f"the delays ask for {1 - excess:.2f} ± {sigma:.2f} times it".replace("-", "−")
         shift_m = (factor - 1) * _shift_m(analysis, model, diagnosis, index)
         size_ps = np.std(_cable_m(analysis)[analysis.pairs == station]) * PS_PER_M
         text = (
@@ -68,7 +68,7 @@ def _shift_text(shift_m: Floats) -> str:
     return (
         f" As recorded, it would move the station by {1000 * shift_m[0]:+.1f} mm in height and "
         f"{1000 * np.hypot(*shift_m[1:]):.1f} mm horizontally."
-    )
+    ).replace("-", "−")
 
 
 def _cable_m(analysis: Analysis) -> Floats:

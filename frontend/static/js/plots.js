@@ -1,9 +1,12 @@
 // Draws every {% plot %}. plotly.js is large, so it is fetched only by pages that have one.
 // After each drawing the element fires "plot:drawn"; `element.on("plotly_…")` is available from then on.
+// Tiles are only sketched at first. They become plotly's figures when the pointer reaches one of them.
 
+import { sketch } from "./plot-sketch.js";
 import { darkScheme, themed } from "./plot-theme.js";
 
 let plotlyLoaded;
+let tilesAreLive = false;
 const latestRequest = new WeakMap();
 const latestFigure = new WeakMap();
 
@@ -22,24 +25,27 @@ export async function refresh(element, parameters = {}) {
   const request = Symbol();
   latestRequest.set(element, request);
   element.setAttribute("aria-busy", "true");
-  const [figure] = await Promise.all([figureOf(element, parameters), loadPlotly()]);
+  if (!element.closest(".multiples")) loadPlotly();
+  const figure = await figureOf(element, parameters);
   if (latestRequest.get(element) !== request) return;
   await draw(element, figure);
   element.setAttribute("aria-busy", "false");
 }
 
 export async function draw(element, figure) {
-  const Plotly = await loadPlotly();
   latestFigure.set(element, figure);
   if (figure.message) {
-    Plotly.purge(element);
+    window.Plotly?.purge(element);
     const message = Object.assign(document.createElement("div"), { className: "plot-message" });
     message.textContent = figure.message;
     element.replaceChildren(message);
     return;
   }
-  element.querySelector(".plot-message")?.remove();
   element.dataset.height ??= parseInt(element.style.minHeight);
+  if (figure.tile && !tilesAreLive) return drawSketch(element, figure);
+  const Plotly = await loadPlotly();
+  if (latestFigure.get(element) !== figure) return;
+  element.querySelector(".plot-message, .sketch")?.remove();
   const aspect = figure.layout.meta?.aspect;
   element.classList.toggle("map", Boolean(aspect));
   const wanted = figure.layout.height ?? Number(element.dataset.height);
@@ -57,6 +63,25 @@ export async function draw(element, figure) {
     ...figure.config,
   });
   element.dispatchEvent(new CustomEvent("plot:drawn", { bubbles: true, detail: figure }));
+}
+
+function drawSketch(element, figure) {
+  const shown = themed(figure);
+  element.replaceChildren(sketch(shown, element.clientWidth, Number(element.dataset.height)));
+  element.data = shown.data;
+  element.onpointerenter = () => enliven(element);
+}
+
+const sketched = () => [...document.querySelectorAll(".plot:has(> .sketch)")];
+
+/** All tiles, since they zoom together: first the one that is pointed at, and with pauses for the browser. */
+async function enliven(first) {
+  if (tilesAreLive) return;
+  tilesAreLive = true;
+  for (const element of new Set([first, ...sketched()])) {
+    await draw(element, latestFigure.get(element));
+    await new Promise((resume) => setTimeout(resume));
+  }
 }
 
 async function figureOf(element, parameters) {
@@ -89,5 +114,6 @@ darkScheme.addEventListener("change", () => {
     if (latestFigure.has(element)) draw(element, latestFigure.get(element));
   }
 });
+addEventListener("resize", () => sketched().forEach((element) => drawSketch(element, latestFigure.get(element))));
 document.addEventListener("htmx:afterSettle", drawNew);
 drawNew();

@@ -35,6 +35,7 @@ def test_the_first_key_skips_the_menu(page):
 def test_plots_follow_the_system_into_the_dark_and_back(page):
     page.goto("/solutions/1/")
     wait_for_plots(page)
+    page.locator(".plot").first.hover()
     for scheme, paper in (("dark", "rgb(24, 31, 40)"), ("light", "rgb(255, 255, 255)")):
         page.emulate_media(color_scheme=scheme)
         page.wait_for_selector(f'.plot .main-svg[style*="{paper}"]')

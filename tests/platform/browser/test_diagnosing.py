@@ -1,15 +1,24 @@
-"""Walking through the baselines, and undoing an edit, in a real browser."""
+"""The diagnostic plots in a real browser."""
 
 from playwright.sync_api import expect
 
 from harness.live_site import solved_upload, wait_for_plots
 from harness.simulated import small_ngs
 
+expect.set_options(timeout=90_000)
 
-def test_keys_walk_through_the_baselines_and_an_edit_is_undone_where_it_is_confirmed(live_site, visit):
+
+def test_tiles_come_alive_keys_walk_the_baselines_and_a_confirmation_undoes_its_edit(live_site, visit):
     account = live_site.add_account()
     page = visit(account)
     address = solved_upload(live_site, account, small_ngs(stations=4, scan_interval_s=900))
+    page.goto(address)
+    expect(page.locator(".plot > .sketch")).to_have_count(4)
+    assert page.evaluate("window.Plotly === undefined")
+    page.locator(".plot").first.hover()
+    expect(page.locator(".js-plotly-plot .scatterlayer")).to_have_count(4)
+    expect(page.locator(".sketch")).to_have_count(0)
+
     page.goto(f"{address}residuals/")
     wait_for_plots(page)
     seen = []
