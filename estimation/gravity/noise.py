@@ -30,6 +30,7 @@ class Source:
     by_grade: tuple[float, float, float]
     least_share: float = 0.03
     """How far tuning may lower it."""
+    most_share: float = 1e4
 
 
 def _part(whole: slice, first: int, last: int) -> slice:
@@ -44,7 +45,8 @@ _DEG_H, _MGAL, _ARCSEC = RAD_PER_ARCSEC, M_S2_PER_MGAL, RAD_PER_ARCSEC
 FIX_ROWS, STANDSTILL_ROWS, TIE_ROWS, N_ROWS = slice(0, 6), slice(6, 9), slice(9, 12), 12
 
 # The navigation grade is the data sheet in Schack (2021), Tables 2.1 and 2.2. One run says too little of a
-# constant that gravity depends on for its sigma to be lowered. GNSS sigmas are rarely pessimistic.
+# constant that gravity depends on for its sigma to be lowered. GNSS sigmas are rarely pessimistic. Until
+# the car turns, only faint effects tell an accelerometer's bias from a tilt, so that sigma may rise little.
 SOURCES: Mapping[str, Source] = {
     "gyro_noise_deg_sqrt_h": Source("process", states.ATTITUDE, math.radians(1 / 60), (0.0018, 0.03, 0.3)),
     "gyro_bias_deg_h": Source("constant", states.GYRO_BIAS, _DEG_H, (0.002, 1, 300), 1),
@@ -52,7 +54,7 @@ SOURCES: Mapping[str, Source] = {
     "gyro_scale_ppm": Source("constant", states.GYRO_SCALE, 1e-6, (10, 200, 3000), 0.3),
     "gyro_misalignment_arcsec": Source("constant", states.GYRO_MISALIGNMENT, _ARCSEC, (3, 50, 500), 0.1),
     "accelerometer_noise_mgal_sqrt_hz": Source("process", states.VELOCITY, _MGAL, (7.8, 50, 300), 0.1),
-    "accelerometer_bias_mgal": Source("constant", states.ACCELEROMETER_BIAS, _MGAL, (30, 500, 5000), 1),
+    "accelerometer_bias_mgal": Source("constant", states.ACCELEROMETER_BIAS, _MGAL, (30, 500, 5000), 1, 2),
     "accelerometer_drift_mgal": Source("process", states.ACCELEROMETER_DRIFT, _MGAL, (0.45, 30, 300), 0.3),
     "accelerometer_scale_ppm": Source("constant", states.ACCELEROMETER_SCALE, 1e-6, (70, 300, 3000), 1),
     "accelerometer_misalignment_arcsec": Source(
@@ -103,7 +105,7 @@ class Tuning:
 
     def __init__(self, stated: Noise) -> None:
         self._stated, self._level = stated, np.zeros(len(SOURCES))
-        self._least = 2 * np.log([source.least_share for source in SOURCES.values()])
+        self._limits = 2 * np.log([(each.least_share, each.most_share) for each in SOURCES.values()]).T
         self._last: tuple[Floats, Floats] | None = None
         self.gain = math.inf
         """About how much the last step raised the likelihood's logarithm."""
@@ -121,7 +123,7 @@ class Tuning:
             step = plain * np.clip(moved * fallen / np.maximum(fallen**2, 1e-12), 0.7, _MOST_ACCELERATION)
             step = np.where(moved * fallen < 0, 2 * plain, step)
         self._last = self._level, plain
-        level = np.maximum(self._level + step.clip(-_LARGEST_STEP, _LARGEST_STEP), self._least)
+        level = np.clip(self._level + step.clip(-_LARGEST_STEP, _LARGEST_STEP), *self._limits)
         self.gain, self._level = (
             float(np.abs((found - expected - pull) * (level - self._level)).sum() / 4),
             level,

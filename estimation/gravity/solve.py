@@ -1,6 +1,6 @@
 """A survey from its runs to its profile."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -28,13 +28,15 @@ def solve_survey(
     settings: GravitySettings | None = None,
     *,
     model: GravityModel | None = None,
+    progress: Callable[[str], None] = lambda stage: None,
 ) -> GravitySolution:
     """The gravity profile of one or more runs along the same roads. Ties and control points count for all.
 
-    `model` is removed and restored. Runs from a generator are held in memory one at a time.
+    `model` is removed and restored. Runs from a generator are held in memory one at a time. `progress` is
+    told of each stage as it begins.
     """
     settings = settings or GravitySettings()
-    recordings, firsts, tie_points, control_points = _first_pass(runs, settings, model)
+    recordings, firsts, tie_points, control_points = _first_pass(runs, settings, model, progress)
     tracks = [each.track for each in firsts]
     ties, controls = (
         marks_of(each, tracks, model, settings.reach_m) for each in (tie_points, control_points)
@@ -44,15 +46,18 @@ def solve_survey(
 
     solved, passes, equations, findings = [], [], [], []
     for recording in recordings:
+        progress(f"Tuning and smoothing {recording.name}")
         with _naming(recording.name):
             navigated = refined(firsts.pop(0), ties, settings)
         solved.append(_run(navigated, recording, settings))
         findings += checks.run_findings(solved[-1], recording, settings)
         passes += refinement.binned(recording.name, navigated.trajectory, road)
+        progress(f"Reducing {recording.name} to the road")
         if is_adjusted:
             equations.append(adjustment.normal_equations(navigated.trajectory, knots))
         del navigated
 
+    progress("Combining the runs")
     if is_adjusted:
         field = adjustment.adjusted(equations, knots, ties, settings)
         residual, root = field.at(road.place)
@@ -82,7 +87,10 @@ def solve_survey(
 
 
 def _first_pass(
-    runs: Survey | Iterable[Survey], settings: GravitySettings, model: GravityModel | None
+    runs: Survey | Iterable[Survey],
+    settings: GravitySettings,
+    model: GravityModel | None,
+    progress: Callable[[str], None],
 ) -> tuple[list[Recording], list[Trajectory], Points, Points]:
     """Each run's first trajectory, and the ties and the control points of all. The samples are let go."""
     recordings, firsts, ties, controls = list[Recording](), list[Trajectory](), [], []
@@ -92,6 +100,7 @@ def _first_pass(
             name = f"{name}-{len(taken) + 1}"
         ties.append(survey.ties)
         controls.append(survey.controls)
+        progress(f"Aligning and filtering {name}")
         with _naming(name):
             drive, recording = drive_of(survey, settings)
             del survey

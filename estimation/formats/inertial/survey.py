@@ -1,5 +1,6 @@
 """One run of a gravity survey, from its folder or archive."""
 
+import io
 import re
 from collections.abc import Callable, Mapping
 from itertools import islice
@@ -31,6 +32,11 @@ def read_survey(source: Source, name: str = "") -> Survey:
         return _read(members(source), survey_name(name or (label and Path(label).resolve().name)))
     except InputError as error:
         raise InputError(f"{label}: {error}" if label else str(error)) from None
+
+
+def check_survey(source: Source) -> None:
+    """Refuse what `read_survey` would, as far as the first of the samples tell."""
+    _read(members(source), "", whole=False)
 
 
 def is_survey(file: InputFile) -> bool:
@@ -72,7 +78,7 @@ def roles(files: Mapping[str, Opener]) -> dict[str, str]:
     return found
 
 
-def _read(files: Mapping[str, Opener], name: str) -> Survey:
+def _read(files: Mapping[str, Opener], name: str, whole: bool = True) -> Survey:
     found, notices = roles(files), []
     for role, words in _NEEDED.items():
         if role not in found:
@@ -90,7 +96,11 @@ def _read(files: Mapping[str, Opener], name: str) -> Survey:
         read(role, points.read_points) if role in found else NO_POINTS for role in ("ties", "controls")
     )
     table = read("calibration", calibration.read_calibration) if "calibration" in found else None
-    samples = read("imu", lambda stream: imu.read_samples(stream, heads["imu"]))
+    first_lines = io.BytesIO(heads["imu"].encode())
+    samples = read(
+        "imu",
+        lambda stream: imu.read_samples(stream if whole or not heads["imu"] else first_lines, heads["imu"]),
+    )
     return Survey(name, samples, fixes, ties, controls, table, tuple(notices))
 
 
