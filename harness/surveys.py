@@ -1,17 +1,24 @@
 """Gravity surveys for tests and benchmarks: the real records, and drives from python-ins's simulator."""
 
-import io
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from scipy.io import loadmat
 
 from estimation.formats.inertial import imu, points
 from estimation.formats.inertial.members import head_text, opened
+from estimation.formats.inertial.models import read_gravity_model
 from estimation.formats.inertial.records import Fixes, Points, Samples, Survey
+from estimation.formats.table.writer import csv_text
+from estimation.geodesy.normal_gravity import EARTH_RATE_RAD_S
 from estimation.gravity import rotations, states
-from estimation.gravity.earth import SPIN, inertial_m, local_axes, place_of
+from estimation.gravity.earth import SPIN, inertial_m, local_axes, normal_at_m_s2, place_of
+from estimation.gravity.models import gravitation_m_s2
+from estimation.gravity.simulation.scenario import SurveyScenario
+from estimation.gravity.simulation.simulator import Simulation
 from estimation.gravity.strapdown import advance, integrate
+from estimation.units import RAD_PER_ARCSEC
 
 TO_RADIANS = np.array([np.pi / 180, np.pi / 180, 1])
 
@@ -50,7 +57,7 @@ def attitude_differences_deg(run, time_s, attitude):
 
 def estergebirge_points(data):
     with (data / "gravity" / "estergebirge_points.csv").open("rb") as stream:
-        return points.read_points(io.BytesIO(stream.read()))[0]
+        return points.read_points(stream)[0]
 
 
 def peer_drive(duration_s, rate_hz):
@@ -114,3 +121,56 @@ def with_fixes(survey, **changes):
 
 def with_samples(survey, **changes):
     return replace(survey, samples=replace(survey.samples, **changes))
+
+
+@cache
+def tiny_simulation(**changes):
+    """Five minutes of driving: a kilometre out and back, with ties at its ends."""
+    tiny = {"length_km": 1.2, "alignment_s": 40, "stop_s": 0, "ties": 2}
+    return Simulation.of(SurveyScenario.build("short", tiny | changes))
+
+
+def grid_csv(simulation):
+    """The true field around the road, as a gravity model's table."""
+    road = place_of(simulation.world.road_m)
+    axes = (np.arange(each.min() - 1e-4, each.max() + 1e-4, 3e-5) for each in road.T[:2])
+    place = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
+    place = np.column_stack([place, np.full(len(place), road[:, 2].mean())])
+    rows = np.column_stack([np.degrees(place[:, :2]), simulation.truth(place)])
+    return csv_text(
+        ["latitude_deg", "longitude_deg", "disturbance_mgal", "xi_arcsec", "eta_arcsec"], rows.tolist()
+    )
+
+
+def egm2008(data, degree=360):
+    model = read_gravity_model(data / "gravity" / "EGM2008_362.txt.gz")
+    kept = slice(degree + 1)
+    return replace(model, cosine=model.cosine[kept, kept], sine=model.sine[kept, kept])
+
+
+def egm2008_differences(data, every=1):
+    """Our synthesis less the reference values: disturbance (mGal), ξ and η (″), by their conventions.
+
+    Those are derivatives on the sphere, against a normal field of their own, here removed from the model.
+    """
+    table = np.loadtxt(data / "gravity" / "egm2008_360_reference_values.txt.gz", skiprows=1)[::every]
+    model, j2, gm, radius_m = egm2008(data), 1.0826359e-3, 3.986004415e14, 6378136.3
+    e2, cosine, n = 0.0066944, model.cosine.copy(), np.arange(1, 6)
+    for _ in range(20):  # Moritz (2000)
+        second = np.sqrt(e2 / (1 - e2))
+        q0 = ((1 + 3 / second**2) * np.arctan(second) - 3 / second) / 2
+        e2 = 3 * j2 + 4 / 15 * EARTH_RATE_RAD_S**2 * radius_m**3 / gm * e2**1.5 / (2 * q0)
+    zonals = (-1) ** (n + 1) * 3 * e2**n / ((2 * n + 1) * (2 * n + 3)) * (1 - n + 5 * n * j2 / e2)
+    cosine[0, 0] = 0
+    cosine[2 * n, 0] += (
+        zonals / np.sqrt(4 * n + 1) * gm / model.gm_m3_s2 * (radius_m / model.radius_m) ** (2 * n)
+    )
+    place = table[:, [2, 1, 3]] * TO_RADIANS
+    position = inertial_m(place)
+    pull = gravitation_m_s2(replace(model, cosine=cosine), position)
+    up, east = position / np.linalg.norm(position, axis=1, keepdims=True), local_axes(position)[:, :, 1]
+    deflections = np.column_stack([np.vecdot(pull, np.cross(up, east)), np.vecdot(pull, east)])
+    own = np.column_stack(
+        [-np.vecdot(pull, up) * 1e5, -deflections / normal_at_m_s2(place)[:, None] / RAD_PER_ARCSEC]
+    )
+    return own - table[:, 6:9]

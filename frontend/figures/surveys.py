@@ -58,7 +58,8 @@ def track_figure(solution: GravitySolution, index: int) -> Figure:
     bar = {"title": {"text": AXIS_TITLES[index], "side": "right"}, "thickness": 12, "outlinewidth": 0}
     road = plots.points(*plane(profile.place), "Road", plots.MUTED, 7, showlegend=False) | {
         "customdata": np.column_stack([profile.distance_km, profile.place[:, :2]]).round(5),
-        "hovertemplate": "%{marker.color:.2f} at %{customdata[0]:.2f} km<br>%{customdata[1]}°, %{customdata[2]}°<extra></extra>",
+        "hovertemplate": "%{marker.color:.2f} at %{customdata[0]:.2f} km<br>"
+        "%{customdata[1]}°, %{customdata[2]}°<extra></extra>",
     }
     road["marker"] |= {
         "color": profile.quantities[:, index].round(3),

@@ -36,6 +36,7 @@ MENU = (
     Entry("Long term", "Campaigns", "campaigns:list"),
     Entry("Long term", "Loading", "loading:list"),
     Entry("Long term", "Reference frames", "frames:list"),
+    Entry("Gravity", "Surveys", "surveys:list"),
     Entry("Team", "Projects", "projects:list"),
     Entry("Team", "Reviews", "reviews:list", lambda user: Review.objects.waiting_for(user).count()),
     Entry(

@@ -53,6 +53,7 @@ SITE_APPS = [
     "solutions",
     "editing",
     "realtime",
+    "surveys",
     "jobs",
     "reference",
     "external",

@@ -8,7 +8,7 @@ from vlbihub.campaigns.composing import add_variants
 from vlbihub.campaigns.models import Kind
 from vlbihub.campaigns.studies import request_study
 from vlbihub.comparisons.refresh import compare_span
-from vlbihub.demo import external, frames, reviews
+from vlbihub.demo import external, frames, reviews, surveys
 from vlbihub.demo.material import Demo
 from vlbihub.editing.models import Kind as EditKind
 from vlbihub.editing.recording import record
@@ -71,4 +71,5 @@ STEPS = (
     frames.demonstrate,
     reviews.demonstrate,
     run_a_night,
+    surveys.demonstrate,
 )

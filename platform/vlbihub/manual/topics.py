@@ -24,6 +24,7 @@ TOPICS = {
     "sessions:list": "record",
     "solutions": "first-steps",
     "solutions:side-by-side": "record",
+    "surveys": "gravity",
 }
 """By a route's name, or else by its app's."""
 

@@ -21,6 +21,7 @@ from vlbihub.projects.models import Project
 from vlbihub.solutions.checking import check_external_users, check_project
 from vlbihub.solutions.differences import change_between
 from vlbihub.solutions.requesting import request_solution
+from vlbihub.surveys.computing import refresh_surveys
 
 
 def start(step: Run) -> None:
@@ -53,6 +54,7 @@ def refresh(step: Run) -> None:
     _measure_changes(run, step)
     _refresh("comparisons", refresh_comparisons, run, step)
     _refresh("frames", refresh_frames, run, step)
+    _refresh("surveys", refresh_surveys, run, step)
     with step.finishing():
         advance(run.pk)
 

@@ -15,7 +15,7 @@ from vlbihub.surveys.models import FileKind, Survey, SurveyFile, SurveyOriginal
 
 @transaction.atomic
 def import_file(project: Project, file: InputFile, user: User | None) -> tuple[SurveyFile, bool]:
-    """The row, and whether it is new. A run's samples are not read until its job runs: they can be millions."""
+    """The row, and whether it is new. A run's samples can be millions, so only its job reads them all."""
     checksum, size = checksum_and_size(file.stream())
     if known := project.survey_files.filter(checksum=checksum).first():
         return known, False
