@@ -71,9 +71,8 @@ def _axes(latitude: Floats, longitude: Floats) -> Floats:
         np.sin(longitude),
         np.cos(longitude),
     )
-    rows = [
-        [-sin_lat * cos_lon, -sin_lon, -cos_lat * cos_lon],
-        [-sin_lat * sin_lon, cos_lon, -cos_lat * sin_lon],
-        [cos_lat, 0 * cos_lat, -sin_lat],
-    ]
-    return np.ascontiguousarray(np.moveaxis(np.array(rows), (0, 1), (-2, -1)))
+    axes = np.zeros((*np.shape(latitude), 3, 3))
+    axes[..., 0, 0], axes[..., 1, 0], axes[..., 2, 0] = -sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat
+    axes[..., 0, 1], axes[..., 1, 1] = -sin_lon, cos_lon
+    axes[..., 0, 2], axes[..., 1, 2], axes[..., 2, 2] = -cos_lat * cos_lon, -cos_lat * sin_lon, -sin_lat
+    return axes

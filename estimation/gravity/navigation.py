@@ -40,7 +40,8 @@ _THINNED_STEP_S = 4.0
 """A tenth of the time over which the best units still beat GNSS, so that tuning loses little."""
 _THINNED_EPOCHS = 600
 """A short run keeps at least as many."""
-_FEEDBACK_EPOCHS = 4
+_FEEDBACK_EPOCHS = {"navigation": 16, "tactical": 8, "mems": 4}
+"""Between feedbacks. The errors must stay small enough to be linear, and each feedback takes time."""
 _WIDE = {"lever_arm_m": 10.0, "time_offset_s": 2.0, "gyro_bias_deg_h": 10.0, "accelerometer_bias_mgal": 3.0}
 """Factors on sigmas in the closed loop, so that it gates no good fixes for a wrong setting."""
 _FITTING_CHI_SQUARE = 2.0
@@ -177,7 +178,7 @@ def _closed_loop(drive: Drive, grade: str, settings: GravitySettings) -> tuple[f
     unknown = np.zeros((len(drive), states.SIZE))
     try:
         with np.errstate(all="ignore"):
-            filtered = closed_loop(model, start, len(drive), _FEEDBACK_EPOCHS, settings.gate_sigmas)
+            filtered = closed_loop(model, start, len(drive), _FEEDBACK_EPOCHS[grade], settings.gate_sigmas)
     except (InputError, ValueError):  # It diverged, as with a far worse unit than the grade says.
         return np.inf, Trajectory(model, grade, unknown + start, unknown)
     model.updates.sigma[filtered.rejected] = np.nan

@@ -5,6 +5,7 @@ from scipy.spatial.transform import Rotation
 
 from estimation.arrays import Floats
 
+_IDENTITY = np.eye(3)
 _GENERATORS = np.cross(np.eye(3)[:, None], np.eye(3)).mT.reshape(3, 9)
 _RUN = 64
 """Products taken in turn, for all such runs at once."""
@@ -24,12 +25,20 @@ def matrices(rotation_vectors: Floats) -> Floats:
     """Rodrigues's formula."""
     half = np.sqrt(np.vecdot(rotation_vectors, rotation_vectors))[..., None, None] / 2 + 1e-300
     turn = skew(rotation_vectors) * (np.sin(half) / half)
-    return np.asarray(np.eye(3) + np.cos(half) * turn + turn @ turn / 2)
+    return np.asarray(_IDENTITY + np.cos(half) * turn + turn @ turn / 2)
 
 
 def vectors(rotations: Floats) -> Floats:
     """The rotation vectors of (n, 3, 3) matrices."""
-    return np.asarray(Rotation.from_matrix(rotations).as_rotvec())
+    # Each row of 4 q qᵀ is a multiple of the quaternion q, and the largest loses no digits.
+    outer, trace = np.empty((len(rotations), 4, 4)), np.einsum("nii", rotations)
+    outer[:, 0, 0] = 1 + trace
+    outer[:, 0, 1:] = outer[:, 1:, 0] = rotations.reshape(-1, 9) @ _GENERATORS.T
+    outer[:, 1:, 1:] = rotations + rotations.mT + (1 - trace)[:, None, None] * _IDENTITY
+    quaternion = outer[np.arange(len(outer)), outer.diagonal(0, 1, 2).argmax(axis=1)]
+    scalar, vector = quaternion[:, 0], quaternion[:, 1:]
+    sine = np.sqrt(np.vecdot(vector, vector)) + 1e-300
+    return np.asarray(vector * (np.copysign(2, scalar) * np.arctan2(sine, np.abs(scalar)) / sine)[:, None])
 
 
 def accumulated(start: Floats, steps: Floats) -> Floats:

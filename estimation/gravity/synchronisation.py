@@ -8,8 +8,9 @@ from estimation.formats.inertial.records import Fixes
 from estimation.gravity.earth import inertial_m, local_axes
 from estimation.gravity.samples import Record
 
-_LAGS_S = np.arange(-800, 801) / 20
+_LAGS_S = np.arange(-80, 81) / 2
 """They cover the 18 s between UTC and GPS time, and the 37 s to TAI."""
+_FINE_LAGS_S = np.arange(-10, 11) / 20
 _SMALLEST_LAG_S = 0.12
 """The filter itself estimates a smaller one."""
 _LEAST_SPEED_M_S = 3.0
@@ -48,9 +49,12 @@ def clock_lag_s(record: Record, fixes: Fixes, fix_time_s: Floats) -> float:
     if turning.sum() < _LEAST_TURNS:
         return 0.0
     _check_scale(sensed(0)[turning], turn[turning])
-    misfit = np.array([np.median(np.abs(sensed(lag) - turn)[turning]) for lag in _LAGS_S])
-    lag_s, unshifted = float(_LAGS_S[misfit.argmin()]), misfit[len(misfit) // 2]
-    is_clear = misfit.min() < _BETTER_FIT * min(unshifted, float(np.median(np.abs(turn[turning]))) / 2)
+
+    def misfit(lag_s: float) -> float:
+        return float(np.median(np.abs(sensed(lag_s) - turn)[turning]))
+
+    lag_s = float(min(min(_LAGS_S, key=misfit) + _FINE_LAGS_S, key=misfit))
+    is_clear = misfit(lag_s) < _BETTER_FIT * min(misfit(0), float(np.median(np.abs(turn[turning]))) / 2)
     return lag_s if is_clear and abs(lag_s) > _SMALLEST_LAG_S else 0.0
 
 
