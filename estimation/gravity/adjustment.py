@@ -20,10 +20,10 @@ from estimation.filters.third_order import correlation
 from estimation.gravity import states
 from estimation.gravity.earth import footprint_m
 from estimation.gravity.error_model import MEAN_FIELD_SIGMA_M_S2
-from estimation.gravity.navigation import Trajectory
 from estimation.gravity.road import Track
 from estimation.gravity.settings import GravitySettings
 from estimation.gravity.ties import Marks
+from estimation.gravity.trajectory import Trajectory
 from estimation.units import M_S2_PER_MGAL
 
 _CLOSEST_KNOTS_M = 250.0

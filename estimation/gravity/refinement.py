@@ -9,10 +9,10 @@ from estimation.arrays import Floats
 from estimation.geodesy.normal_gravity import disturbance_and_deflections
 from estimation.gravity import states
 from estimation.gravity.earth import footprint_m, normal_at_m_s2
-from estimation.gravity.navigation import Trajectory
 from estimation.gravity.results import Compared, Pass, Profile
 from estimation.gravity.road import SAME_ROAD_M, Road, between
 from estimation.gravity.ties import AS_QUANTITIES, Marks, m_s2_per_unit
+from estimation.gravity.trajectory import Trajectory
 
 
 class Binned(NamedTuple):

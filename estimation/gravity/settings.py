@@ -90,6 +90,14 @@ class GravitySettings(BaseSettings):
     gate_sigmas: float = setting(
         "Updates", 5.0, "Gate (sigmas)", "A GNSS fix that is further off is left out.", ge=3, le=1000
     )
+    update_interval_s: float = setting(
+        "Updates",
+        4.0,
+        "Interval (s)",
+        "Fixes within it make one normal point. 0 takes each alone.",
+        ge=0,
+        le=8,
+    )
     reach_m: float = setting(
         "Updates",
         100.0,

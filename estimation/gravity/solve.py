@@ -14,12 +14,12 @@ from estimation.gravity.drive import Recording, drive_of
 from estimation.gravity.earth import local_axes, normal_at_m_s2
 from estimation.gravity.levelling import height_anomalies_m
 from estimation.gravity.models import disturbance_m_s2
-from estimation.gravity.navigation import Navigated, Trajectory, first_trajectory, refined
-from estimation.gravity.noise import STANDSTILL_ROWS
+from estimation.gravity.navigation import Navigated, first_trajectory, refined
 from estimation.gravity.results import PROFILE, GravitySolution, Profile, Run
 from estimation.gravity.road import road_of
 from estimation.gravity.settings import GravitySettings
 from estimation.gravity.ties import AS_QUANTITIES, marks_of, pooled
+from estimation.gravity.trajectory import Trajectory
 from estimation.units import M_S2_PER_MGAL, RAD_PER_ARCSEC
 
 
@@ -51,10 +51,10 @@ def solve_survey(
             navigated = refined(firsts.pop(0), ties, settings)
         solved.append(_run(navigated, recording, settings))
         findings += checks.run_findings(solved[-1], recording, settings)
-        passes += refinement.binned(recording.name, navigated.trajectory, road)
+        passes += refinement.binned(recording.name, navigated.whole, road)
         progress(f"Reducing {recording.name} to the road")
         if is_adjusted:
-            equations.append(adjustment.normal_equations(navigated.trajectory, knots))
+            equations.append(adjustment.normal_equations(navigated.smoothed, knots))
         del navigated
 
     progress("Combining the runs")
@@ -123,10 +123,9 @@ def _naming(name: str) -> Iterator[None]:
 
 
 def _run(navigated: Navigated, recording: Recording, settings: GravitySettings) -> Run:
-    trajectory = navigated.trajectory
+    trajectory = navigated.whole
     nominal, sigma, place = trajectory.nominal, trajectory.sigma, trajectory.track.place
     attitude = local_axes(nominal[:, states.POSITION]).mT @ rotations.matrices(nominal[:, states.ATTITUDE])
-    is_used = np.isfinite(trajectory.model.sigma)
     bias = nominal[:, states.ACCELEROMETER_BIAS] + nominal[:, states.ACCELEROMETER_DRIFT]
     bias[:, 2] -= nominal[:, states.ACCELEROMETER_SCALE][:, 2] * normal_at_m_s2(place)
     offset_s = settings.time_offset_s + recording.clock_lag_s + nominal[-1, states.TIME_OFFSET.start]
@@ -139,8 +138,8 @@ def _run(navigated: Navigated, recording: Recording, settings: GravitySettings) 
         np.degrees(rotations.roll_pitch_heading_rad(attitude)),
         trajectory.velocity_m_s,
         navigated.innovation_m,
-        np.isfinite(navigated.innovation_m[:, 0]) & ~is_used[:, 0],
-        is_used[:, STANDSTILL_ROWS.start],
+        navigated.is_rejected,
+        navigated.is_still,
         nominal[:, states.GYRO_BIAS] / RAD_PER_ARCSEC,
         bias / M_S2_PER_MGAL,
         np.array([nominal[-1, states.LEVER_ARM], sigma[-1, states.LEVER_ARM]]),
