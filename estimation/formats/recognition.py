@@ -84,7 +84,9 @@ OTHER_TABLE = Format(
 # fmt: off
 FORMATS: tuple[Format, ...] = (
     Format("vgosdb", "vgosDB", (SESSION,), by_member(r"\.wrp$|(^|/)Head\.nc$")),
+    Format("survey", "Run of a gravity survey", (Destination.SURVEY,), by_file("inertial.survey:is_survey")),
     Format("delay_archive", "Archive of tropospheric series", (TROPOSPHERE,), _holds_delays_only),
+    Format("gravity_tiles", "Gravity model", (Destination.SURVEY,), by_member(r"[NS]\d\d[EW]\d{3}\.dg$")),
     Format("archive", "Archive", (Destination.ARCHIVE,), lambda file: file.is_archive),
     Format("ngs", "NGS cards", (SESSION,), by_text("sessions.ngs.reader:is_ngs")),
 
@@ -123,6 +125,9 @@ FORMATS: tuple[Format, ...] = (
                    "vmf:read_grid_file"),
 
     _catalogue("master", "Master file", "master:is_master_file"),
+    Format("gravity_model", "Gravity model", (Destination.SURVEY,),
+           by_file("inertial.models:is_gravity_model")),
+
     *UNREAD,
 
     _catalogue("frame", "Station frame", "station_frame:is_ssc"),
