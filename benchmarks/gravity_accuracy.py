@@ -66,9 +66,7 @@ def _faults():
             }
         )
         for run in solution.runs if settings is not fixed else ():
-            print(
-                f"  {run.name}: lever arm (cm) {(run.lever_arm_m[0] * 100).round(1)} ± {(run.lever_arm_m[1] * 100).round(1)}"
-            )
+            print(f"  {run.name}: lever arm (cm) {{}} ± {{}}".format(*(run.lever_arm_m * 100).round(1)))
             print(
                 "  {}: time offset (ms) {:.2f} ± {:.2f}".format(
                     run.name, *np.multiply(run.time_offset_s, 1000)

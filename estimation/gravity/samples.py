@@ -145,7 +145,8 @@ def _check_units(record: Record, axes: str) -> None:
             1 / 0.3048: "Their unit seems to be feet.",
             1000.0: "Their unit, or that of the times, is off by a thousand.",
         }
-        cause = next((text for ratio, text in causes.items() if 0.9 < size / _GRAVITY_M_S2 / ratio < 1.1), "")
+        fitting = (text for ratio, text in causes.items() if 0.9 < size / _GRAVITY_M_S2 / ratio < 1.1)
+        cause = " Or else: ".join(fitting)
         raise InputError(
             f"The accelerometers sense {size:.4g} m/s² on average, where gravity is 9.8. "
             f"{cause or 'Are their values in another unit?'}"
