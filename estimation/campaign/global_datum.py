@@ -14,10 +14,10 @@ from estimation.geodesy.datum import (
     rigid_motions,
     sky_rotations,
 )
+from estimation.session.parameters.geometry import LOOSE_MAS
 from estimation.session.parameters.kinds import AXES, SOURCE_AXES
 from estimation.units import RAD_PER_MAS
 
-_LOOSE_MAS = 1000.0
 _FAR_MAS = 1.0
 _FAR_RATIO = 5.0
 
@@ -76,7 +76,7 @@ def terrestrial_conditions(stack: Stack, datum: Sequence[str]) -> Equations:
 
 def with_celestial_datum(stack: Stack, information: Equations) -> tuple[Posterior, list[str]]:
     """The solution, and its datum sources: the more often observed half, less any far from the catalogue."""
-    information = information.absorbing(Equations.near_zero(keys_of(SOURCE_AXES, *stack.sources), _LOOSE_MAS))
+    information = information.absorbing(Equations.near_zero(keys_of(SOURCE_AXES, *stack.sources), LOOSE_MAS))
     if not stack.sky_rotates or len(stack.sources) < 3:
         return information.solved(), []
     usual = np.median([source.n_sessions for source in stack.sources.values()])

@@ -14,9 +14,10 @@ from estimation.epochs import days_since
 from estimation.errors import InputError
 from estimation.filters.equations import Equations, Key
 from estimation.findings import EOP
-from estimation.session.parameters.kinds import AXES, SOURCE_AXES
+from estimation.session.parameters.geometry import LOOSE_MAS
+from estimation.session.parameters.kinds import AXES, SOURCE_AXES, Kind
 from estimation.session.solution import Solution, StationResult
-from estimation.units import DAYS_PER_YEAR
+from estimation.units import DAYS_PER_YEAR, MAS_PER_MS
 
 VELOCITY_AXES = ("vx", "vy", "vz")
 LOOSE_M = 100.0
@@ -120,7 +121,9 @@ class Stack:
             if kind in SOURCE_AXES:
                 offset[row] = angle_mas(self.sources[owner].reference_mas[SOURCE_AXES.index(kind)] - apriori)
             else:
-                local_sigma[kind, owner] = LOOSE_M if owner else constants.constraint_matrix[row, row] ** -0.5
+                # Not the session's own constraint, which may tie it to the IERS series for want of a frame.
+                unit_mas = MAS_PER_MS if kind in (Kind.UT1, Kind.UT1_RATE) else 1.0
+                local_sigma[kind, owner] = LOOSE_M if owner else LOOSE_MAS / unit_mas
         design = np.zeros((len(own), len(terms)))
         for column, (row, _, factor) in enumerate(terms):
             design[row, column] = factor

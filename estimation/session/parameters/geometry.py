@@ -18,11 +18,10 @@ from estimation.session.parameters.group import (
     station_labels,
 )
 from estimation.session.parameters.kinds import AXES, EOP_KINDS, EOP_RATES, LOCAL_AXES, SOURCE_AXES, Kind
-from estimation.units import RAD_PER_MAS, SPEED_OF_LIGHT_M_PER_S
+from estimation.units import MAS_PER_MS, RAD_PER_MAS, SPEED_OF_LIGHT_M_PER_S
 
 _LOOSE_M = 100.0
-_LOOSE_MAS = 1000.0
-_MAS_PER_MS = 15.041
+LOOSE_MAS = 1000.0
 _FEWEST_SCANS = 4
 """For a source's position to be estimated with no constraint."""
 
@@ -75,8 +74,8 @@ def sources(analysis: Analysis) -> list[Group]:
     settings, members = analysis.settings, estimated_sources(analysis)
     partial = analysis.delays.source_partial_s_per_rad * (SPEED_OF_LIGHT_M_PER_S * RAD_PER_MAS)
     factor = 1.0 if analysis.source_sigma_factor is None else analysis.source_sigma_factor
-    held_mas = (settings.source_sigma_mas or _LOOSE_MAS) * factor
-    sigma_mas = np.where(free_sources(analysis), _LOOSE_MAS, held_mas)[members]
+    held_mas = (settings.source_sigma_mas or LOOSE_MAS) * factor
+    sigma_mas = np.where(free_sources(analysis), LOOSE_MAS, held_mas)[members]
     secant = 1 / np.maximum(np.cos(analysis.delays.apriori.source_position_rad[members, 1]), 0.01)
     groups: list[Group] = []
     for i, (axis, scale) in enumerate(zip(SOURCE_AXES, (secant, np.ones(len(members))), strict=True)):
@@ -96,7 +95,7 @@ def earth_orientation(analysis: Analysis) -> list[Group]:
     groups: list[Group] = []
     for kinds, mode, psd, unit_mas in [
         ((Kind.XP, Kind.YP), settings.pole, erp_psd, 1.0),
-        ((Kind.UT1,), settings.ut1, erp_psd, _MAS_PER_MS),
+        ((Kind.UT1,), settings.ut1, erp_psd, MAS_PER_MS),
         ((Kind.DX, Kind.DY), settings.nutation, nutation_psd, 1.0),
     ]:
         if mode == "fixed":
@@ -105,7 +104,7 @@ def earth_orientation(analysis: Analysis) -> list[Group]:
             analysis.delays.eop_partial_s[:, [EOP_KINDS.index(kind) for kind in kinds]]
             * SPEED_OF_LIGHT_M_PER_S
         )
-        labels, sigma = [Label(kind) for kind in kinds], _LOOSE_MAS / unit_mas
+        labels, sigma = [Label(kind) for kind in kinds], LOOSE_MAS / unit_mas
         groups.append(ConstantGroup(labels, csr_array(partial), sigma))
         if mode == "stochastic":
             groups += deviations(analysis, labels, csr_array(partial), [psd / unit_mas**2] * len(kinds))
