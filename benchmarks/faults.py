@@ -1,5 +1,9 @@
-"""The fault table: each fault is done to real processes several times, and then the jobs are counted."""
+"""The fault table: each fault is done to real processes several times, and then the jobs are counted.
 
+A number as argument is the tries of each fault.
+"""
+
+import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -10,23 +14,23 @@ from harness.faults import TEAM_FAULTS, audit, serve_killed
 from harness.live_site import Site
 from harness.team_site import TeamSite
 
-_MOMENTS = ("solving", "storing") * 3
+_MOMENTS = ("storing", "solving")
 
 
-def run() -> dict[str, float]:
+def run(tries: int = 6) -> dict[str, float]:
     figures = {}
     with tempfile.TemporaryDirectory() as scratch:
         with TeamSite(scratch, VLBIHUB_HEARTBEAT_S="0.5") as team:
             for fault in TEAM_FAULTS:
-                figures |= _tried(fault, team)
+                figures |= _tried(fault, team, tries)
         with Site(Path(scratch, "serve")) as site:
             site.token = site.add_account().token
-            figures |= _tried(serve_killed, site)
+            figures |= _tried(serve_killed, site, tries)
     return figures
 
 
-def _tried(fault: Callable[..., list[int]], site: Any) -> dict[str, float]:
-    outcomes = [audit(site, fault(site, moment)) for moment in _MOMENTS]
+def _tried(fault: Callable[..., list[int]], site: Any, tries: int) -> dict[str, float]:
+    outcomes = [audit(site, fault(site, _MOMENTS[number % 2])) for number in range(tries)]
     name = fault.__name__.replace("_", " ")
     return {
         f"{name}: tries": len(outcomes),
@@ -37,4 +41,4 @@ def _tried(fault: Callable[..., list[int]], site: Any) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    show(run())
+    show(run(*map(int, sys.argv[1:])))

@@ -13,6 +13,8 @@ from estimation.formats.table.cells import MAX_TABLE_BYTES, table_text
 
 HEAD_BYTES = 2**16
 """What a format is told by. The longest preamble among the real catalogues is a fifth of this."""
+_NO_BREAK_SPACE = "\u00a0"
+"""What a web page puts for the blanks between columns."""
 _OFFICE_MEMBERS = {"xl/workbook.xml", "content.xml"}
 
 
@@ -35,7 +37,7 @@ class InputFile:
         """The same as text, and empty for an archive or a binary file."""
         if archive.is_tar(self.head) or self.head.startswith(text.ZIP_SIGNATURES):
             return ""
-        return text.decode_head(self.head)
+        return text.decode_head(self.head).replace(_NO_BREAK_SPACE, " ")
 
     @cached_property
     def data(self) -> bytes:
@@ -44,7 +46,7 @@ class InputFile:
 
     @cached_property
     def text(self) -> str:
-        return table_text(self.data, self.answers)[0]
+        return table_text(self.data, self.answers)[0].replace(_NO_BREAK_SPACE, " ")
 
     def mentions(self, word: str) -> bool:
         """Whether an ASCII word stands anywhere in the file, in whatever encoding."""

@@ -35,7 +35,9 @@ def read_loading_table(file: InputFile) -> tuple[LoadingSeries, ...]:
     table = read_table(file.data, _COLUMNS, COMPONENTS, {"utc_offset_h": "0", **file.answers})
     epoch = table.epochs()
     # GFZ's variables are in metres.
-    evident = "m" if table.sections[0].headings["north"].text.startswith("duNS") else ""
+    evident = (
+        "m" if table.sections[0].headings["north"].text.lower().replace(" ", "").startswith("duns") else ""
+    )
     displacement_mm = np.column_stack([table.lengths_mm(key, "up", evident) for key in COMPONENTS])
     known = ~np.isnan(displacement_mm).any(axis=1)
     if len(too_large := np.flatnonzero((np.abs(displacement_mm) > LARGEST_MM).any(axis=1))):

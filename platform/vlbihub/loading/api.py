@@ -59,7 +59,7 @@ class LoadingUploadSerializer(TableUploadSerializer):
 class LoadingFiles(
     mixins.ListModelMixin, mixins.RetrieveModelMixin, mixins.DestroyModelMixin, ProjectViewSet[LoadingFile]
 ):
-    """Non-tidal loading: EPHEDISP files, and tables of up, east and north."""
+    """Non-tidal loading: the series of the IMLS, TU Wien, EOST and GFZ, and tables of up, east and north."""
 
     queryset = LoadingFile.objects.select_related("reference_file")
     serializer_class = LoadingFileSerializer

@@ -59,7 +59,11 @@ def command(tmp_path, capsys):
 @pytest.mark.parametrize("name", [*made.WET_DELAYS, *TABLES])
 def test_each_layout_gives_the_true_wet_delay_in_utc(name, command):
     text = TABLES.get(name) or made.WET_DELAYS[name]()
-    for saved in (text, gzip.compress(text.replace("\n", "\r\n").encode("utf-16"))):
+    for saved in (
+        text,
+        text.replace(" ", "\u00a0") if name in made.WET_DELAYS else text,
+        gzip.compress(text.replace("\n", "\r\n").encode("utf-16")),
+    ):
         zwd, _ = wet_delay(*read(saved).sites)
         assert np.array_equal(zwd.epoch, UTC)
         assert zwd.value == pytest.approx(ZWD_MM, abs=0.05)
