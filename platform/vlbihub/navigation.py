@@ -26,6 +26,7 @@ class Entry(NamedTuple):
 
 MENU = (
     Entry("Analysis", "Sessions", "sessions:list"),
+    Entry("Analysis", "Calendar", "calendar:year"),
     Entry("Analysis", "Real time", "realtime:list"),
     Entry("Analysis", "Jobs", "jobs:list", lambda user: Job.objects.visible_to(user).active().count()),
     Entry("Troposphere", "External data", "external:list"),

@@ -65,6 +65,7 @@ SITE_APPS = [
     "frames",
     "fetching",
     "reviews",
+    "calendar",
     "nightly",
     "retention",
     "manual",

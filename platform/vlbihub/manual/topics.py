@@ -4,6 +4,7 @@ INDEX = "index"
 TOPICS = {
     "accounts": "first-steps",
     "accounts:tokens": "api",
+    "calendar": "calendar",
     "campaigns": "campaigns",
     "comparisons": "comparisons",
     "dashboard": "first-steps",
