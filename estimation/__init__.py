@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from estimation.notebook.frames import compare_frames as compare_frames
     from estimation.notebook.results import tables as tables
     from estimation.notebook.results import write_products as write_products
+    from estimation.notebook.results import write_vgosdb as write_vgosdb
     from estimation.notebook.series import allan_deviation as allan_deviation
     from estimation.notebook.series import compare_series as compare_series
     from estimation.notebook.series import read_series as read_series
@@ -48,6 +49,7 @@ _HOMES = {
     "simulate": "notebook.simulation",
     "tables": "notebook.results",
     "write_products": "notebook.results",
+    "write_vgosdb": "notebook.results",
     "read_series": "notebook.series",
     "compare_series": "notebook.series",
     "allan_deviation": "notebook.series",

@@ -17,6 +17,7 @@ from estimation.frames.comparison import Comparison
 from estimation.frames.records import Frame
 from estimation.geodesy.helmert import PARAMETERS
 from estimation.gravity.results import GravitySolution
+from estimation.products.edited_database import edited_vgosdb
 from estimation.products.frame_outputs import FRAME_FILES
 from estimation.products.gravity_outputs import GRAVITY_FILES
 from estimation.products.outputs import EOP_KEYS, OUTPUT_FILES, output_names, output_text
@@ -116,6 +117,24 @@ def write_products(
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, encoding="utf-8")
     return paths
+
+
+def write_vgosdb(
+    solution: Solution,
+    original: str | PathLike[str],
+    path: str | PathLike[str],
+    *,
+    agency: str = AGENCY,
+    contact: str = "",
+) -> Path:
+    """Write the vgosDB at `original` as a .tgz, with the solution's editing as its next version."""
+    path = Path(path)
+    if path.exists() and path.samefile(original):
+        raise InputError(f"{path} is the original; give the edited database another path.")
+    content = edited_vgosdb(original, solution, Producer(agency.upper(), contact))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
+    return path
 
 
 def _of_files(files: Mapping[str, Callable[[_Own], str]], result: _Own) -> _Makers:

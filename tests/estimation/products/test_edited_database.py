@@ -6,6 +6,7 @@ import netCDF4
 import numpy as np
 import pytest
 
+from estimation import write_vgosdb
 from estimation.errors import InputError
 from estimation.formats.sessions.records import ClockBreak
 from estimation.formats.sessions.vgosdb.wrapper import parse_wrapper, stub
@@ -135,7 +136,7 @@ def test_an_analysts_database_gets_the_editings_repairs(tmp_path):
     database.table("ObsEdit/GroupDelayFull_bX.nc")["GroupDelayFull"][[40, 300, 500]] += 50e-9
     (tmp_path / "a.zip").write_bytes(zip_bytes(database.files()))
     solution = solve(raw.session_of(database.files()))
-    new = raw.unpacked(edited_vgosdb(tmp_path / "a.zip", solution))
+    new = raw.unpacked(write_vgosdb(solution, tmp_path / "a.zip", tmp_path / "b.tgz").read_bytes())
     assert database.files().items() <= new.items()
     back = raw.session_of(new)
     assert back.version == 5
