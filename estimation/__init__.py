@@ -8,11 +8,16 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from estimation.errors import InputError as InputError
+    from estimation.formats.inertial.models import read_gravity_model as read_gravity_model
+    from estimation.formats.inertial.survey import read_survey as read_survey
     from estimation.formats.sessions.reading import read_session as read_session
     from estimation.formats.sessions.records import ClockBreak as ClockBreak
     from estimation.formats.sessions.records import Session as Session
     from estimation.frames.records import Frame as Frame
     from estimation.frames.settings import FrameSettings as FrameSettings
+    from estimation.gravity.results import GravitySolution as GravitySolution
+    from estimation.gravity.settings import GravitySettings as GravitySettings
+    from estimation.gravity.solve import solve_survey as solve_survey
     from estimation.notebook.frames import build_frame as build_frame
     from estimation.notebook.frames import compare_frames as compare_frames
     from estimation.notebook.results import tables as tables
@@ -56,6 +61,11 @@ _HOMES = {
     "repeatability": "notebook.series",
     "build_frame": "notebook.frames",
     "compare_frames": "notebook.frames",
+    "read_survey": "formats.inertial.survey",
+    "read_gravity_model": "formats.inertial.models",
+    "GravitySettings": "gravity.settings",
+    "GravitySolution": "gravity.results",
+    "solve_survey": "gravity.solve",
 }
 if not TYPE_CHECKING:
     __all__ = sorted(_HOMES)

@@ -34,6 +34,9 @@ WIDEST_KNOTS_M = 1500.0
 """Beyond this they would miss detail that the runs have seen."""
 _JITTER = 1e-10
 """Added to correlations, whose matrix is nearly singular."""
+_REGIONAL_SIGMA_MGAL, _REGIONAL_LENGTH_M = 15.0, 12_000.0
+"""A part of the prior that is never tuned. Between the ties, gyro noise can hide a deflection of this size
+and length, and the likelihood would then take the field for smooth and give sigmas that are too small."""
 _SPREAD = np.log([10.0, 3.0])
 """How far from its setting the field's sigma and its correlation length are expected to be."""
 
@@ -139,8 +142,9 @@ def adjusted(runs: list[NormalEquations], knots: Knots, ties: Marks, settings: G
 
 
 def _prior_root(distance_m: Floats, sigma_mgal: float, length_m: float) -> Floats:
-    """The field about a mean that is all but unknown."""
+    """A local and a regional part, about a mean that is all but unknown."""
     varying = sigma_mgal**2 * correlation(distance_m, length_m)
+    varying += _REGIONAL_SIGMA_MGAL**2 * correlation(distance_m, _REGIONAL_LENGTH_M)
     mean = (MEAN_FIELD_SIGMA_M_S2 / M_S2_PER_MGAL) ** 2
     return np.linalg.cholesky(varying + mean + _JITTER * (sigma_mgal**2 + mean) * np.eye(len(varying)))
 

@@ -115,6 +115,10 @@ class GravitySolution:
         """What must not be used, with the reason: `profile`, or one of `disturbance`, `xi` and `eta`."""
         return {each.subject: each.text for each in self.findings[::-1] if each.severity == "error"}
 
+    def __repr__(self) -> str:
+        length_km = self.profile.distance_km[-1]
+        return f"<GravitySolution: {length_km:.1f} km, runs: {len(self.runs)}, {self.quality}>"
+
     @property
     def quality(self) -> str:
         return "poor" if self.unreliable else "good"

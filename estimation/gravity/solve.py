@@ -30,7 +30,7 @@ def solve_survey(
     model: GravityModel | None = None,
     progress: Callable[[str], None] = lambda stage: None,
 ) -> GravitySolution:
-    """The gravity profile of one or more runs along the same roads. Ties and control points count for all.
+    """Return the gravity profile of one or more runs. Their ties and control points count for all.
 
     `model` is removed and restored. Runs from a generator are held in memory one at a time. `progress` is
     told of each stage as it begins.

@@ -51,7 +51,7 @@ def is_tile(name: str) -> bool:
 
 
 def read_gravity_model(source: Source) -> GravityModel:
-    """A gravity model to remove and restore, from a file, or from a folder or archive of GGMplus's tiles."""
+    """Return the gravity model in a file, or in a folder or archive of GGMplus's tiles."""
     files = members(source)
     if tiles := {name: opener for name, opener in files.items() if is_tile(name)}:
         return _tiles(tiles)

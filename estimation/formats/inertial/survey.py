@@ -23,7 +23,7 @@ _Record = TypeVar("_Record")
 
 
 def read_survey(source: Source, name: str = "") -> Survey:
-    """One run's samples, fixes, ties, control points and calibration, from a folder or an archive.
+    """Return a run's samples, fixes, ties, control points and calibration, from a folder or an archive.
 
     A file named for its role, such as `imu.csv` or `ties.xlsx`, is taken for it. Others are told by content.
     """

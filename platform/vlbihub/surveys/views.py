@@ -45,7 +45,7 @@ def change(request: Request, pk: int) -> HttpResponse:
 
 
 def _edit(request: Request, survey: Survey) -> HttpResponse:
-    form, uploads = SurveyForm(survey, request.POST or None), Taken()
+    form, uploads = SurveyForm(survey, request.POST if request.method == "POST" else None), Taken()
     if form.is_valid():
         uploads = take_for_form(request, Upload(survey.project, request.user, Destination.SURVEY))
         runs, survey.model = form.files_with(uploads.stored)
