@@ -55,8 +55,9 @@ def axis_offset_findings(frame: Frame, model: Model, estimate: Estimate) -> Iter
         if in_frame and np.linalg.norm(shifts_m[station] - bias_m) > np.linalg.norm(shifts_m[station]):
             continue
         if abs(error_m) > _SIGMAS * sigma_m and distance_m > _NOTABLE_M:
+            sag_m = sum(missing.up_m for missing in apriori.missing_models[station] if missing.certain)
             yield Finding(
-                "error" if distance_m > _USELESS_M and not in_frame else "warning",
+                "error" if distance_m + sag_m > _USELESS_M and not in_frame else "warning",
                 name,
                 f"The delays ask for an axis offset of {apriori.axis_offset_m[station] + error_m:.3f} ± "
                 f"{sigma_m:.3f} m at {name}, not the {apriori.axis_offset_m[station]:.3f} m that is used. "

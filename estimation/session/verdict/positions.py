@@ -159,8 +159,8 @@ def _against_header(placing: _Placing) -> Iterator[Finding]:
 
 def _reach_m(placing: _Placing) -> float:
     """How far the height may be off, by the origin, by noise and by what is not modelled."""
-    parts_m = [placing.origin_doubt_m, _REACH_SIGMAS * placing.sigma_m[0], _UNMODELLED_M]
-    return float(np.linalg.norm(parts_m)) + _bias_m(placing)
+    parts_m = [placing.origin_doubt_m + _bias_m(placing), _REACH_SIGMAS * placing.sigma_m[0], _UNMODELLED_M]
+    return float(np.linalg.norm(parts_m))
 
 
 def _bias_m(placing: _Placing) -> float:
