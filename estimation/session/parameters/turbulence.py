@@ -16,7 +16,7 @@ def fast_gradients(analysis: Analysis) -> list[Group]:
     """Gauss-Markov processes beside the slow gradients. The paper's stated constraints have none."""
     settings, delays, stations = analysis.settings, analysis.delays, analysis.stations
     variances = analysis.noise.fast_gradient_variance[stations]
-    stated = settings.estimator == "lsm" and settings.lsm_constraints == "stated"
+    stated = not settings.is_filter and settings.lsm_constraints == "stated"
     if settings.gradients != "stochastic" or stated or not variances.all():
         return []
     days, span_days = settings.fast_gradient_correlation_h / 24, float(np.ptp(analysis.time))

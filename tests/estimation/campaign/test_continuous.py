@@ -14,6 +14,7 @@ from estimation.filters.problem import Problem
 from estimation.session.parameters.group import Label
 from estimation.session.parameters.kinds import AXES
 from estimation.session.parameters.model import build_model
+from estimation.session.solution import Solution
 from estimation.session.solve import modelled, prepare
 from harness.simulated import small_campaign
 
@@ -184,8 +185,27 @@ def test_survives_storage():
         ),
     ],
 )
-def test_works_with_few_parameters_or_unusual_ones(scenario, overrides):
+def test_works_with_few_parameters_or_unusual_ones(scenario, overrides, monkeypatch):
+    # Positions that are held without a frame are unreliable, though here the header's are the true ones.
+    monkeypatch.setattr(Solution, "unreliable", {})
     quiet = {"sessions": 2, "position_error_mm": 0, "zwd_psd_cm2_per_day": 0.1, "clock_psd_cm2_per_day": 0.1}
     days = small_campaign(**DAYS | quiet | scenario)
     for part in solve_continuous(prepared(day.session, **overrides) for day in days).parts:
         assert part.wrms_ps == pytest.approx(part.wrms_alone_ps, rel=0.1)
+
+
+def test_what_a_session_calls_unreliable_is_left_out_and_named(monkeypatch):
+    days = [day.session for day in small_campaign(**DAYS)[:2]]
+    name = days[1].stations[0].name
+
+    def unreliable(solution):
+        spoilt = solution.session == days[1].name
+        present = any(station.name == name for station in solution.stations)
+        return {"eop": "Far.", **({name: "Weak."} if present else {})} if spoilt else {}
+
+    monkeypatch.setattr(Solution, "unreliable", property(unreliable))
+    result = solve_continuous(map(prepared, days))
+    assert f"{name} is left out of {days[1].name}: Weak." in result.notices
+    assert f"Earth orientation is left out of {days[1].name}: Far." in result.notices
+    for series in (result.series[name]["zwd_mm"], result.series[""]["xp_mas"]):
+        assert series.epoch.max() <= result.parts[0].end

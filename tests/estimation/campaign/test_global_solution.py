@@ -10,6 +10,7 @@ from estimation.campaign.options import GlobalOptions
 from estimation.campaign.stack import Stack
 from estimation.codec import from_bytes, to_bytes
 from estimation.epochs import days_since
+from estimation.findings import Finding
 from estimation.session.parameters.group import Label
 from estimation.session.parameters.model import build_model
 from estimation.session.solve import modelled, prepare, solve
@@ -178,3 +179,13 @@ def test_apriori_positions_from_different_catalogues_give_no_velocity():
     )
     for station, other in zip(found.stations, expected.stations, strict=True):
         np.testing.assert_allclose(station.position_m, other.position_m, rtol=0, atol=2e-4)
+
+
+def test_what_a_session_calls_unreliable_is_left_out_and_named():
+    first, *others = solutions()
+    name = first.stations[0].name
+    spoilt = replace(first, findings=(Finding("error", name, "Weak."), Finding("error", "eop", "Far.")))
+    result = global_solution([spoilt, *others])
+    assert {station.name: station.n_sessions for station in result.stations}[name] == len(others)
+    assert np.isnan(result.sessions[0].eop).all()
+    assert f"{name} is left out of {first.session}: Weak." in result.notices

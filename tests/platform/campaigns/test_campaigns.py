@@ -47,8 +47,13 @@ def test_the_form_makes_a_campaign_of_picked_sessions_and_queues_it(project, ana
     assert set(Job.objects.values_list("status", flat=True)) == {"cancelled"}
 
 
-def test_every_page_and_file_shows_users_text_as_text(campaign, viewer, client_of):
+def test_every_page_and_file_shows_users_text_as_text(campaign, viewer, client_of, add_days, run_jobs):
     client, base = client_of(viewer), campaign.get_absolute_url()
+    assert "no repeatability is given" in client.get(f"{base}?fewest_sessions=3").text
+    assert client.get(f"{base}files/baseline-repeatabilities.csv").text.count("\n") == 1
+    add_days(3, 4)
+    refresh_campaigns(campaign.project)
+    run_jobs()
     first, second = campaign.member_sessions()[0].stations[:2]
     figures = [
         f"coordinates.json?station={first}",
@@ -141,23 +146,23 @@ def test_settings_that_cannot_work_are_refused_at_once(project, owner, client_of
 
 
 def test_the_api_makes_changes_compares_and_deletes(analyst, outsider, api_of, add_days, run_jobs):
-    api, ids = api_of(analyst), [session.pk for session in add_days(0, 1, 2, 3)]
+    api, ids = api_of(analyst), [session.pk for session in add_days(0, 1, 2, 3, 4)]
     assert api_of(outsider).post("/api/campaigns/", {"name": "X", "sessions": ids}, "json").status_code == 400
     made = api.post(
         "/api/campaigns/", {"name": "Days", "since": "2020-01-07", "solve_with": []}, "json"
     ).json()
     assert (made["by_rule"], made["members"], made["variants"]) == (True, ids[1:], [])
     base = f"/api/campaigns/{made['id']}/"
-    assert api.patch(base, {"sessions": ids[:3]}, "json").json()["members"] == ids[:3]
+    assert api.patch(base, {"sessions": ids}, "json").json()["members"] == ids
     for name in ("kf", "srif"):
         settings = {"estimator": name, "editing": "file", "noise_tuning": "off"}
         api.post("/api/variants/", {"campaign": made["id"], "name": name, "settings": settings}, "json")
-    assert api.get(f"{base}repeatability/").json()["waiting"] == 6
+    assert api.get(f"{base}repeatability/").json()["waiting"] == 10
     run_jobs()
     kf, srif = api.get(f"{base}repeatability/").json()["variants"]
     assert (kf["n_baselines"], kf["gain_3d_percent"]) == (10, None)
     assert srif["wrms_at_10000_km_mm"] == pytest.approx(kf["wrms_at_10000_km_mm"], abs=0.01)
-    assert api.get(f"{base}stations.csv").text.count("\n") == 1 + 2 * 3 * 5
+    assert api.get(f"{base}stations.csv").text.count("\n") == 1 + 2 * 5 * 5
     assert api.post(f"{base}refresh/").json() == {"jobs": []}
     assert api.delete(base).status_code == 204
-    assert Solution.objects.done().count() == 6
+    assert Solution.objects.done().count() == 10
