@@ -9,6 +9,9 @@ EOP = "eop"
 """The subject of findings on Earth orientation."""
 SESSION = "session"
 """The subject of findings on the solution as a whole."""
+MAY_HAVE_MOVED = "If it has moved, add a newer frame."
+"""Ends the finding on a station that is only far from the frame. Stored solutions are read by these words:
+after a break that a user has stated, frames and global solutions take such a station."""
 
 
 @dataclass(frozen=True)

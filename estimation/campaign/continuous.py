@@ -146,7 +146,8 @@ def _on_its_own(analysis: Analysis) -> tuple[Analysis, Model, Estimate, Solution
         model = _model_of(analysis)
         estimate = smooth(model.problem)
         alone = assemble(analysis, model, estimate, {})
-        notices += [notice for notice in unreliable_notices(alone) if notice not in notices]
+        found = unreliable_notices(alone.session, alone.unreliable)
+        notices += [notice for notice in found if notice not in notices]
         spoilt = [station for station in analysis.stations if analysis.names[station] in alone.unreliable]
         if alone.poor_because or not spoilt:
             return analysis, model, estimate, alone, notices

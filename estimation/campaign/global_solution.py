@@ -99,7 +99,7 @@ def solve_global(stack: Stack, solutions: Iterable[Solution]) -> GlobalSolution:
             left_out.append((solution.session, reason))
         else:
             sessions.append(_session(stack, posterior, solution))
-            notices += unreliable_notices(solution)
+            notices += unreliable_notices(solution.session, stack.unreliable(solution))
     return GlobalSolution(
         epoch=epoch,
         stations=tuple(

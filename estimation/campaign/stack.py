@@ -4,6 +4,7 @@ The session's estimator has reduced its stochastic parameters. Here its own cons
 orientation, are eliminated, and the rest updates the array of station positions, velocities and sources.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,7 +14,7 @@ from estimation.campaign.options import GlobalOptions
 from estimation.epochs import days_since
 from estimation.errors import InputError
 from estimation.filters.equations import Equations, Key
-from estimation.findings import EOP
+from estimation.findings import EOP, MAY_HAVE_MOVED
 from estimation.session.parameters.geometry import LOOSE_MAS
 from estimation.session.parameters.kinds import AXES, SOURCE_AXES, Kind
 from estimation.session.solution import Solution, StationResult
@@ -133,9 +134,17 @@ class Stack:
             Equations.near_zero(list(local_sigma), np.array(list(local_sigma.values()))),
         ).eliminating(local_sigma)
 
+    def unreliable(self, solution: Solution) -> dict[str, str]:
+        """The solution's, less stations that are only far from the frame, where a stated break says why."""
+        return {
+            name: reason
+            for name, reason in solution.unreliable.items()
+            if not (reason.endswith(MAY_HAVE_MOVED) and self._track_name(name, solution.epoch) != name)
+        }
+
     def _stands_alone(self, station: str, solution: Solution) -> bool:
         """Whether its position in this session is a parameter of its own, and so tells the frame nothing."""
-        return station in self.options.session_stations or station in solution.unreliable
+        return station in self.options.session_stations or station in self.unreliable(solution)
 
     def _track_name(self, station: str, epoch: np.datetime64) -> str:
         breaks = (entry.split(":") for entry in self.options.breaks)
@@ -152,10 +161,10 @@ def unfit_because(solution: Solution) -> str:
     return " ".join(solution.poor_because)
 
 
-def unreliable_notices(solution: Solution) -> list[str]:
+def unreliable_notices(session: str, unreliable: Mapping[str, str]) -> list[str]:
     return [
-        f"{'Earth orientation' if subject == EOP else subject} is left out of {solution.session}: {reason}"
-        for subject, reason in solution.unreliable.items()
+        f"{'Earth orientation' if subject == EOP else subject} is left out of {session}: {reason}"
+        for subject, reason in unreliable.items()
     ]
 
 

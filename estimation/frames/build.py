@@ -24,7 +24,7 @@ from estimation.frames.observations import Observations, local_variance
 from estimation.frames.process import is_integrated
 from estimation.frames.records import Break, Frame, FrameStation, SessionCoordinates, StationNoise
 from estimation.frames.screening import Screening, datum_shifts, screen
-from estimation.frames.selection import select
+from estimation.frames.selection import after_breaks, select
 from estimation.frames.settings import FrameSettings
 from estimation.frames.steps import find_steps
 from estimation.freedom import FEWEST_DEGREES_OF_FREEDOM
@@ -61,7 +61,7 @@ def build_frame(
     background = background or Background()
     progress(0.1, "Selecting and screening")
     sessions, remarks = identified(sessions, background.codes)
-    selection = select(sessions, settings)
+    selection = select((after_breaks(session, background.breaks) for session in sessions), settings)
     observations = Observations.of(selection.sessions)
     site = sites_of(observations.origin_m, settings)
     known = [*background.breaks, *_datum_breaks(observations, background.datum, settings)]

@@ -11,7 +11,8 @@ from scipy.spatial import ConvexHull, QhullError
 from estimation.arrays import Bools, Floats
 from estimation.epochs import to_mjd
 from estimation.errors import InputError
-from estimation.frames.records import SessionCoordinates
+from estimation.findings import MAY_HAVE_MOVED
+from estimation.frames.records import Break, SessionCoordinates
 from estimation.frames.settings import FrameSettings
 from estimation.units import DAYS_PER_YEAR
 
@@ -45,6 +46,21 @@ def only(session: SessionCoordinates, kept: Bools) -> SessionCoordinates:
         position_m=session.position_m[kept],
         covariance_mm2=covariance_mm2,
     )
+
+
+def after_breaks(session: SessionCoordinates, breaks: Sequence[Break]) -> SessionCoordinates:
+    """Without the verdict on stations that are only far from the frame, where a stated break says why."""
+    if not session.unreliable:
+        return session
+    epoch = dict(zip(session.station.tolist(), session.epoch, strict=True))
+    stated = (each for each in breaks if each.origin in ("user", "list") and each.station in epoch)
+    moved = {each.station for each in stated if each.epoch <= epoch[each.station]}
+    unreliable = {
+        name: reason
+        for name, reason in session.unreliable.items()
+        if not (name in moved and reason.endswith(MAY_HAVE_MOVED))
+    }
+    return replace(session, unreliable=unreliable)
 
 
 def unreliable_in(session: SessionCoordinates) -> dict[str, str]:

@@ -21,7 +21,14 @@ from estimation.frames.observations import geocentric_covariance, local_variance
 from estimation.frames.prediction import noise_since
 from estimation.frames.process import transition
 from estimation.frames.records import Frame, LatestState, SessionCoordinates, StationSeries
-from estimation.frames.selection import is_in_span, measured, network_volume_m3, only, unreliable_in
+from estimation.frames.selection import (
+    after_breaks,
+    is_in_span,
+    measured,
+    network_volume_m3,
+    only,
+    unreliable_in,
+)
 from estimation.frames.settings import FrameSettings
 from estimation.geodesy.ellipsoid import up_east_north
 from estimation.geodesy.helmert import helmert_design
@@ -36,6 +43,7 @@ def update_frame(frame: Frame, session: SessionCoordinates) -> Frame:
     names = [station.name for station in frame.stations]
     if not is_in_span(session, frame.settings):
         return frame
+    session = after_breaks(session, [each for station in frame.stations for each in station.breaks])
     frame, session = replace(frame, left_out={**frame.left_out, **unreliable_in(session)}), measured(session)
     _check_continues(frame, session)
     session = only(session, np.isin(session.station, names))

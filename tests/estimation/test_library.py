@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 import estimation as vlbi
-from estimation.findings import Finding
+from estimation.findings import MAY_HAVE_MOVED, Finding
 
 PAGE = (Path(__file__).parents[2] / "docs" / "library.md").read_text(encoding="utf-8")
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -97,6 +97,15 @@ def test_an_unreliable_station_is_left_out_and_named(example, tmp_path):
         frame = vlbi.build_frame(sessions)
         assert frame.left_out == {f"{name} in {first.session}": "unreliable: Far."}
         assert first.session not in frame.station(name).series.session
+
+
+def test_a_station_that_is_only_far_from_the_frame_is_taken_after_a_stated_break(example):
+    name, day = example.solutions[0].stations[0].name, str(example.solutions[5].start)[:10]
+    far = (Finding("error", name, f"Far. {MAY_HAVE_MOVED}"),)
+    solutions = [*example.solutions[:4], *(replace(each, findings=far) for each in example.solutions[4:])]
+    frame = vlbi.build_frame(solutions, breaks=[(name, day)])
+    assert list(frame.left_out) == [f"{name} in {solutions[4].session}"]
+    assert len(frame.station(name).segments) == 2
 
 
 def test_a_frame_can_be_limited_to_a_span(example):

@@ -7,7 +7,7 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.delay.records import MissingModel
-from estimation.findings import SESSION, Finding, Severity
+from estimation.findings import MAY_HAVE_MOVED, SESSION, Finding, Severity
 from estimation.geodesy.ellipsoid import up_east_north
 from estimation.session.analysis import Analysis
 from estimation.session.geodetic_results import Basis, Frame
@@ -125,7 +125,7 @@ def _against_frame(placing: _Placing) -> Iterator[Finding]:
         return
     yield placing.finding(
         "error" if distance_m > _USELESS_M else "warning",
-        f"{far} Look at its residuals, cable calibration and weather. If it has moved, add a newer frame.",
+        f"{far} Look at its residuals, cable calibration and weather. {MAY_HAVE_MOVED}",
     )
 
 

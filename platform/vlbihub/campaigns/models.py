@@ -61,8 +61,10 @@ class Campaign(models.Model):
 
     def member_sessions(self) -> SessionQuerySet:
         """Oldest first. Each stands once, in its latest version."""
-        picked = Q(pk__in=self.sessions.values("pk")) | Q(pk__in=self.sessions.values("later_version"))
-        chosen = self._rule() if self.by_rule else picked
+        if self.by_rule:
+            chosen = self._rule()
+        else:
+            chosen = Q(pk__in=self.sessions.values("pk")) | Q(pk__in=self.sessions.values("later_version"))
         return Session.objects.current().filter(chosen, project=self.project_id).order_by("start", "pk")
 
     def rule_text(self) -> str:
