@@ -18,7 +18,7 @@ def run() -> dict[str, float]:
                 for fault, by_scan in (("noise", False), ("noise by scan", True)):
                     others, own = healthy.kept_with_noise(name, by_scan=by_scan)
                     outcomes[fault].append((others, own == 0))
-    figures = {}
+    figures: dict[str, float] = {}
     for fault, cases in outcomes.items():
         kept, blamed = zip(*cases, strict=True)
         figures |= {

@@ -75,7 +75,7 @@ def residual_figure(solved: SolvedSession, view: View, edited_since: Collection[
     )
 
     def trace(name: str, rows: Ints, marker: Trace, *, has_bars: bool) -> Trace:
-        options = _details(solved, rows, residual_ps) | _SELECTION | {"marker": marker}
+        options: Trace = {**_details(solved, rows, residual_ps), **_SELECTION, "marker": marker}
         if has_bars and view.scale == "bars":
             shade = translucent(marker["color"], 0.35)
             options["error_y"] = {"array": residuals.sigma_ps[rows].round(1), "color": shade, **_BARS}

@@ -86,7 +86,7 @@ def sky_figure(data: StationData) -> Figure:
             "theta": data.azimuth_deg[rows].round(1),
             "r": data.elevation_deg[rows].round(1),
             "marker": {"color": shade, "size": 5, "symbol": symbol},
-            "text": [_scan_text(data, row) for row in np.flatnonzero(rows)],
+            "text": [_scan_text(data, row) for row in np.flatnonzero(rows).tolist()],
             "hovertemplate": "%{text}<br>azimuth %{theta}, elevation %{r}°<extra></extra>",
         }
         for name, rows, shade, symbol in groups

@@ -17,7 +17,7 @@ def health_figure(
     traces = [
         in_panel(index, points(epoch[rows], values[rows].round(1), name, shade, 6, cliponaxis=False))
         | {
-            "text": [label(sessions[i]) for i in rows.nonzero()[0]],
+            "text": [label(sessions[i]) for i in rows.nonzero()[0].tolist()],
             "hovertemplate": "%{text}: %{y}<extra></extra>",
         }
         for index, values in enumerate(columns.values())

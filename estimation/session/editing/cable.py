@@ -4,6 +4,7 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.filters.kalman.diagnosis import Diagnosis
+from estimation.findings import Severity
 from estimation.geodesy.ellipsoid import up_east_north
 from estimation.session.analysis import Analysis
 from estimation.session.parameters.group import ConstantGroup, Label, station_columns, station_labels
@@ -47,7 +48,7 @@ def mend_cables(analysis: Analysis, model: Model, diagnosis: Diagnosis) -> Analy
             f"It varies by {size_ps:.0f} ps RMS.{_shift_text(shift_m)} Look at its cable plot. "
             "A hand edit can apply it as recorded."
         )
-        severity = "warning" if np.linalg.norm(shift_m) > _NOTABLE_SHIFT_M else "info"
+        severity: Severity = "warning" if np.linalg.norm(shift_m) > _NOTABLE_SHIFT_M else "info"
         analysis = with_cable_factor(analysis, name, factor, cause).finding(severity, name, text)
     return analysis
 

@@ -49,5 +49,5 @@ class Participation(models.Model):
         return f"{self.station} in solution {self.digest_id}"
 
     @property
-    def percent_used(self) -> float:
+    def used_percent(self) -> float:
         return 100 * self.n_used / self.n_observations

@@ -36,7 +36,7 @@ def station(request: Request, project_pk: int) -> HttpResponse:
     rows: list[Any] = list(history.defer("findings", "breaks"))[::-1]
     epoch = np.array([from_datetime(row.epoch) for row in rows])
     columns = {
-        "Used (%)": np.array([row.percent_used for row in rows]),
+        "Used (%)": np.array([row.used_percent for row in rows]),
         "WRMS (ps)": np.array([row.wrms_ps for row in rows], dtype=float),
         "Clock breaks": np.array([row.n_breaks for row in rows], dtype=float),
     }
