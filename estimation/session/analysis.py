@@ -53,6 +53,8 @@ class Analysis:
     """The spacings by which observations were repaired."""
     cable_factors: Mapping[str, float] = field(default_factory=dict)
     """By station, as the user or the editing decided: 1 applied, 0 not applied, −1 with the opposite sign."""
+    likeliest_noise: Noise | None = None
+    """As tuned, before the turbulence factor. Another tuning starts from it."""
     tail_variance_m2: Floats | None = None
     """What heavy tails add to each variance. It depends on the residual, so it is in no reported sigma."""
     source_sigma_factor: Floats | None = None

@@ -181,9 +181,9 @@ class Settings(BaseSettings):
     )
     turbulence_factor: float = setting(
         "Troposphere",
-        2.5,
+        3.0,
         "Turbulence factor",
-        "A refinement: on the tuned variances of fast gradients and shared slant noise.",
+        "A refinement: on the tuned variance of the shared slant noise; its root, on the fast gradients'.",
         ge=0.1,
         le=100,
     )

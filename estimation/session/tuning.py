@@ -27,13 +27,14 @@ from estimation.session.settings import Settings
 SETTLED = 1.0
 """A step below this many standard errors ends the tuning."""
 
-_SETTLED_REFINED = 2.0
-"""What is left after such a step is a third of it, and small beside the turbulence factor."""
+_SETTLED_AFTER_EDITING = 2.0
+"""In its place, where only the fast gradients are new. What is left after such a step is a third of it."""
 _FAR_FROM_SETTLED = 6.0
 """After a step of more standard errors than this, the constants are estimated again."""
-_TURBULENT = ("fast_gradient_days", "shared_slant_variance")
-"""What the turbulence factor raises. The likelihood heeds errors from scan to scan, which are many, and
-misses the few that last for hours at low elevations, which are the ones that move a station."""
+_TURBULENT = {"shared_slant_variance": 1.0, "fast_gradient_days": 0.5}
+"""What the turbulence factor raises, and by which power of it. The likelihood heeds errors from scan to scan,
+and misses the few that last for hours at low elevations, which are the ones that move a station. Freer
+gradients than these repeat a little better, but predict withheld scans worse."""
 _LEFT_BY_FAST_GRADIENTS = {"zwd_psd": 0.92, "gradient_psd": 0.4, "shared_slant_variance": 0.8}
 """The share of each variance that is usually left once they are estimated."""
 _MOST_PASSES = 10
@@ -70,11 +71,13 @@ class _Evidence:
 def tune(analysis: Analysis, constants: Constants | None = None) -> Analysis:
     """Tune what the settings leave open, from the present noise and any constants of the editing."""
     settings, stated = analysis.settings, Noise.from_settings(analysis.settings, analysis.names)
-    analysis = replace(analysis, tail_variance_m2=None, source_sigma_factor=None)
+    present = analysis.likeliest_noise or analysis.noise
+    analysis = replace(analysis, likeliest_noise=None, tail_variance_m2=None, source_sigma_factor=None)
     if settings.noise_tuning == "off":
         return replace(analysis, noise=stated)
     held, by_station = held_by_settings(settings, analysis.names), settings.noise_tuning == "station"
-    start = _with_fast_gradients(analysis.noise, stated) if by_station else stated
+    start = _with_fast_gradients(present, stated) if by_station else stated
+    from_editing = start is not present and start is not stated
     noise = Noise(
         **{name: np.where(rows, vars(stated)[name], vars(start)[name]) for name, rows in held.items()}
     )
@@ -87,7 +90,7 @@ def tune(analysis: Analysis, constants: Constants | None = None) -> Analysis:
         noise, change = retuned(light, model, diagnosis, held, by_station=by_station)
         if change > _FAR_FROM_SETTLED:
             constants = None
-        if change < (_SETTLED_REFINED if settings.refined_noise else SETTLED):
+        if change < (_SETTLED_AFTER_EDITING if from_editing else SETTLED):
             break
     if not settings.refined_noise:
         return replace(analysis, noise=noise)
@@ -98,9 +101,10 @@ def tune(analysis: Analysis, constants: Constants | None = None) -> Analysis:
             source_sigma_factor=source_sigma_factors(light, model, diagnosis),
         )
     raised = {
-        name: vars(noise)[name] * np.where(held[name], 1, settings.turbulence_factor) for name in _TURBULENT
+        name: vars(noise)[name] * np.where(held[name], 1, settings.turbulence_factor**power)
+        for name, power in _TURBULENT.items()
     }
-    return replace(analysis, noise=replace(noise, **raised))
+    return replace(analysis, noise=replace(noise, **raised), likeliest_noise=noise)
 
 
 def _diagnosed(analysis: Analysis, constants: Constants | None) -> tuple[Model, Diagnosis, Constants | None]:

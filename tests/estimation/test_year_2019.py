@@ -10,16 +10,18 @@ def solutions(real_data):
     return year_2019.solved_2019()
 
 
-def test_unattended_is_as_good_as_the_analysts(solutions):
+def test_unattended_is_better_than_the_analysts(solutions):
     figures = {name.removeprefix("2019: "): value for name, value in year_2019.year_2019(solutions).items()}
     assert (figures["sessions"], figures["sessions marked poor"]) == (37, 0)
-    assert figures["largest WRMS, ps"] <= 45
-    assert figures["least share of observations kept"] >= 0.85
+    assert figures["largest WRMS, ps"] <= 39
+    assert figures["least share of observations kept"] >= 0.985
     for pair, analysts_mm in year_2019.ANALYSTS_MM.items():
-        assert figures[f"{'-'.join(pair)} repeatability, mm"] <= 1.2 * analysts_mm
-    assert figures["median repeatability, mm"] <= 10
-    assert figures["ZWD less OCCAM, median |bias|, mm"] <= 2.5
-    assert figures["ZWD less OCCAM, median robust scatter, mm"] <= 5.5
+        assert figures[f"{'-'.join(pair)} repeatability, mm"] <= 0.95 * analysts_mm
+    assert figures["those three over Calc/Solve's, geometric mean"] <= 0.87
+    assert figures["median repeatability, mm"] <= 8.4
+    assert 1 <= figures["median scatter in sigmas"] <= 1.3
+    assert figures["ZWD less OCCAM, median |bias|, mm"] <= 1.85
+    assert figures["ZWD less OCCAM, median robust scatter, mm"] <= 4.7
 
 
 def test_the_global_solution_agrees_with_itrf2020(solutions):

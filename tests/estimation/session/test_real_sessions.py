@@ -27,18 +27,21 @@ def withheld_ps(session, settings):
     return withheld_scan_error_ps(prepare(session, modelled(session, settings, None), settings))
 
 
-@pytest.mark.parametrize("estimator", ["kf", "lsm"])
-def test_cont14_agrees_with_the_analyst_gasv_and_solve(real_data, estimator):
-    solution = solve(vgosdb(real_data, "14MAY06XA"), as_filed(estimator=estimator))
+@pytest.mark.parametrize(
+    ("preset", "estimator", "wrms_ps", "std_mm"),
+    [("published", "kf", 20, 3.5), ("published", "lsm", 28, 3.9), ("default", "kf", 23, 4.0)],
+)
+def test_cont14_agrees_with_the_analyst_gasv_and_solve(real_data, preset, estimator, wrms_ps, std_mm):
+    solution = solve(vgosdb(real_data, "14MAY06XA"), as_filed(preset, estimator=estimator))
     assert (solution.n_used, solution.n_observations, len(solution.stations)) == (18_535, 21_028, 17)
-    assert solution.wrms_ps <= 31
+    assert solution.wrms_ps <= wrms_ps
     differences = list(zwd_differences_mm(solution, real_data / "expected" / "14MAY06XA-gasv-zwd.csv"))
     assert len(differences) == 17
-    assert np.median([abs(difference.mean()) for difference in differences]) <= 2.5
-    assert np.median([difference.std() for difference in differences]) <= 4.5
+    assert np.median([abs(difference.mean()) for difference in differences]) <= 1.45
+    assert np.median([difference.std() for difference in differences]) <= std_mm
     baselines = baseline_differences_mm(solution, real_data / "expected" / "solve-baselines")
     assert len(baselines) == 4
-    assert max(map(abs, baselines.values())) <= 15
+    assert max(map(abs, baselines.values())) <= 12
     assert not solution.station("TSUKUB32").in_datum
     assert any("TSUKUB32 is left out of the datum" in notice for notice in solution.notices)
 
@@ -47,7 +50,7 @@ def test_the_kalman_filter_predicts_withheld_scans_better_than_least_squares(rea
     kf, lsm = (
         withheld_ps(vgosdb(real_data, "14MAY06XA"), as_filed(estimator=name)) for name in ("kf", "lsm")
     )
-    assert kf <= min(45, 0.9 * lsm)
+    assert kf <= min(43, 0.87 * lsm)
 
 
 def test_the_default_preset_predicts_better_still(real_data):
@@ -55,21 +58,21 @@ def test_the_default_preset_predicts_better_still(real_data):
 
 
 @pytest.mark.parametrize(
-    ("name", "analyst_ps"),
+    ("name", "documented_ps"),
     [
-        ("21DEC20XA", 28.6),
-        ("20APR06XA", 27.7),
-        ("20DEC22VG", 16.7),
-        ("20230511-r41102", None),
-        ("21APR06VI", None),
-        ("20APR04XK", None),
-        ("20APR06XK", None),
+        ("21DEC20XA", 18.2),
+        ("20APR06XA", 15.8),
+        ("20DEC22VG", 7.0),
+        ("20230511-r41102", 18.6),
+        ("21APR06VI", 30.8),
+        ("20APR04XK", 32.5),
+        ("20APR06XK", 25.5),
     ],
 )
-def test_every_other_vgosdb_solves(real_data, name, analyst_ps):
+def test_every_other_vgosdb_solves(real_data, name, documented_ps):
     solution = solve(vgosdb(real_data, name), as_filed())
     assert not solution.poor_because
-    assert solution.wrms_ps <= (1.2 * analyst_ps if analyst_ps else 45)
+    assert solution.wrms_ps == pytest.approx(documented_ps, rel=0.05)
 
 
 @pytest.mark.parametrize("name", ["21DEC20XA", "20APR06XA", "14MAY06XA"])

@@ -107,7 +107,9 @@ def test_a_day_on_one_baseline_gives_its_length():
 @pytest.mark.parametrize("level", ["session", "station"])
 def test_tuning_recovers_the_simulated_noise(level):
     session = small_session(stations=8, scan_interval_s=150, zwd_psd_cm2_per_day=60.0, white_noise_ps=10)
-    solution = solve(session, Settings(editing="file", noise_tuning=level))
+    solution = solve(
+        session, Settings(editing="file", noise_tuning=level, turbulence_factor=1, heavy_tails=False)
+    )
     psds = [station.noise["zwd_psd_cm2_per_day"] for station in solution.stations]
     assert np.mean(psds) == pytest.approx(60, rel=0.12)
     assert (np.ptp(psds) < 1e-9) == (level == "session")
