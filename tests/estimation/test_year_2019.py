@@ -2,7 +2,7 @@
 
 import pytest
 
-from harness import global_frame, year_2019
+from harness import global_frame, verdicts, year_2019
 
 
 @pytest.fixture(scope="module")
@@ -29,3 +29,11 @@ def test_the_global_solution_agrees_with_itrf2020(solutions):
     figures = global_frame.against_apriori(global_frame.global_solution(solutions))
     assert figures["stations compared"] >= 12
     assert max(figures[f"RMS, mm, {component}"] for component in ("up", "east", "north")) < 10
+
+
+def test_the_pole_is_as_good_as_the_analysts_and_few_stations_are_unreliable(solutions):
+    figures = verdicts.orientation_against_solve(solutions)
+    assert figures["sessions in common with Calc/Solve"] == 37
+    assert figures["pole over Calc/Solve's"] <= 1.05
+    assert figures["ours less C04, UT1, µs"] <= 7.6
+    assert verdicts.unreliable_share(solutions) <= 0.03
