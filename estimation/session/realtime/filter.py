@@ -93,6 +93,7 @@ class RealTimeFilter:
         self._library = library
         self._state = _State(tuple(stations), self.settings, np.zeros((0, 1)), np.full(len(stations), np.nan))
         self._column: dict[Label, int] = {}
+        self._placed: tuple[tuple[Parameter, ...], Ints] = (), np.empty(0, np.intp)
 
     @classmethod
     def from_bytes(cls, data: bytes, *, library: ReferenceLibrary | None = None) -> Self:
@@ -159,10 +160,13 @@ class RealTimeFilter:
         state.epoch = epoch
 
     def _in_own_columns(self, scan: Scan) -> Scan:
-        if new := [each for each in scan.parameters if each.label not in self._column]:
-            self._take_in(new)
+        # The scans of a session share their parameters, which are so looked up only once.
+        if scan.parameters is not self._placed[0]:
+            if new := [each for each in scan.parameters if each.label not in self._column]:
+                self._take_in(new)
+            self._placed = scan.parameters, np.array([self._column[each.label] for each in scan.parameters])
         design = np.zeros((len(scan.design), len(self._state.moments)))
-        design[:, [self._column[each.label] for each in scan.parameters]] = scan.design
+        design[:, self._placed[1]] = scan.design
         return replace(scan, design=design)
 
     def _take_in(self, new: Sequence[Parameter]) -> None:

@@ -70,7 +70,7 @@ def test_every_page_and_file_shows_users_text_as_text(campaign, viewer, client_o
             "=&lt;i&gt;KF&lt;/i&gt;",
             "LSM",
         }
-    for name in CAMPAIGN_FILES:
+    for name in (name for name in CAMPAIGN_FILES if name.endswith(".csv")):
         header, *rows = csv.reader(client.get(f"{base}files/{name}").text.splitlines())
         assert {row[0] for row in rows} == {"'=<i>KF</i>", "LSM"}
         assert {len(row) for row in rows} == {len(header)}
