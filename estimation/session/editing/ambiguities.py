@@ -47,7 +47,9 @@ def repair(analysis: Analysis, trial: Trial, rows_under_test: Bools) -> tuple[An
     shift_m, scan = np.zeros(len(error_m)), analysis.session.observations.scan
     found_m = set(analysis.ambiguities_m)
     for spacing_m, known in _spacings(analysis, np.abs(error_m[suspect]), _FEWEST_SCANS):
-        rows = np.flatnonzero(suspect & (shift_m == 0) & (tolerance_m < 2 * _WIDEST * spacing_m))
+        # A new spacing must come from precise errors. Once it is known, it may repair weaker ones.
+        precise = tolerance_m < (2 if known else 1) * _WIDEST * spacing_m
+        rows = np.flatnonzero(suspect & (shift_m == 0) & precise)
         multiple = np.round(error_m[rows] / spacing_m)
         within_m = np.minimum(tolerance_m[rows], _WIDEST * spacing_m)
         fits = (np.abs(error_m[rows] - multiple * spacing_m) < within_m) & (

@@ -24,6 +24,8 @@ _SMEARING_RATIO = 4.0
 """A step or an offset that tests this many times below the strongest fault may be its effect, and waits."""
 _GROSS_SIGMAS = 25.0
 """While a fault tests above this, the noise is not tuned: it would grow to hide the fault."""
+_GROSS_OUTLIER_SIGMAS = 15.0
+"""Likewise for an outlier or a source. A stepping clock's noise can be held alone, but these inflate any."""
 _SETTLED_SHARE = 0.002
 """The passes end when fewer observations than this change sides, which no longer moves the solution,"""
 _SETTLED_TEST_RATIO = 1.5
@@ -72,12 +74,13 @@ def _act(trial: Trial, downweights: Downweights, *, readmit: bool) -> tuple[Anal
     """
     before, source_tests = trial.analysis, sources.source_tests(trial)
     steps, offsets = breaks.significant_steps(trial), sources.newly_misplaced(trial, source_tests)
-    strongest_outlier = (trial.outlier_test * ~restored_rows(before)).max()
-    strongest = max([strongest_outlier, *(step.test for step in steps), *offsets.values()])
+    outlier_test = trial.outlier_test * ~restored_rows(before)
+    strongest = max([outlier_test.max(), *(step.test for step in steps), *offsets.values()])
 
-    explained = np.isin(before.session.observations.source, list(offsets))
+    near_steps = np.zeros(len(outlier_test), dtype=bool)
     for step in steps:
-        explained |= step.neighbours(before)
+        near_steps |= step.neighbours(before)
+    explained = near_steps | np.isin(before.session.observations.source, list(offsets))
     new_breaks = [step.clock_break for step in steps if step.test * _SMEARING_RATIO > strongest]
     misplaced = {source for source, test in offsets.items() if test * _SMEARING_RATIO > strongest}
     analysis = replace(
@@ -90,9 +93,10 @@ def _act(trial: Trial, downweights: Downweights, *, readmit: bool) -> tuple[Anal
     revised = downweights.revised(trial, strongest, explained, readmit=readmit).without(repaired)
 
     change = np.inf
-    if strongest < _GROSS_SIGMAS * np.median(trial.scale[trial.trusted]) or not (
-        steps or (revised.suspect & trial.trusted).any()
-    ):
+    scale = np.median(trial.scale[trial.trusted])
+    strongest_other = max([(outlier_test * ~near_steps).max(), *offsets.values()])
+    is_gross = strongest > _GROSS_SIGMAS * scale or strongest_other > _GROSS_OUTLIER_SIGMAS * scale
+    if not is_gross or not (steps or (revised.suspect & trial.trusted).any()):
         stepping = np.isin(np.arange(len(before.names)), [step.clock_break.station for step in steps])
         noise, change = retuned(
             before, trial.model, trial.diagnosis, {"clock_psd": stepping}, by_station=True

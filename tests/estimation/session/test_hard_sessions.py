@@ -84,3 +84,10 @@ def test_a_fault_planted_in_one_station_spares_the_healthy_observations(real_dat
     kept, has_break = healthy.kept_with_jump(station)
     assert kept >= 0.99
     assert has_break
+
+
+def test_scans_that_are_off_by_metres_do_not_hide_in_their_stations_noise(real_data):
+    solution = solve(read_session(real_data / "ngs" / "241219.NGS.gz"), library=library(real_data))
+    station = solution.station("HART15M")
+    assert np.linalg.norm(station.position_m - station.apriori_position_m) < 0.06
+    assert "HART15M" not in solution.unreliable
