@@ -12,9 +12,18 @@ from estimation.session.settings import PRESETS, Settings
 from vlbihub.core.forms import as_text
 
 
+def _in_openapi(field: Mapping[str, Any]) -> dict[str, Any]:
+    """OpenAPI 3.0 has no type `null`, and calls an optional value nullable."""
+    described = {key: value for key, value in field.items() if key not in ("group", "anyOf")}
+    if "anyOf" in field:
+        (own,) = (option for option in field["anyOf"] if option["type"] != "null")
+        described |= {key: own[key] for key in ("type", "format") if key in own} | {"nullable": True}
+    return described
+
+
 def settings_schema(model: type[BaseModel]) -> dict[str, Any]:
     properties = model.model_json_schema()["properties"]
-    described = {name: {k: v for k, v in field.items() if k != "group"} for name, field in properties.items()}
+    described = {name: _in_openapi(field) for name, field in properties.items()}
     return {"type": "object", "properties": described, "additionalProperties": False}
 
 
