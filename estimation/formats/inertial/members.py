@@ -25,8 +25,8 @@ def members(source: Source) -> dict[str, Opener]:
         return _unpacked("", partial(_borrowed, source))
     if (path := Path(source)).is_dir():
         files = sorted(file for file in path.iterdir() if file.is_file() and not text.is_litter(file.name))
-        return {file.name: partial(file.open, "rb") for file in files}
-    return _unpacked(path.name, partial(path.open, "rb"))
+        return {file.name: partial(_binary, file) for file in files}
+    return _unpacked(path.name, partial(_binary, path))
 
 
 @contextmanager
@@ -70,6 +70,10 @@ class _Borrowed(io.RawIOBase):
         data = self._stream.read(len(buffer))
         buffer[: len(data)] = data
         return len(data)
+
+
+def _binary(path: Path) -> IO[bytes]:
+    return path.open("rb")
 
 
 def _borrowed(stream: IO[bytes]) -> IO[bytes]:
