@@ -9,8 +9,17 @@ SCENARIO = Scenario(
 )
 
 
-@pytest.mark.parametrize("settings", [MATCHED, Settings()], ids=["told the true noise", "default"])
+@pytest.mark.parametrize(
+    "settings", [MATCHED, Settings(refinements="off")], ids=["told the true noise", "tuned"]
+)
 def test_errors_against_the_truth_match_the_sigmas(settings):
     figures = normalised_rms(SCENARIO, settings)
     assert figures.keys() == {"wet delays", "gradients", "baseline lengths", "Earth orientation"}
     assert figures == pytest.approx(dict.fromkeys(figures, 1.0), abs=0.15)
+
+
+def test_without_turbulence_the_default_sigmas_err_upwards_and_most_for_gradients():
+    """The refinements allow for turbulence, which this scenario lacks."""
+    figures = normalised_rms(SCENARIO, Settings())
+    assert 0.55 < figures.pop("gradients") < 1
+    assert all(0.8 < figure < 1.1 for figure in figures.values())
