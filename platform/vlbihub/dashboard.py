@@ -23,7 +23,10 @@ def dashboard(request: Request) -> HttpResponse:
     leading = solutions.leading()
     is_poor = ~Q(poor_because=[])
     is_doubtful = is_poor | ~Q(unreliable={})
-    states = leading.aggregate(n_poor=Count("pk", filter=is_poor), n_stale=Count("pk", filter=IS_STALE))
+    states = leading.aggregate(
+        n_poor=Count("pk", filter=is_poor),
+        n_stale=Count("pk", filter=IS_STALE & Q(session__later_version=None)),
+    )
     latest = (
         sessions.select_related("project").defer("network", "notices").order_by("project__is_demo", "-pk")
     )

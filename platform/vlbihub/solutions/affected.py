@@ -33,7 +33,7 @@ def effect_of(file: StoredFile, user: User) -> Effect:
     if file.kind == "eop":
         # A solution names the rows that it took from such a file, and not the file.
         is_due_to_it |= Q(freshness__changed__contains=["eop"])
-    affected = solutions.foremost().filter(is_due_to_it)
+    affected = solutions.foremost().due().filter(is_due_to_it)
     coming = solutions.filter(job__status__in=ACTIVE).exclude(IS_STALE)
     waiting = Session.objects.visible_to(user, Role.ANALYST).filter(pk__in=affected.values("session"))
     return Effect(n_unchecked, affected.count(), waiting.exclude(pk__in=coming.values("session")))

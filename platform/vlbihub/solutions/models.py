@@ -52,6 +52,10 @@ class SolutionQuerySet(InProject["Solution"]):
         """As last judged; see `freshness`."""
         return self.filter(IS_STALE)
 
+    def due(self) -> Self:
+        """The stale ones, but for those of a session's earlier versions, which nothing solves again."""
+        return self.stale().filter(session__later_version=None)
+
     def by_precedence(self) -> Self:
         """By session. Within one: the solution of record, those that are done, Kalman filters, the newest.
 

@@ -67,7 +67,7 @@ def renew_job(run: Run) -> None:
     else:
         run.progress(0, "Finding what is out of date")
         check_project(project, lambda share: run.progress(share / 2))
-        stale = Solution.objects.filter(session__project=project).foremost().stale()
+        stale = Solution.objects.filter(session__project=project).foremost().due()
         wanted = project.sessions.filter(pk__in=stale.values("session"))
     sessions, n_queued = list(wanted.defer("network", "notices")), 0
     for number, session in enumerate(sessions):

@@ -12,7 +12,7 @@ from vlbihub.solutions.session_rows import last_failed
 
 _STATES: dict[str, tuple[str, Callable[[SolutionQuerySet], SolutionQuerySet]]] = {
     "done": ("Solved", lambda solutions: solutions.done()),
-    "stale": ("Out of date", lambda solutions: solutions.leading().stale()),
+    "stale": ("Out of date", lambda solutions: solutions.leading().due()),
     "poor": ("Marked poor", lambda solutions: solutions.leading().exclude(poor_because=[])),
     "unreliable": ("Partly unreliable", lambda solutions: solutions.leading().exclude(unreliable={})),
     "adopted": ("Of record", lambda solutions: solutions.of_record()),
