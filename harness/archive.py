@@ -36,7 +36,7 @@ def _copy(row, count, **changes):
     with connection.cursor() as cursor:
         cursor.execute(
             f"INSERT INTO {table} ({names}) SELECT {values} "
-            f"FROM {table}, generate_series(1, %s) n WHERE id = %s",
+            f"FROM {table}, generate_series(1, %s) n WHERE {row._meta.pk.column} = %s",
             [count, row.pk],
         )
         if "id" in columns:

@@ -88,7 +88,8 @@ def _known_solutions(project: Project) -> dict[int, list[_Known]]:
     columns = ("session", "pk", "mark", "job__status", "job__bad_input", "freshness__changed")
     rows = list(solutions.order_by("-requested_at").values_list(*columns))
     examples = {mark: pk for _, pk, mark, *_ in rows}
-    parsed = {one.mark: one.parsed_settings() for one in solutions.filter(pk__in=examples.values())}
+    stored = solutions.filter(pk__in=examples.values()).values_list("mark", "settings")
+    parsed = {mark: Settings.model_validate(settings) for mark, settings in stored}
     known: dict[int, list[_Known]] = {}
     for session_id, pk, mark, status, bad_input, changed in rows:
         known.setdefault(session_id, []).append(_Known(pk, parsed[mark], status, bad_input, changed or []))

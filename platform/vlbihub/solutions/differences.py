@@ -101,8 +101,8 @@ def _inputs(solution: Solution) -> list[tuple[str, str]]:
 
 def _edit_in_words(kind: str, *targets: Any) -> str:
     if kind in (Kind.REJECT, Kind.RESTORE):
-        return f"{Kind(kind).label} {len(targets):,} observation{pluralize(targets)} ({_mark(targets)})"
-    return f"{Kind(kind).label}: {', '.join(targets)}"
+        return f"{Kind(kind).label.capitalize()} {len(targets):,} observation{pluralize(targets)} ({_mark(targets)})"
+    return f"{Kind(kind).label.capitalize()}: {', '.join(targets)}"
 
 
 def _mark(value: object) -> str:

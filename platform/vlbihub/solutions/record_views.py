@@ -47,7 +47,7 @@ def side_by_side(request: Request, pk: int) -> HttpResponse:
     others = list(new.siblings().done().defer("job__log"))
     named = request.GET.get("old", "")
     old = solutions.get_for(request.user, named) if named.isdecimal() else _usual_other(new, others)
-    context = {
+    context: dict[str, object] = {
         "old": old,
         "new": new,
         "pair": [old, new],

@@ -50,4 +50,5 @@ for _name, _render in (("text", _text), ("link_open", _link), ("link_close", _li
 @register.filter
 def prose(text: str, names: Collection[str]) -> SafeString:
     """The text as HTML, with the mentions of these users marked."""
-    return mark_safe(_MARKDOWN.render(text, {"names": names, "in_link": False}))
+    html: str = _MARKDOWN.render(text, {"names": names, "in_link": False})
+    return mark_safe(html)
