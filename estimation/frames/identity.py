@@ -54,11 +54,10 @@ def identified(
     for session, end in zip(sessions, ends, strict=True):
         own = names[end - len(session.station) : end]
         # Where a session would have one station twice, its own names tell the two apart.
-        renamed.append(
-            replace(
-                session, station=np.array(own) if len(set(own)) == len(own) else session.station, numbers=()
-            )
-        )
+        own = own if len(set(own)) == len(own) else session.station.tolist()
+        new_name = dict(zip(session.station.tolist(), own, strict=True))
+        unreliable = {new_name.get(name, name): reason for name, reason in session.unreliable.items()}
+        renamed.append(replace(session, station=np.array(own), numbers=(), unreliable=unreliable))
     return renamed, notices
 
 

@@ -1,6 +1,6 @@
 """Which sessions and stations enter a frame; Soja (2016), section 4.1.2."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -86,7 +86,12 @@ def measured(session: SessionCoordinates) -> SessionCoordinates:
 
 def select(sessions: Iterable[SessionCoordinates], settings: FrameSettings) -> Selection:
     """Of two sessions with the same name, the later one counts."""
+    sessions = list(sessions)
     selection, distinct = Selection([]), {session.name: session for session in sessions}.values()
+    if repeated := [name for name, count in Counter(each.name for each in sessions).items() if count > 1]:
+        selection.notices.append(
+            f"Sessions that were given more than once, such as {repeated[0]}: {len(repeated)}. The last counts."
+        )
     in_span = [session for session in distinct if is_in_span(session, settings)]
     if n_outside := len(distinct) - len(in_span):
         span = f"{settings.since or 'the first'} to {settings.until or 'the last'}"

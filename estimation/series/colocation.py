@@ -8,13 +8,13 @@ import numpy as np
 
 from estimation.arrays import Epochs, Floats
 from estimation.delay.troposphere.hydrostatic import zenith_hydrostatic_delay_m
+from estimation.formats.troposphere.records import COLOCATED_WITHIN_M as COLOCATED_WITHIN_M
 from estimation.formats.troposphere.records import ZERO_CELSIUS_K, Site
 from estimation.geodesy.ellipsoid import geodetic
 from estimation.series import radiometer
 from estimation.series.sampling import EMPTY, interpolated, joined, known, rows_of, seconds
 from estimation.timeseries import Series
 
-COLOCATED_WITHIN_M = 2000.0
 _LAPSE_RATE_K_PER_M = 0.0045
 _GRAVITY_M_PER_S2 = 9.80665
 _DRY_GAS_CONSTANT_J_PER_KG_K = 287.058

@@ -13,6 +13,7 @@ from estimation.formats.input_file import InputFile
 from estimation.formats.table import station_name
 from estimation.formats.time_scales import as_epochs, calendar_time
 from estimation.formats.troposphere.records import (
+    COLOCATED_WITHIN_M,
     ZERO_CELSIUS_K,
     Site,
     TroposphereFile,
@@ -24,6 +25,7 @@ from estimation.geodesy.ellipsoid import cartesian_m
 _HEADER_LINES = 9
 _SAMPLE = re.compile(r" *(\d\d?) +(\d\d?) +(\d\d?) +[0-9A-Fa-f]{1,8}(?=[ -])(.*)")
 _VALUE = re.compile(r"-?\d*\.\d+|\*+")
+_SLANT = re.compile(r"^ *[GRECJ] ?\d{2,3}( +\d+\.\d+){4} *$", re.MULTILINE)
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _N_VALUES = 11
 """ZTD and its sigma, ZWD, vapour, pressure, temperature, humidity, two gradients and their sigmas."""
@@ -46,8 +48,9 @@ def read_cost716(file: InputFile) -> TroposphereFile:
             by_name[block.name].append(block)
     if not by_name:
         raise InputError("The COST-716 file holds no delays.")
+    notices = ("The slant delays were not read.",) if _SLANT.search(file.text) else ()
     centre = next(iter(by_name.values()))[0].centre
-    return TroposphereFile("COST-716", "gnss", f"GNSS {centre}", tuple(map(_site, by_name.values())))
+    return TroposphereFile("COST-716", "gnss", f"GNSS {centre}", tuple(map(_site, by_name.values())), notices)
 
 
 def _block(lines: list[str], first_line: int) -> _StationBlock:
@@ -88,6 +91,9 @@ def _samples(lines: list[str], first_line: int, time: datetime) -> list[tuple[da
 
 
 def _site(blocks: list[_StationBlock]) -> Site:
+    placed_m = [block.position_m for block in blocks if block.position_m is not None]
+    if placed_m and np.ptp(placed_m, axis=0).max() > COLOCATED_WITHIN_M:
+        raise InputError(f"Two sites that are far apart are both called {blocks[0].name}.")
     times, rows = zip(*(sample for block in blocks for sample in block.samples), strict=True)
     epoch, values = as_epochs(list(times)), np.array(rows)
     scalars = np.where(values[:, :7] > -9.85, values[:, :7], np.nan)

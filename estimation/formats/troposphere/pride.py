@@ -43,7 +43,7 @@ def read_pride(file: InputFile) -> TroposphereFile:
 def _delays(line: str) -> tuple[datetime, list[float]]:
     words = line.split()
     dry, initial, correction = rows.floats(words[6:], 3)
-    return rows.clock_time(words[:6]), [initial + correction, dry]
+    return rows.clock_time(words[:6]), [initial + correction if dry else np.nan, dry]
 
 
 def _gradients(line: str) -> tuple[datetime, list[float]]:

@@ -11,6 +11,8 @@ from estimation.timeseries import Series
 
 Technique = Literal["gnss", "wvr", "nwm", "other"]
 ZERO_CELSIUS_K = 273.15
+COLOCATED_WITHIN_M = 2000.0
+"""Instruments this near each other see one troposphere. Further apart they are at different sites."""
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from estimation.formats.sinex.blocks import Block, parse_epoch, parse_number, sp
 from estimation.formats.table import station_name
 from estimation.formats.time_scales import gps_to_utc
 from estimation.formats.troposphere.records import (
+    COLOCATED_WITHIN_M,
     ZERO_CELSIUS_K,
     Site,
     Technique,
@@ -48,7 +49,6 @@ _QUANTITIES = {
 }
 _OTHER_SPELLINGS = {"STDEV": "STDDEV", "SIG": "STDDEV", "TRWET": "TROWET", "WVAPOR": "IWV", "MTEMP": "WMTEMP"}
 _LARGEST_SIGMA = 500
-_SAME_SITE_M = 2000.0
 _SOLUTION_LINE = re.compile(r"\s*(\S.*?)\s+(\d{2,4}:\d{3}:\d{5})\s(.*)")
 _NAMES = re.compile(r"SOLUTION[_ ]FIELDS_\d|TROPO PARAMETERS? NAMES")
 _UNITS = re.compile(r"TROPO PARAMETERS? UNITS")
@@ -208,7 +208,9 @@ def _positions(blocks: Mapping[str, Block], sites: set[str]) -> dict[str, Floats
         for _, line in lines:
             if match := pattern.search(line[:200]):
                 name, own = owner(line), np.array(match.groups(), dtype=float)
-                is_elsewhere = pattern is _XYZ and np.abs(own - values.get(name, own)).max() > _SAME_SITE_M
+                is_elsewhere = (
+                    pattern is _XYZ and np.abs(own - values.get(name, own)).max() > COLOCATED_WITHIN_M
+                )
                 if is_elsewhere and own.any() and values[name].any():
                     raise InputError(f"Two sites that are far apart are both called {name[:20]}.")
                 values[name] = own

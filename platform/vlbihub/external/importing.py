@@ -11,7 +11,7 @@ from estimation.formats.questions import Ambiguity, Answers
 from estimation.formats.table import station_name
 from estimation.formats.troposphere.records import TroposphereFile
 from estimation.formats.troposphere.vmf import VmfGrid
-from estimation.series.reading import read_troposphere
+from estimation.series.reading import listed, read_troposphere
 from estimation.series.weather_model import grid_product
 from vlbihub.accounts.models import User
 from vlbihub.core.pieces import Source, checksum_and_size
@@ -21,6 +21,8 @@ from vlbihub.external.signals import series_changed
 from vlbihub.external.sites import store_sites
 from vlbihub.jobs.log import storable
 from vlbihub.projects.models import Project
+
+_REPLACES = "Where they overlap, this file replaces"
 
 
 def take_turns(project: Project) -> None:
@@ -103,6 +105,7 @@ def update(file: ExternalFile) -> None:
     """Match the file's sites, and pass on whatever was changed about it."""
     if not file.saved:
         repeat_corrections(file)
+    _note_overlaps(file)
     _announce(file)
 
 
@@ -110,6 +113,25 @@ def update(file: ExternalFile) -> None:
 def delete(file: ExternalFile) -> None:
     file.delete()
     _announce(file)
+
+
+def _note_overlaps(file: ExternalFile) -> None:
+    """Name the earlier files of the same instrument that this one replaces for a time."""
+    notices = [notice for notice in file.notices if not notice.startswith(_REPLACES)]
+    if file.kind == Kind.SERIES and file.start and file.end:
+        earlier = ExternalSeries.objects.saved_in(file.project).filter(
+            file__label=file.label,
+            file__lt=file.pk,
+            site__in=file.series.values("site"),
+            start__lt=file.end,
+            end__gt=file.start,
+            quantities__overlap=file.series.values("quantities"),
+        )
+        if names := sorted(set(earlier.values_list("file__name", flat=True))):
+            notices.append(f"{_REPLACES} {listed(names, 5)}. Give it another label to keep both.")
+    if notices != file.notices:
+        file.notices = notices
+        file.save(update_fields=["notices"])
 
 
 def _announce(file: ExternalFile) -> None:

@@ -70,6 +70,23 @@ def import_loading(
     return file, is_new
 
 
+def overlaps_of(file: LoadingFile) -> list[str]:
+    """What a file does to earlier ones of its kind, as one site that they share shows."""
+    earlier = StoredSeries.objects.filter(
+        file__project=file.project_id,
+        file__kind=file.kind,
+        file__lt=file.pk,
+        file__start__lt=file.end,
+        file__end__gt=file.start,
+        station__in=file.series.values("station"),
+    )
+    notices: list[str] = []
+    if other := earlier.select_related("file").order_by("-pk").first():
+        pair = other, file.series.filter(station=other.station)[0]
+        loading.merged([replace(row.read(), source=row.file.name) for row in pair], notices)
+    return notices
+
+
 @transaction.atomic
 def set_in_delay_model(file: LoadingFile, applied: bool) -> None:
     """Session solutions subtract the series that are in the reference library."""

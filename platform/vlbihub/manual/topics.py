@@ -10,7 +10,7 @@ TOPICS = {
     "dashboard": "first-steps",
     "diagnostics": "diagnostics",
     "editing": "editing",
-    "external": "comparisons",
+    "external": "external-data",
     "frames": "frames",
     "jobs": "first-steps",
     "loading": "frames",

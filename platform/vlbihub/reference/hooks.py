@@ -19,4 +19,5 @@ listen(file_put_to_use, label_sessions_in)
 def _receive(upload: Upload, file: InputFile) -> Outcome:
     row, is_new = add_file(upload.project, PurePosixPath(file.name).name, file.as_given(), upload.user)
     text = f"{row.title}: {row.summary}"
+    text += ". It replaces the earlier file of that name." if is_new and row.version > 1 else ""
     return Outcome(text, row.get_absolute_url(), is_new, row, template="reference/outcome.html")

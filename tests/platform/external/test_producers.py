@@ -51,3 +51,14 @@ def test_rays_are_a_series_and_an_input_of_the_solutions_that_ask_for_them(proje
     assert select(session, Settings(slant_delays="ray_traced")) == [outcome.stored.checksum]
     series = ExternalSeries.objects.saved_in(project)
     assert sorted(station for row in series for station in row.stations) == session.stations
+
+
+def test_a_file_that_replaces_another_says_so(project, analyst):
+    def send(text, name):
+        return take(Upload(project, analyst), text.encode(), name)[0]
+
+    send(made.gogps(), "old.tro")
+    assert "replaces old.tro" in send(made.gogps().replace("2440.0", "2441.0"), "new.tro").stored.notices[-1]
+    send(made.vienna(), "old.ntal_r")
+    later = made.vienna().replace(f"{made.LOAD_MM[0, 0] / 1000:8.5f}", " 0.02000")
+    assert "new.ntal_r replaces old.ntal_r" in send(later, "new.ntal_r").text
