@@ -90,7 +90,7 @@ def select(sessions: Iterable[SessionCoordinates], settings: FrameSettings) -> S
     selection, distinct = Selection([]), {session.name: session for session in sessions}.values()
     if repeated := [name for name, count in Counter(each.name for each in sessions).items() if count > 1]:
         selection.notices.append(
-            f"Sessions that were given more than once, such as {repeated[0]}: {len(repeated)}. The last counts."
+            f"Sessions given more than once, such as {repeated[0]}: {len(repeated)}. The last counts."
         )
     in_span = [session for session in distinct if is_in_span(session, settings)]
     if n_outside := len(distinct) - len(in_span):

@@ -100,9 +100,10 @@ def _inputs(solution: Solution) -> list[tuple[str, str]]:
 
 
 def _edit_in_words(kind: str, *targets: Any) -> str:
+    action = Kind(kind).label.capitalize()
     if kind in (Kind.REJECT, Kind.RESTORE):
-        return f"{Kind(kind).label.capitalize()} {len(targets):,} observation{pluralize(targets)} ({_mark(targets)})"
-    return f"{Kind(kind).label.capitalize()}: {', '.join(targets)}"
+        return f"{action} {len(targets):,} observation{pluralize(targets)} ({_mark(targets)})"
+    return f"{action}: {', '.join(targets)}"
 
 
 def _mark(value: object) -> str:

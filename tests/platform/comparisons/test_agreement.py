@@ -12,7 +12,7 @@ from harness.external_data import send, statistics_by_name
 from harness.simulated import small_campaign
 from vlbihub.comparisons.models import Comparison
 from vlbihub.demo.building import Demo
-from vlbihub.external.demo import add_external_series
+from vlbihub.demo.external import add_external_series
 from vlbihub.sessions.importing import import_session
 from vlbihub.solutions.requesting import request_solution
 
