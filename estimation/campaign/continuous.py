@@ -151,7 +151,7 @@ def _on_its_own(analysis: Analysis) -> tuple[Analysis, Model, Estimate, Solution
         spoilt = [station for station in analysis.stations if analysis.names[station] in alone.unreliable]
         if alone.poor_because or not spoilt:
             return analysis, model, estimate, alone, notices
-        rest = analysis.rejecting(np.isin(analysis.pairs, spoilt).any(axis=1), "unreliable station")
+        rest = analysis.rejecting(np.logical_or(*np.isin(analysis.pairs, spoilt).T), "unreliable station")
         if len(rest.stations) < 3:
             poor = replace(alone, poor_because=("Fewer than three of its stations are reliable.",))
             return analysis, model, estimate, poor, notices

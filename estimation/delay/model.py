@@ -32,9 +32,8 @@ def model_delays(
     inputs = _own_inputs(standing, library, options)
     delays = own_delays(session, inputs, options) if inputs else stored_delays(session, options, library)
     unheeded = (Finding("warning", SESSION, text) for text in _unheeded(session, library, options))
-    unplaced = frozenset(
-        each.name for each in (*footprint.stations, *footprint.sources) if not is_placed(each)
-    )
+    named: list[Station | Source] = [*footprint.stations, *footprint.sources]
+    unplaced = frozenset(each.name for each in named if not is_placed(each))
     return replace(delays, findings=(*delays.findings, *unheeded), unplaced=unplaced)
 
 

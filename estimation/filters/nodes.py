@@ -120,7 +120,7 @@ class CoupledNodes:
             return []
         transition, noise = self._dynamics.matrices(epoch)
         try:
-            inverse = np.linalg.inv(transition)
+            inverse = np.asarray(np.linalg.inv(transition), dtype=float)
         except np.linalg.LinAlgError:
             raise InputError("The square-root information filter needs invertible transitions.") from None
         return [_step_of_all(inverse, _noise_root(noise)), *_jump_into(self._problem, epoch)]

@@ -51,7 +51,8 @@ def _read(file: InputFile) -> tuple[list[SessionCoordinates], tuple[str, ...]]:
 
 
 def _from_archive(archive: InputFile) -> tuple[list[SessionCoordinates], tuple[str, ...]]:
-    sessions, notices, others = [], [], []
+    sessions, others = [], []
+    notices: list[str] = []
     for file in recognition.files_in(archive):
         with in_member(file.name):
             if (found := recognition.identify(file)) and found.destinations[:1] == (recognition.COORDINATES,):

@@ -6,6 +6,7 @@ third-order Gauss-Markov prior give the field, with a covariance that knows what
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.linalg import block_diag, cho_factor, cho_solve
@@ -131,7 +132,7 @@ def adjusted(runs: list[NormalEquations], knots: Knots, ties: Marks, settings: G
 
     chosen = stated
     if settings.tune_noise:
-        options = {"maxfev": 80, "initial_tr_radius": 0.5, "final_tr_radius": 0.03}
+        options: Any = {"maxfev": 80, "initial_tr_radius": 0.5, "final_tr_radius": 0.03}
         best = minimize(misfit, np.zeros(4), method="COBYQA", bounds=[(-2.5, 2.5)] * 4, options=options)
         chosen = stated + best.x.reshape(2, 2) * _SPREAD
     root = np.matmul(*solved(chosen))
@@ -146,7 +147,8 @@ def _prior_root(distance_m: Floats, sigma_mgal: float, length_m: float) -> Float
     varying = sigma_mgal**2 * correlation(distance_m, length_m)
     varying += _REGIONAL_SIGMA_MGAL**2 * correlation(distance_m, _REGIONAL_LENGTH_M)
     mean = (MEAN_FIELD_SIGMA_M_S2 / M_S2_PER_MGAL) ** 2
-    return np.linalg.cholesky(varying + mean + _JITTER * (sigma_mgal**2 + mean) * np.eye(len(varying)))
+    jitter = _JITTER * (sigma_mgal**2 + mean) * np.eye(len(varying))
+    return np.asarray(np.linalg.cholesky(varying + mean + jitter), dtype=float)
 
 
 def _kernel(first_m: Floats, second_m: Floats, spacing_m: float) -> Floats:

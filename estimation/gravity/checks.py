@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from estimation.arrays import Floats
+from estimation.arrays import Bools, Floats
 from estimation.findings import Finding, Severity
 from estimation.gravity.drive import Recording
 from estimation.gravity.noise import stated_noise
@@ -129,7 +129,7 @@ def _strength(solution: GravitySolution, index: int) -> _Found:
         yield "warning", f"{untied}Its sigma is {sigma:.1f}{UNITS[index]}."
 
 
-def _common(first: Pass, second: Pass) -> Floats:
+def _common(first: Pass, second: Pass) -> Bools:
     return np.asarray(np.isfinite(first.quantities[:, 0] - second.quantities[:, 0]))
 
 

@@ -4,7 +4,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from estimation.arrays import Floats
-from estimation.geodesy.normal_gravity import SEMI_MAJOR_AXIS_M, plumb_line_curvature_rad
+from estimation.geodesy.ellipsoid import SEMI_MAJOR_AXIS_M
+from estimation.geodesy.normal_gravity import plumb_line_curvature_rad
 from estimation.gravity.earth import footprint_m, inertial_m, local_axes, normal_at_m_s2
 from estimation.gravity.road import Road
 

@@ -168,8 +168,8 @@ def _smoothed(trajectory: Trajectory) -> tuple[Trajectory, Smoothed]:
 def _standstills(trajectory: Trajectory) -> Bools:
     step_s = float(np.median(np.diff(trajectory.drive.time_s)))
     is_slow = np.linalg.norm(trajectory.velocity_m_s, axis=1) < STILL_M_S
-    lasting = binary_opening(is_slow, np.ones(max(1, round(_SHORTEST_STANDSTILL_S / step_s))))
-    margin = np.ones(2 * round(_STANDSTILL_MARGIN_S / step_s) + 1)
+    lasting = binary_opening(is_slow, np.ones(max(1, round(_SHORTEST_STANDSTILL_S / step_s)), dtype=bool))
+    margin = np.ones(2 * round(_STANDSTILL_MARGIN_S / step_s) + 1, dtype=bool)
     return np.asarray(binary_erosion(lasting, margin, border_value=1))
 
 

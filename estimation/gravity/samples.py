@@ -95,7 +95,7 @@ def _bridged(samples: Samples) -> tuple[Samples, Ints]:
             "The attitude cannot be carried across it: cut the run there into two."
         )
     # A tag that is merely late is followed by an early one.
-    around = np.clip(gaps[:, None] + [-1, 2], 0, len(time_s) - 1)
+    around = np.clip(np.column_stack([gaps - 1, gaps + 2]), 0, len(time_s) - 1)
     n_missing = np.rint(np.diff(time_s[around])[:, 0] / usual_s - np.diff(around)[:, 0]).astype(int)
     before = np.repeat(gaps, np.clip(n_missing, 0, np.rint(steps_s[gaps] / usual_s).astype(int) - 1))
     if not len(before):
@@ -114,14 +114,15 @@ def _bridged(samples: Samples) -> tuple[Samples, Ints]:
 
     temperature_c = None if samples.temperature_c is None else filled(samples.temperature_c)
     whole = Samples(
-        *map(filled, (time_s, samples.angle_rad, samples.velocity_m_s)), temperature_c, samples.axes
+        filled(time_s), filled(samples.angle_rad), filled(samples.velocity_m_s), temperature_c, samples.axes
     )
     return whole, before + 1 + np.arange(len(before))
 
 
 def _even_times_s(samples: Samples) -> Floats:
     """Tags are rounded or jitter, unless the increments show that the intervals really differ."""
-    time_s, count = samples.time_s - samples.time_s[0], np.arange(len(samples.time_s))
+    time_s: Floats = samples.time_s - samples.time_s[0]
+    count = np.arange(len(time_s))
     sensed = np.linalg.norm(samples.velocity_m_s[1:100_000], axis=1)
     rate = sensed / np.diff(time_s[:100_000])
     if rate.std() * sensed.mean() < 0.99 * sensed.std() * rate.mean():
@@ -130,7 +131,7 @@ def _even_times_s(samples: Samples) -> Floats:
     starts = count[:: max(1, min(10_000, len(count) // 4))]
     sizes, line_s = np.diff(starts, append=len(count)), time_s[-1] / count[-1]
     wander_s = np.add.reduceat(time_s - line_s * count, starts) / sizes
-    return line_s * count + np.interp(count, starts + (sizes - 1) / 2, wander_s - wander_s[0])
+    return np.asarray(line_s * count + np.interp(count, starts + (sizes - 1) / 2, wander_s - wander_s[0]))
 
 
 def _check_units(record: Record, axes: str) -> None:

@@ -44,7 +44,8 @@ def solve_survey(
     road, knots = road_of(tracks, settings.bin_m), adjustment.Knots.along(tracks)
     is_adjusted = settings.combination == "adjustment" and knots.spacing_m <= adjustment.WIDEST_KNOTS_M
 
-    solved, passes, equations, findings = [], [], [], []
+    solved, passes, equations = [], [], []
+    findings: list[Finding] = []
     for recording in recordings:
         progress(f"Tuning and smoothing {recording.name}")
         with _naming(recording.name):
@@ -80,7 +81,8 @@ def solve_survey(
         profile,
         tuple(refinement.pass_of(each, modelled, road) for each in passes),
         tuple(solved),
-        *(refinement.compared(each, road, profile, modelled) for each in (ties, controls)),
+        refinement.compared(ties, road, profile, modelled),
+        refinement.compared(controls, road, profile, modelled),
     )
     tie_misfit = field.tie_misfit[:, AS_QUANTITIES] if is_adjusted else solution.ties.difference / ties.sigma
     return replace(solution, findings=ranked([*findings, *checks.profile_findings(solution, tie_misfit)]))

@@ -42,7 +42,7 @@ def clock_lag_s(record: Record, fixes: Fixes, fix_time_s: Floats) -> float:
 
     def sensed(lag_s: float) -> Floats:
         """The change of the mean heading from each step to the next, as the course is a mean too."""
-        return np.diff(np.diff(np.interp(time_s - lag_s, tags_s, swept)) / step_s)[usable]
+        return np.asarray(np.diff(np.diff(np.interp(time_s - lag_s, tags_s, swept)) / step_s)[usable])
 
     inside = (time_s[usable] > _LAGS_S[-1]) & (time_s[usable + 2] < tags_s[-1] - _LAGS_S[-1])
     turning = inside & (np.abs(turn) > _LEAST_TURN_RAD)

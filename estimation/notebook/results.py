@@ -13,6 +13,7 @@ import pandas as pd
 
 from estimation.errors import InputError
 from estimation.findings import EOP, Finding
+from estimation.formats.sinex.writer import AGENCY
 from estimation.frames.comparison import Comparison
 from estimation.frames.records import Frame
 from estimation.geodesy.helmert import PARAMETERS
@@ -21,7 +22,7 @@ from estimation.products.edited_database import edited_vgosdb
 from estimation.products.frame_outputs import FRAME_FILES
 from estimation.products.gravity_outputs import GRAVITY_FILES
 from estimation.products.outputs import EOP_KEYS, OUTPUT_FILES, output_names, output_text
-from estimation.products.producer import AGENCY, Producer
+from estimation.products.producer import Producer
 from estimation.series.repeatability import Repeatability
 from estimation.session.decisions import Decision
 from estimation.session.solution import EstimatedBreak, Solution

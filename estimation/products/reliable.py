@@ -47,7 +47,8 @@ def reliable_constants(solution: Solution) -> Constants:
 
 
 def _solved(matrix: Floats, right: Floats) -> Floats:
-    return np.linalg.solve(matrix + np.diag(_RIDGE * matrix.diagonal() + np.finfo(float).tiny), right)
+    ridge = np.diag(_RIDGE * matrix.diagonal() + np.finfo(float).tiny)
+    return np.asarray(np.linalg.solve(matrix + ridge, right), dtype=float)
 
 
 def _gain(matrix: Floats, own: Floats, kept: Bools) -> Floats:

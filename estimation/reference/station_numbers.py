@@ -35,10 +35,9 @@ def with_station_numbers(session: Session, library: ReferenceLibrary | None) -> 
 
 def _numbered(station: Station, lookup: Lookup) -> Station:
     if offset := eccentricity(lookup, station.name):
-        axes = "UNE" if offset.local else "XYZ"
         # The file has up, east and north, and SINEX has up, north and east.
         vector_m = offset.vector_m[[0, 2, 1]] if offset.local else offset.vector_m
-        station = replace(station, eccentricity=Eccentricity(axes, vector_m))
+        station = replace(station, eccentricity=Eccentricity("UNE" if offset.local else "XYZ", vector_m))
     if not (found := station_code(lookup.library, station.name)):
         return station
     _, code = found

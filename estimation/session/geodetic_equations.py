@@ -60,7 +60,7 @@ class GeodeticEquations:
     def of_positions(self, selector: Floats, constraints: Floats) -> NormalEquations:
         """Of the selected constants alone, in their order. The rest are reduced under `constraints`."""
         normal, order = self.normal, selector.argmax(axis=1)
-        kept = selector.any(axis=0)
+        kept = np.asarray(selector.any(axis=0))
         whole = NormalEquations(normal.matrix + constraints, normal.vector, normal.square_sum)
         reduced, rank = whole.reduced(kept, np.full(len(kept), np.inf)), order.argsort().argsort()
         return NormalEquations(reduced.matrix[np.ix_(rank, rank)], reduced.vector[rank], reduced.square_sum)

@@ -71,7 +71,8 @@ def realise_frame(analysis: Analysis, model: Model, estimate: Estimate) -> Frame
 
 
 def _without_net_motion(equations: GeodeticEquations, datum: Ints, basis: Basis) -> Frame:
-    analysis, misfits = equations.analysis, {}
+    analysis = equations.analysis
+    misfits: dict[int, str] = {}
     while True:
         adjustment, member = equations.solve(equations.constraints(datum)), np.isin(analysis.stations, datum)
         misfit = misfit_station(

@@ -65,10 +65,12 @@ def _better_mount(analysis: Analysis, suspects: list[int]) -> tuple[int, str] | 
     # A baseline may be listed either way round.
     same = np.where(analysis.pairs[later, 0] == analysis.pairs[earlier, 0], 1.0, -1.0)
     shape = len(later), len(analysis.value_m)
-    steps = csr_array((np.ones(len(later)), (np.arange(len(later)), later)), shape)
-    steps -= csr_array((same, (np.arange(len(later)), earlier)), shape)
-    design, value_m = steps @ _design(analysis), steps @ analysis.value_m
-    others_m = np.column_stack([value_m - steps @ _change_m(analysis, *option) for option in options])
+    row = np.arange(len(later))
+    signs, columns = np.append(np.ones(len(later)), -same), np.append(later, earlier)
+    steps = csr_array((signs, (np.tile(row, 2), columns)), shape)
+    design, value_m = steps @ _design(analysis), np.asarray(steps @ analysis.value_m)
+    changes_m = np.column_stack([_change_m(analysis, *option) for option in options])
+    others_m = value_m[:, None] - np.asarray(steps @ changes_m)
     misfit, weight = _robust_fit(design, value_m)
     # With the weights held, all options are tried at once. Only the best is then fitted in earnest.
     misfits = _misfit(_residual_m(design, others_m, weight))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -43,7 +44,8 @@ def profile_figure(solution: GravitySolution, with_passes: bool) -> Figure:
 
 
 def levelling_figure(profile: Profile) -> Figure:
-    traces = _banded(profile, *profile.height_anomaly_m.T * 1000, "Height anomaly")
+    value_mm, sigma_mm = profile.height_anomaly_m.T * 1000
+    traces = _banded(profile, value_mm, sigma_mm, "Height anomaly")
     return plots.figure(traces, x_title="Distance along the road (km)", y_title="Δζ (mm)", showlegend=False)
 
 
@@ -56,7 +58,7 @@ def track_figure(solution: GravitySolution, index: int) -> Figure:
         return (east * _KM_PER_DEGREE).round(4), ((place[:, 0] - start[0]) * _KM_PER_DEGREE).round(4)
 
     bar = {"title": {"text": AXIS_TITLES[index], "side": "right"}, "thickness": 12, "outlinewidth": 0}
-    road = plots.points(*plane(profile.place), "Road", plots.MUTED, 7, showlegend=False) | {
+    road: Trace = plots.points(*plane(profile.place), "Road", plots.MUTED, 7, showlegend=False) | {
         "customdata": np.column_stack([profile.distance_km, profile.place[:, :2]]).round(5),
         "hovertemplate": "%{marker.color:.2f} at %{customdata[0]:.2f} km<br>"
         "%{customdata[1]}°, %{customdata[2]}°<extra></extra>",
@@ -101,8 +103,10 @@ def bias_figure(run: Run) -> Figure:
 
 def _banded(profile: Profile, value: Floats, sigma: Floats, name: str) -> Iterator[Trace]:
     for first, last in pairwise([*np.flatnonzero(profile.begins), len(value)]):
-        parts = (each[first:last].round(4) for each in (profile.distance_km, value, sigma))
-        yield plots.band(*parts, plots.colour(0), legendgroup=name)
+        distance_km, middle, half = (
+            each[first:last].round(4) for each in (profile.distance_km, value, sigma)
+        )
+        yield plots.band(distance_km, middle, half, plots.colour(0), legendgroup=name)
     yield plots.line(*_broken(profile, value), name, plots.colour(0), zorder=1)
 
 
@@ -114,7 +118,8 @@ def _broken(profile: Profile, values: Floats) -> tuple[Floats, Floats]:
 
 def _stacked(panels: Sequence[list[Trace]], titles: Sequence[str], x_title: str) -> Figure:
     """Panels above one another, with one legend and one horizontal axis."""
-    traces, axes, height = [], {}, 1 / len(panels)
+    traces, height = [], 1 / len(panels)
+    axes: dict[str, Any] = {}
     for row, (own, title) in enumerate(zip(panels, titles, strict=True)):
         number = str(row + 1) if row else ""
         for trace in own:
@@ -134,7 +139,8 @@ def _stacked(panels: Sequence[list[Trace]], titles: Sequence[str], x_title: str)
 
 
 def _with_standstills(figure: Figure, run: Run) -> Figure:
-    ends = np.flatnonzero(np.diff(run.is_still, prepend=False, append=False)).reshape(-1, 2) - [0, 1]
+    ends = np.flatnonzero(np.diff(run.is_still, prepend=False, append=False)).reshape(-1, 2)
+    ends[:, 1] -= 1
     look = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line": {"width": 0}}
     figure["layout"]["shapes"] = [
         {"x0": start, "x1": end, "fillcolor": plots.translucent(plots.MUTED, 0.15), **look}

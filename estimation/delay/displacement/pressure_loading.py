@@ -31,4 +31,4 @@ def pressure_loading_m(
             for each in inputs.stations
         ]
     )
-    return np.nan_to_num(pressure_hpa - mean_hpa[station]) * (ADMITTANCE_MM_PER_HPA / 1000)
+    return np.asarray(np.nan_to_num(pressure_hpa - mean_hpa[station]) * (ADMITTANCE_MM_PER_HPA / 1000))

@@ -101,9 +101,10 @@ def _tests(forward: ForwardPass, constant: Floats, root: Floats) -> tuple[Scores
             spread[rows] = squares
     row_score = reduction.row_scores(problem.value - problem.constant_design @ constant, score)
     by_epoch = csr_array((np.ones(n_reduced), np.arange(n_reduced), reduction.bounds), (n_epochs, n_reduced))
+    shared_score = np.asarray(by_epoch @ (shared * score[:, None]), dtype=float)
     return (
         Scores(row_score, reduction.row_information(precision) - spread),
-        Scores(by_epoch @ (shared * score[:, None]), by_epoch @ (shared * (net_precision @ shared))),
+        Scores(shared_score, by_epoch @ (shared * (net_precision @ shared))),
         steps,
         state,
     )

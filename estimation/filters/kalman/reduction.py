@@ -72,7 +72,7 @@ class Reduction:
 
     def row_spread(self, design: csr_array, root: Floats, span: slice, scores: Floats) -> tuple[Ints, Floats]:
         """The rows behind a span, and the sum of their squared `row_scores` for design · root."""
-        rows = np.unique(self._fitting[span].indices)
+        rows = np.unique(self._fitting[span].indices).astype(np.intp)
         differences, inverse = self.differences[rows][:, span], self.root[span, span]
         whitened = diags_array(self.scale[rows]) @ design[rows] @ root
         whitened += differences @ (inverse @ (scores - inverse.T @ (differences.T @ whitened)))

@@ -94,4 +94,4 @@ def _gps_seconds(fields: Floats, scale: str) -> Floats:
 def _local_sigma(local: Floats, roots: Floats) -> Floats:
     """RTKLIB gives each covariance as the root of its size, with its sign."""
     covariance = (roots * np.abs(roots))[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
-    return np.sqrt(np.abs(np.vecdot(local @ covariance, local)))
+    return np.asarray(np.sqrt(np.abs(np.vecdot(local @ covariance, local))))

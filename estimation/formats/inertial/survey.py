@@ -79,7 +79,8 @@ def roles(files: Mapping[str, Opener]) -> dict[str, str]:
 
 
 def _read(files: Mapping[str, Opener], name: str, whole: bool = True) -> Survey:
-    found, notices = roles(files), []
+    found = roles(files)
+    notices: list[str] = []
     for role, words in _NEEDED.items():
         if role not in found:
             raise InputError(f"No {words} were found. A survey is a folder or archive with one run's tables.")

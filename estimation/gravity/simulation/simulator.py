@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.signal import lfilter
 
-from estimation.arrays import Floats
+from estimation.arrays import Floats, Ints
 from estimation.formats.inertial.records import Fixes, Points, Samples, Survey
 from estimation.geodesy.normal_gravity import disturbance_and_deflections
 from estimation.gravity import rotations
@@ -68,12 +68,9 @@ class Simulation:
     def _perfect(self) -> tuple[Floats, Floats, Floats]:
         return self.motion.increments(self.scenario.imu_rate_hz)
 
-    def _points(self, marks: Floats, random: np.random.Generator) -> Points:
-        place = place_of(self.world.road_m[np.rint(self.world.marks_m[marks]).astype(int)]) - [
-            0,
-            0,
-            _UNIT_HEIGHT_M,
-        ]
+    def _points(self, marks: Ints, random: np.random.Generator) -> Points:
+        place = place_of(self.world.road_m[np.rint(self.world.marks_m[marks]).astype(int)])
+        place[:, 2] -= _UNIT_HEIGHT_M
         observed = self.truth(place) + random.normal(0, _POINT_SIGMA, place.shape)
         observed[:, 0] = normal_at_m_s2(place) + observed[:, 0] * M_S2_PER_MGAL
         return Points(

@@ -47,7 +47,7 @@ class Parameter:
 
     @cached_property
     def label(self) -> Label:
-        return Label(Kind(self.kind), self.owner)
+        return Label(Kind[self.kind.upper()], self.owner)
 
     @cached_property
     def process(self) -> Process:

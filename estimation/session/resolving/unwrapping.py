@@ -158,7 +158,7 @@ def _departures_ns(network: Network, residual_ns: Floats, sure: Bools, scatter_n
     known = sure[wanted]
     for end, sign in enumerate(SIGNS):
         at_end = scan[known], pairs[known, end]
-        np.add.at(right, (*at_end, 0), sign * residual_ns[wanted][known])
+        np.add.at(right[..., 0], at_end, sign * residual_ns[wanted][known])
         np.add.at(normal, (*at_end, pairs[known, end]), 1)
         np.add.at(normal, (*at_end, pairs[known, 1 - end]), -1)
     departure_ns = np.zeros(len(network))

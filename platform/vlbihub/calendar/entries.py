@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 
-from django.db.models import Exists, OuterRef, TextChoices
+from django.db.models import Case, Exists, OuterRef, TextChoices, Value, When
 
 from estimation.formats.catalogues.master import ScheduledSession
 from vlbihub.projects.models import Project
@@ -53,13 +53,12 @@ def entries_of(project: Project, year: int) -> list[Entry]:
     """In order of time, in three queries."""
     solutions = Solution.objects.filter(session=OuterRef("pk")).done()
     sessions = project.sessions.current().filter(start__year=year).defer("network", "notices")
-    held = {
-        session: Stage.APPROVED if session.is_approved else Stage.SOLVED if session.is_solved else Stage.HELD
-        for session in sessions.annotate(
-            is_solved=Exists(solutions),
-            is_approved=Exists(solutions.filter(comparisons__review__state=State.APPROVED)),
-        )
-    }
+    stage = Case(
+        When(Exists(solutions.filter(comparisons__review__state=State.APPROVED)), then=Value(Stage.APPROVED)),
+        When(Exists(solutions), then=Value(Stage.SOLVED)),
+        default=Value(Stage.HELD),
+    )
+    held = {session: Stage(vars(session)["stage"]) for session in sessions.annotate(stage=stage)}
     # Only a master file gives a type, so a session that has none is not the scheduled one of its code.
     by_code = {session.code: session for session in held if session.type}
     entries = []

@@ -27,10 +27,11 @@ def year(request: Request) -> HttpResponse:
     )
     entries = entries_of(project, shown)
     types = sorted({entry.type for entry in entries} - {""})
-    chosen = {
+    kind = asked.get("type", "")
+    chosen: dict[str, int | str] = {
         "project": project.pk,
         "year": shown,
-        "type": asked.get("type") if asked.get("type") in types else "",
+        "type": kind if kind in types else "",
     }
     entries = [entry for entry in entries if chosen["type"] in ("", entry.type)]
     stage = asked.get("stage", "") if asked.get("stage") in Stage.values else ""

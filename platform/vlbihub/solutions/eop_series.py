@@ -53,5 +53,9 @@ def _speaking_for(sessions: SessionQuerySet, only_of_record: bool) -> SolutionQu
     adopted = solutions.of_record().once_per_session()
     if only_of_record:
         return adopted
-    others = solutions.exclude(counted_as__in=adopted.values("counted_as")).leading().once_per_session()
+    counted_as = Coalesce("session__later_version", "session")
+    decided = adopted.annotate(counted_as=counted_as).values("counted_as")
+    others = (
+        solutions.alias(counted_as=counted_as).exclude(counted_as__in=decided).leading().once_per_session()
+    )
     return Solution.objects.filter(Q(pk__in=adopted.values("pk")) | Q(pk__in=others.values("pk")))

@@ -1,10 +1,14 @@
+from typing import Any
+
+from django.apps.registry import Apps
 from django.db import migrations
+from django.db.backends.base.schema import BaseDatabaseSchemaEditor
 
 
-def rank(apps, schema_editor):
+def rank(apps: Apps, schema_editor: BaseDatabaseSchemaEditor) -> None:
     """Of the stored files of one session, a vgosDB counts before NGS cards, and then the later upload."""
     Session = apps.get_model("vlbi_sessions", "Session")
-    counting = {}
+    counting: dict[tuple[int, str], list[Any]] = {}
     for session in Session.objects.order_by("-format", "-pk").only("project", "name", "start", "end"):
         namesakes = counting.setdefault((session.project_id, session.name.upper()), [])
         later = next((s for s in namesakes if s.start <= session.end and session.start <= s.end), None)
