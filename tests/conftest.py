@@ -26,3 +26,8 @@ def _no_outside_world(tmp_path_factory):
         with Mirror() as empty:
             patch.setenv("VLBIHUB_MIRROR", empty.url)
             yield
+
+
+def pytest_make_parametrize_id(val):
+    """Compressed bytes hold the time of day, and every worker must give a test the same name."""
+    return f"{len(val)} bytes" if isinstance(val, bytes) else None

@@ -76,7 +76,7 @@ def test_an_archive_is_a_session_or_one_series_or_many_files(pack):
         (b"<!DOCTYPE html>\n<html><title>Log in</title>", "a web page"),
         (b"VEX_rev = 1.5;\n", "a VEX schedule"),
         (b"     3.04           OBSERVATION DATA    M".ljust(60) + b"RINEX VERSION / TYPE\n", "RINEX"),
-        (gzip.compress(b"GRIB\x00\x00\x01", mtime=0), "GRIB"),
+        (gzip.compress(b"GRIB\x00\x00\x01"), "GRIB"),
         (gzip.compress(DELAYS)[:-9], "truncated"),
     ],
 )
