@@ -7,8 +7,9 @@ _EARLIER = {column: f"\"{column}\" - n * interval '2 days'" for column in ("star
 
 
 def grow_to_an_archive():
-    """Each new session has two solutions with their jobs, and a comparison. They have no files or arrays."""
+    """Each new session has two solutions with jobs and digests, and a comparison, but no files or arrays."""
     from vlbihub.comparisons.models import Comparison
+    from vlbihub.diagnostics.digests import make_digest
     from vlbihub.reference.models import SessionFootprint
     from vlbihub.sessions.models import Session
     from vlbihub.solutions.checking import check_project
@@ -20,6 +21,10 @@ def grow_to_an_archive():
     for solution in comparison.session.solutions.order_by("pk")[:2]:
         solution_id = _copy(solution, count, session_id=session_id, job_id=_copy(solution.job, count))
         _copy(solution.freshness, count, solution_id=solution_id, successor_id="NULL")
+        make_digest(solution)
+        _copy(solution.digest, count, solution_id=solution_id)
+        for participation in solution.digest.participations.all():
+            _copy(participation, count, digest_id=solution_id)
     _copy(SessionFootprint.objects.get(session=comparison.session), count, session_id=session_id)
     _copy(comparison, count, session_id=session_id, **_EARLIER)
     with connection.cursor() as cursor:

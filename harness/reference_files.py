@@ -6,6 +6,7 @@ from estimation.delay.model import model_delays
 from estimation.epochs import from_mjd
 from estimation.geodesy.ellipsoid import geodetic
 from estimation.reference.library import ReferenceFile, ReferenceLibrary
+from harness import master_files
 from harness.producer_files import rays_of, trp
 from harness.simulated import small_session
 
@@ -221,6 +222,7 @@ def one_of_each(session):
         "vmf3_grid": vmf_grid("2020-01-01T00"),
         "ray_traced": trp(rays_of(session, model_delays(session))),
         "nontidal_loading": loading(first, ["2019-12-31", "2020-01-01", "2020-01-02"]),
+        "master": master_files.FORMAT_2,
     }
 
 

@@ -38,6 +38,7 @@ def year(request: Request) -> HttpResponse:
     listed = [entry for entry in entries if stage in ("", entry.stage)]
     context = {
         "form": _form(projects, project, years, types, chosen | {"stage": stage}),
+        "project": project,
         "year": shown,
         "query": urlencode(chosen),
         "has_master_file": has_master_file(project, shown),

@@ -215,14 +215,15 @@ def test_every_other_real_file_is_read_whole(real_data):
     paths = [
         path for path in real_data.glob("ngs*/*") if not path.name.startswith(("16APR14SE", "24DEC23X2"))
     ]
-    assert len(paths) == 44
+    assert len(paths) == 52
     declinations_rad = {}
     for path in paths:
         data = path.read_bytes()
         lines = (gzip.decompress(data) if path.suffix == ".gz" else data).splitlines()
         flags = [line[60:63].strip() for line in lines if line[78:80] == b"02"]
         session = read_session(path)
-        assert session.notices == ()
+        notices = [notice.split(".")[0] for notice in session.notices]
+        assert notices == (["The file has no ionosphere corrections"] if "VG." in path.name else [])
         assert np.array_equal(session.observations.rejection == "", np.array(flags) == b"0"), path.name
         for source in session.sources:
             first_seen_rad = declinations_rad.setdefault(source.name, source.declination_rad)

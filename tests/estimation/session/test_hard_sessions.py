@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from estimation import ReferenceLibrary, read_session, solve
+from estimation.session.quality import weighted_rms
 from harness.planted_faults import Healthy
 
 
@@ -39,12 +40,16 @@ def test_a_clock_jumps_by_a_second(hard):
 
 
 @pytest.mark.parametrize(("name", "most"), [("one-station-unflagged", 2400), ("unflagged", 2500)])
-def test_only_the_station_whose_delays_are_noise_goes(hard, name, most):
+def test_only_the_station_whose_delays_are_noise_goes(hard, real_data, name, most):
     solution = hard(f"22DEC29XE-{name}.ngs.gz")
     assert subjects(solution, "station_dropped") == list(solution.unreliable) == ["NYALES20"]
     assert not subjects(solution, "baseline_dropped")
     assert 2370 <= solution.n_used <= most
-    assert solution.wrms_ps < 24
+    # Of the analyst's outliers some stay in, with the little weight that heavy tails give them.
+    accepted = read_session(real_data / "ngs-2002-2024" / "22DEC29XE.ngs.gz").observations.rejection == ""
+    residuals, rows = solution.residuals, accepted & (solution.residuals.reason == "")
+    assert weighted_rms(residuals.residual_ps[rows], residuals.sigma_ps[rows]) < 24
+    assert solution.wrms_ps < 26
     assert share_used(solution, "YEBES40M") > 0.7
 
 

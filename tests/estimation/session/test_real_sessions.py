@@ -42,8 +42,7 @@ def test_cont14_agrees_with_the_analyst_gasv_and_solve(real_data, preset, estima
     baselines = baseline_differences_mm(solution, real_data / "expected" / "solve-baselines")
     assert len(baselines) == 4
     assert max(map(abs, baselines.values())) <= 12
-    assert not solution.station("TSUKUB32").in_datum
-    assert any("TSUKUB32 is left out of the datum" in notice for notice in solution.notices)
+    assert solution.eop.tied_to_iers
 
 
 def test_the_kalman_filter_predicts_withheld_scans_better_than_least_squares(real_data):

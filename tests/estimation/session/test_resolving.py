@@ -51,7 +51,7 @@ def test_ambiguities_and_ionosphere_are_the_analysts(real_data, name):
         ("20APR06XA", ("ISHIOKA", "YARRA12M")),
         ("20APR06XA", ("BADARY", "ISHIOKA", "FORTLEZA", "MATERA")),
         ("20230511-r41102", ("HART15M", "WARK12M", "KOKEE")),
-        ("21DEC20XA", ("NYALE13S", "AGGO", "SEJONG")),
+        ("21DEC20XA", ("HART15M", "AGGO", "SEJONG")),
     ],
 )
 def test_small_and_weak_networks(real_data, name, stations):

@@ -68,7 +68,6 @@ def test_from_a_red_tile_to_an_approved_solution_of_record(live_site, visit, rea
     assert get("comparisons/?state=stale")["count"] == 1
     analyst.get_by_role("button", name="Solve again").click()
     wait_for_jobs()
-    analyst.reload()
     analyst.locator("summary", has_text="Adopt").click()
     analyst.get_by_label("Reason").fill("The cable data of ZELENCHK is sound.")
     analyst.get_by_role("button", name="Adopt as the solution of record").click()

@@ -55,7 +55,7 @@ def test_real_sessions_against_other_programs(
                 len(differences),
                 differences.mean(),
                 np.sqrt(np.mean(differences**2)),
-                differences.std(),
+                differences.std(ddof=1),
             ]
             named = statistics_by_name(api, session.comparison.pk, station=station)
             (found,) = (row for name, row in named.items() if name.startswith(solution.estimator.upper()))

@@ -38,6 +38,7 @@ def test_every_destination_has_a_receiver():
 )
 def test_any_upload_page_takes_any_file(page, files, project, analyst, client_of):
     sent = {"project": project.pk, "file": [SimpleUploadedFile(*each) for each in files.items()]}
+    sent["in_delay_model"] = "on"  # As the loading page's form opens.
     answer = client_of(analyst).post(f"/{page.format(project.pk)}/", sent, follow=True)
     assert held_by(project) == [1] * 5
     assert "Sub-daily Earth orientation" in answer.text

@@ -38,7 +38,9 @@ def night(project, run_jobs):
         run = start_run(project, Trigger.REQUEST)
         while run_jobs():
             advance(run.pk)
-        return {entry.subject: (entry.topic, entry.text) for entry in run.entries.all()}
+        return {
+            entry.subject: (entry.topic, entry.text) for entry in run.entries.exclude(topic="needs_review")
+        }
 
     return run_through
 

@@ -29,7 +29,10 @@ def damaged(body, data):
 
 def test_damaged_json_is_taken_or_refused(api_of, analyst, session):
     api, observed = api_of(analyst), session.read()
-    chosen = {"preset": "published", "settings": {"datum_stations": ["A"], "zwd_psd_by_station": {"A": 3}}}
+    chosen = {
+        "preset": "published",
+        "settings": {"models_off": ["pole_tide"], "zwd_psd_by_station": {"A": 3}},
+    }
     opening = {"name": "Tonight", "stations": posted_stations(observed), **chosen}
     stream = api.post("/api/streams/", opening, format="json").json()["id"]
     scans = f"/api/streams/{stream}/scans/"

@@ -44,7 +44,8 @@ def test_what_was_adopted_reviewed_or_used_by_a_frame_stays(project, session, so
     project.frames.create(settings={}, solution_ids=[in_frame.pk], keep_current=False)
     SolutionCoordinates.objects.create(solution=in_earlier_frame, content=b"")
     tick()
-    assert run_jobs() == []
+    run_jobs()
+    assert Solution.objects.count() == 7
 
     set_retention(project, 30)
     kept = {"adopted": 1, "reviewed": 1, "used by a frame": 2, "shown in a comparison": 1}

@@ -58,7 +58,9 @@ def test_reprocessing_outdates_a_verdict_and_says_what_changed(comparison, owner
     assert Review.objects.get().verdicts.get().is_outdated
     (difference,) = changes_since(verdict.reviewed, comparison)
     assert (difference.reviewed_solution, difference.present_solution) == (reviewed.pk, present.pk)
-    assert difference.change.differences == ("Observations: 20 newly rejected, 0 taken back",)
+    cause, effect = difference.change.differences
+    assert cause.startswith("New hand edit. Reject 20 observations")
+    assert effect == "Observations: 20 newly rejected, 0 taken back"
     with pytest.raises(InputError, match="changed since you opened it"):
         workflow.decide(comparison, analyst, "approved", seen)
 
