@@ -102,9 +102,19 @@ def test_planted_biases_are_recovered_and_external_delays_improve_the_heights(
     comparison = api.post("/api/comparisons/", {"campaign": everything.pk}).json()["id"]
     stations = api.get(f"/api/comparisons/{comparison}/network/", {"reference": "kf"}).json()["stations"]
     names = {"Simulated GNSS": "gnss", "Simulated WVR": "radiometer", "Simulated NWM": "weather_model"}
+    # In so small a campaign the reference has a mean error of its own, with a sigma of 0.3 mm.
+    own_mm = np.mean(
+        [
+            np.mean(zwd.value - simulated.truth.stations[station.name].at("zwd_mm", zwd.epoch))
+            for (simulated, _), result in zip(campaign, plain, strict=True)
+            for station in result.stations
+            for zwd in [station.series["zwd_mm"]]
+        ]
+    )
+    assert abs(own_mm) < 0.6
     for name, technique in names.items():
-        bias_mm = np.mean([station["statistics"][name]["bias_mm"] for station in stations])
-        assert bias_mm == pytest.approx(campaign[0][0].truth.external_bias_mm[technique], abs=0.5)
+        bias_mm = own_mm + np.mean([station["statistics"][name]["bias_mm"] for station in stations])
+        assert bias_mm == pytest.approx(campaign[0][0].truth.external_bias_mm[technique], abs=0.3)
 
     def height_rms_mm(results):
         errors_m = [
