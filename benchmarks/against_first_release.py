@@ -94,7 +94,7 @@ def _site_seconds(environment: Mapping[str, str], paths: list[Path]) -> tuple[fl
             while (statuses := [row[0] for row in query(site, _JOBS)]).count("done") < 2 * len(paths):
                 if "failed" in statuses:
                     raise RuntimeError(f"A job failed:\n{site.log()}")
-                time.sleep(1)
+                time.sleep(0.25)
             return time.perf_counter() - started, _cpu_seconds(site.process.pid) - used_s
 
 

@@ -7,7 +7,6 @@ name, so a field that is added later opens older records as long as it has a def
 
 import json
 import math
-import zlib
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from functools import cache
@@ -15,6 +14,7 @@ from types import NoneType, UnionType
 from typing import Any, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
+from isal import isal_zlib
 from numpy.typing import NDArray
 from pydantic import BaseModel
 
@@ -22,6 +22,7 @@ from estimation.errors import InputError
 
 _SIGNATURE = b"vlbihub\0"
 _VERSION = 1
+_ZLIB_ERROR = cast(type[Exception], isal_zlib.error)  # Its stub calls it an instance.
 _Record = TypeVar("_Record")
 
 
@@ -29,7 +30,7 @@ def to_bytes(record: object) -> bytes:
     writer = _Writer()
     document = json.dumps(writer.encode(record)).encode()
     body = b"".join([len(document).to_bytes(8, "little"), document, *writer.offsets])
-    return _SIGNATURE + bytes([_VERSION]) + zlib.compress(body, 1)
+    return _SIGNATURE + bytes([_VERSION]) + isal_zlib.compress(body, 1)
 
 
 def from_bytes(kind: type[_Record], data: bytes | memoryview) -> _Record:
@@ -38,10 +39,10 @@ def from_bytes(kind: type[_Record], data: bytes | memoryview) -> _Record:
     if data[len(_SIGNATURE)] > _VERSION:
         raise InputError("This record was stored by a newer release of vlbihub.")
     try:
-        body = memoryview(zlib.decompress(data[len(_SIGNATURE) + 1 :]))
+        body = memoryview(isal_zlib.decompress(data[len(_SIGNATURE) + 1 :]))
         end = 8 + int.from_bytes(body[:8], "little")
         return cast(_Record, _decode(kind, json.loads(bytes(body[8:end])), body[end:]))
-    except (zlib.error, ValueError, TypeError, KeyError, IndexError, AttributeError) as error:
+    except (_ZLIB_ERROR, ValueError, TypeError, KeyError, IndexError, AttributeError) as error:
         raise InputError(f"The stored {kind.__name__} is damaged: {error}.") from error
 
 

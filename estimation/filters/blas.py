@@ -2,9 +2,9 @@
 
 import numpy as np
 from scipy.linalg.blas import dgemm, dtrmm
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, diags_array
 
-from estimation.arrays import Floats
+from estimation.arrays import Floats, Ints
 
 _DENSE_SHARE = 0.04
 """A column with more of its entries filled is multiplied faster as a dense one."""
@@ -32,17 +32,41 @@ def times_upper(rows: Floats, upper: Floats, scale: float = 1.0) -> Floats:
     return np.asarray(dtrmm(scale, upper.T, rows.T, lower=1, overwrite_b=1).T) if rows.size else rows
 
 
-def sparse_gram(matrix: csr_array) -> Floats:
-    """matrixᵀ · matrix, dense."""
-    n_rows, width = matrix.shape
-    is_full = np.bincount(matrix.indices, minlength=width) > _DENSE_SHARE * n_rows
+def packed(matrix: csr_array) -> tuple[Ints, Floats]:
+    """The columns that hold anything, and the matrix of those alone."""
+    held = np.zeros(matrix.shape[1], dtype=bool)
+    held[matrix.indices] = True
+    columns, place = np.flatnonzero(held), np.cumsum(held, dtype=matrix.indices.dtype) - 1
+    narrow = csr_array((matrix.data, place[matrix.indices], matrix.indptr), (matrix.shape[0], len(columns)))
+    return columns, narrow.toarray()
+
+
+def add_at(target: Floats, places: Ints, square: Floats) -> None:
+    """target[places, places] += square, several times as fast as by indexing."""
+    np.add.at(target.reshape(-1), (places[:, None] * len(target) + places).ravel(), square.ravel())
+
+
+def sparse_gram(matrix: csr_array, scale: Floats) -> Floats:
+    """The products of the columns, dense, with each row times its scale."""
+    is_full = np.bincount(matrix.indices, minlength=matrix.shape[1]) > _DENSE_SHARE * len(scale)
+    if is_full.all():
+        return _gram_of_full(matrix, scale)
     full, thin = np.flatnonzero(is_full), np.flatnonzero(~is_full)
-    full_part, thin_part = (matrix[:, full], matrix[:, thin]) if len(thin) else (matrix, matrix[:, :0])
-    square, cross = np.zeros((len(full), len(full))), np.zeros((len(thin), len(full)))
-    for first in range(0, n_rows, _CHUNK_ROWS):
-        chunk = full_part[first : first + _CHUNK_ROWS].toarray()
-        square += chunk.T @ chunk
-        cross += thin_part[first : first + _CHUNK_ROWS].T @ chunk
-    order = np.argsort(np.concatenate([full, thin]))
-    gram = np.block([[square, cross.T], [cross, (thin_part.T @ thin_part).toarray()]])
-    return np.asarray(gram[np.ix_(order, order)])
+    full_part = matrix[:, full]
+    weighted = csr_array(matrix[:, thin].T @ diags_array(scale**2))
+    gram = np.empty((len(is_full),) * 2)
+    gram[thin] = (weighted @ matrix).toarray()
+    gram[np.ix_(full, thin)] = gram[np.ix_(thin, full)].T
+    gram[np.ix_(full, full)] = _gram_of_full(full_part, scale)
+    return gram
+
+
+def _gram_of_full(matrix: csr_array, scale: Floats) -> Floats:
+    gram, rows = np.zeros((matrix.shape[1],) * 2), np.flatnonzero(scale)
+    for first in range(0, len(rows), _CHUNK_ROWS):
+        some = rows[first : first + _CHUNK_ROWS]
+        chunk = matrix[some]
+        chunk.data *= np.repeat(scale[some], np.diff(chunk.indptr))
+        dense = chunk.toarray()
+        gram += dense.T @ dense
+    return gram

@@ -8,12 +8,13 @@ import numpy as np
 from scipy.sparse import bsr_array, csr_array, diags_array, hstack
 
 from estimation.arrays import Floats, Ints
+from estimation.filters.blas import add_at, packed
 from estimation.filters.problem import Estimate, NormalEquations, Problem, inverse_root
 from estimation.filters.tridiagonal import BlockTridiagonal
 
 _FEWEST_CLOSE_NODES = 12
 """The nodes of a function with fewer each meet so many others that they are solved for like constants."""
-_CHUNK_ROWS = 400
+_CHUNK_ROWS = 150
 """Of the design at a time. More rows meet more columns, and fewer spend the time on calls."""
 
 
@@ -137,11 +138,12 @@ def _weighted_gram(problem: Problem, rows: Ints, bounds: Ints, design: csr_array
     cuts = [*np.flatnonzero(np.diff(bounds[:-1] // _CHUNK_ROWS, prepend=-1)), len(bounds) - 1]
     for first, last in pairwise(cuts):
         span = slice(bounds[first], bounds[last])
-        columns = np.unique(design[span].indices)
-        dense = design[span][:, columns].toarray()
+        columns, dense = packed(design[span])
         projected = shared[first * width : last * width][:, span] @ dense
         projected = projected[projected.any(axis=1)]
-        gram[np.ix_(columns, columns)] += dense.T @ dense - projected.T @ projected
+        part = dense.T @ dense
+        part -= projected.T @ projected
+        add_at(gram, columns, part)
     return gram
 
 

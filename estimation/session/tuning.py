@@ -118,9 +118,7 @@ def _diagnosed(analysis: Analysis, constants: Constants | None) -> tuple[Model, 
     # the rows that it took back.
     own = constants.analysis
     as_then = replace(analysis.rejecting(~own.used, "unknown to the constants"), value_m=own.value_m)
-    model = constants.held_in(as_then, reference_walk=False)
-    diagnosis = replace(diagnose(model.problem), constant=constants.value, covariance=constants.covariance)
-    return model, diagnosis, constants
+    return *constants.held_in(as_then, reference_walk=False), constants
 
 
 def _with_fast_gradients(noise: Noise, stated: Noise) -> Noise:

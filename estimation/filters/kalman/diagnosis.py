@@ -1,6 +1,7 @@
 """Tests for outliers and steps, from the disturbance smoother (de Jong and Penzer 1998)."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -8,7 +9,7 @@ from scipy.sparse import csr_array
 from estimation.arrays import Floats
 from estimation.filters.kalman.backward import Recursion
 from estimation.filters.kalman.forward import ForwardPass
-from estimation.filters.kalman.reduction import block_pattern
+from estimation.filters.kalman.reduction import Reduction, block_pattern
 from estimation.filters.problem import Problem
 
 _AMPLE_ROWS = 150
@@ -30,7 +31,7 @@ class Scores:
     def zeros(cls, *shape: int) -> "Scores":
         return cls(np.zeros(shape), np.zeros(shape))
 
-    @property
+    @cached_property
     def normalised(self) -> Floats:
         informed = self.information > 0
         return np.where(informed, self.score, 0) / np.sqrt(np.where(informed, self.information, 1))
@@ -53,10 +54,13 @@ class Diagnosis:
     """Of the used rows, with the constants integrated out. Terms that no noise changes are left out."""
 
 
-def diagnose(problem: Problem) -> Diagnosis:
-    """With very many rows to a constant, the tests save time by ignoring the constants' uncertainty."""
+def diagnose(problem: Problem, reduction: Reduction | None = None) -> Diagnosis:
+    """With very many rows to a constant, the tests save time by ignoring the constants' uncertainty.
+
+    `reduction` is as for `ForwardPass`.
+    """
     ample = problem.used.sum() > _AMPLE_ROWS * len(problem.constraints) > 0
-    forward = ForwardPass(problem, keep=not ample)
+    forward = ForwardPass(problem, keep=not ample, reduction=reduction)
     constant, root = forward.normal.solve(problem.constraints)
     squares = forward.normal.square_sum - forward.normal.vector @ constant
     log_likelihood = float(np.log(root.diagonal()).sum() - (forward.log_determinant + squares) / 2)

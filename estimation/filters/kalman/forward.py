@@ -30,7 +30,7 @@ from estimation.filters.kalman.online import update
 from estimation.filters.kalman.reduction import Reduction
 from estimation.filters.problem import NormalEquations, Problem
 
-_BLOCK_ROWS = 40
+_BLOCK_ROWS = 52
 """Fewer rows spend the time on calls; more spend it on the block's own covariance."""
 _BLOCK_EPOCHS = 128
 _BLOCK_FADING = 2.0
@@ -134,7 +134,7 @@ class ForwardPass:
         design, closures = self.problem.constant_design, reduction.closures(self.problem.value)
         return NormalEquations(
             gram[:-1, :-1] + (reduction.joined_gram(design) - fitted_gram),
-            gram[:-1, -1] + (csr_array((closures * reduction.scale)[None]) @ design).toarray()[0],
+            gram[:-1, -1] + design.T @ (closures * reduction.scale),
             float(gram[-1, -1] + closures @ closures),
         )
 

@@ -57,7 +57,7 @@ class Reduction:
         """Xᵀ W X over the joined rows. Less that of their reduced rows, it is that of the closures."""
         if not design.nnz or not self._joined.any():
             return np.zeros((design.shape[1],) * 2)
-        return sparse_gram(csr_array(diags_array(self.scale * self._joined) @ design))
+        return sparse_gram(design, self.scale * self._joined)
 
     def row_information(self, precision: csr_array) -> Floats:
         """(rows,): the diagonal of the rows' inverse covariance, from the reduced rows' within each epoch."""

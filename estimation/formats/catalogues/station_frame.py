@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -56,7 +57,7 @@ class StationFrame:
     def epoch(self) -> np.datetime64:
         return max(segment.epoch for point in self.points for segment in point.segments)
 
-    @property
+    @cached_property
     def known_until(self) -> np.datetime64:
         """The files do not say when their data end. It is no earlier than their last discontinuity."""
         starts = (segment.start for point in self.points for segment in point.segments)

@@ -3,9 +3,12 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from estimation.arrays import Floats
+from estimation.filters.kalman.diagnosis import Diagnosis, diagnose
 from estimation.filters.kalman.forward import ForwardPass
+from estimation.filters.kalman.reduction import Reduction
 from estimation.session.analysis import Analysis
 from estimation.session.editing.cable import cable_probes
 from estimation.session.parameters.model import Model, build_model
@@ -27,11 +30,13 @@ class Constants:
     model: Model
     value: Floats
     covariance: Floats
+    reduction: Reduction | None = None
 
     @classmethod
     def of(cls, analysis: Analysis, model: Model) -> "Constants":
-        value, root = ForwardPass(model.problem, keep=False).normal.solve(model.problem.constraints)
-        return cls(analysis, model, value, root @ root.T)
+        forward = ForwardPass(model.problem, keep=False)
+        value, root = forward.normal.solve(model.problem.constraints)
+        return cls(analysis, model, value, root @ root.T, forward.reduction)
 
     def serve(self, analysis: Analysis) -> bool:
         """Whether the analysis has just these constants."""
@@ -47,18 +52,31 @@ class Constants:
             and np.array_equal(edited.stations, own.stations)
         )
 
+    def held(self) -> tuple[Model, Diagnosis]:
+        """The pass that found them, with the processes alone."""
+        return self._held(self.model, self.analysis, self.reduction)
+
     def held_in(
         self, analysis: Analysis, downweight_m2: Floats | float = 0.0, *, reference_walk: bool = True
-    ) -> Model:
-        """The model of the processes alone, for delays from which the constants are taken off."""
+    ) -> tuple[Model, Diagnosis]:
+        """A later pass with the processes alone, for delays from which the constants are taken off."""
         fixed = {group: "fixed" for group in _GROUPS if getattr(analysis.settings, group) == "constant"}
         bare = replace(analysis, settings=analysis.settings.model_copy(update=fixed))
-        model = build_model(bare, downweight_m2=downweight_m2, reference_walk=reference_walk)
+        model = build_model(
+            bare, downweight_m2=downweight_m2, reference_walk=reference_walk, with_polynomials=False
+        )
+        return self._held(model, analysis)
+
+    def _held(
+        self, model: Model, analysis: Analysis, reduction: Reduction | None = None
+    ) -> tuple[Model, Diagnosis]:
         value_m = self.model.problem.value - self.model.problem.constant_design @ self.value
         value_m[: len(analysis.used)] += np.nan_to_num(analysis.value_m - self.analysis.value_m)
-        nothing = model.problem.constant_design[:, :0]
+        nothing = csr_array((len(value_m), 0))
         problem = replace(model.problem, value=value_m, constant_design=nothing, constraints=np.zeros((0, 0)))
-        return replace(self.model, problem=problem, processes=model.processes, functions=model.functions)
+        diagnosis = replace(diagnose(problem, reduction), constant=self.value, covariance=self.covariance)
+        held = replace(self.model, problem=problem, processes=model.processes, functions=model.functions)
+        return held, diagnosis
 
 
 def whole_model(analysis: Analysis, downweight_m2: Floats | float = 0.0) -> Model:

@@ -4,7 +4,7 @@ Every test is a likelihood ratio in standard normal units, so the largest one na
 Suspect observations stay in with next to no weight, which keeps them under test and lets them come back.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -40,11 +40,8 @@ class Trial:
             if not may_be_held(model):
                 return cls(analysis, downweight_m2, model, diagnose(model.problem))
             constants = Constants.of(analysis, model)
-        model = constants.held_in(analysis, downweight_m2)
-        diagnosis = replace(
-            diagnose(model.problem), constant=constants.value, covariance=constants.covariance
-        )
-        return cls(analysis, downweight_m2, model, diagnosis, constants)
+            return cls(analysis, downweight_m2, *constants.held(), constants)
+        return cls(analysis, downweight_m2, *constants.held_in(analysis, downweight_m2), constants)
 
     @property
     def has_own_constants(self) -> bool:

@@ -85,6 +85,8 @@ def _breaks_with_rates(analysis: Analysis, breaks: list[Break]) -> list[Break]:
 
 def first_solution(group: ConstantGroup, value_m: Floats, weight: Floats) -> Floats:
     """The polynomials and breaks alone, which takes kilometres off the values before the main solution."""
+    if not group.labels:
+        return np.zeros(0)
     weighted = group.partials.T.multiply(weight).tocsr()
     normal = NormalEquations((weighted @ group.partials).toarray(), weighted @ value_m, 0.0)
     return normal.solve(np.eye(len(group.labels)) * normal.matrix.max() * 1e-13)[0]

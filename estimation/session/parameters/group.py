@@ -48,11 +48,14 @@ Group = ConstantGroup | ProcessGroup
 def columns(members: Ints, owner: Ints, values: Floats) -> csr_array:
     """A column for each of the ascending `members`. Each value goes to its owner's, if it has one."""
     owner, values = np.broadcast_arrays(owner.reshape(len(owner), -1), values.reshape(len(owner), -1))
-    column = np.full(max(owner.max(), members.max(initial=0)) + 1, -1)
+    column = np.full(max(owner.max(), members.max(initial=0)) + 1, -1, dtype=np.int32)
     column[members] = np.arange(len(members))
-    present = column[owner] >= 0
-    pointers = np.concatenate([[0], np.cumsum(present.ravel())[owner.shape[1] - 1 :: owner.shape[1]]])
-    return csr_array((values[present], column[owner[present]], pointers), shape=(len(owner), len(members)))
+    place = column[owner.ravel()]
+    present = np.flatnonzero(place >= 0)
+    pointers = np.zeros(len(place) + 1, dtype=np.int32)
+    np.cumsum(place >= 0, out=pointers[1:])
+    entries = values.ravel()[present], place[present], pointers[:: owner.shape[1]].copy()
+    return csr_array(entries, shape=(len(owner), len(members)))
 
 
 def station_columns(analysis: Analysis, stations: Ints, values: Floats) -> csr_array:

@@ -86,13 +86,16 @@ def build_model(
     downweight_m2: Floats | float = 0.0,
     reference_walk: bool = False,
     probes: Sequence[ConstantGroup] = (),
+    with_polynomials: bool = True,
 ) -> Model:
     """The options are the editing's.
 
     `downweight_m2` is added to the observations' variances, `reference_walk` lets the reference clock
-    wander like the others, and `probes` are further constants.
+    wander like the others, and `probes` are further constants. A caller that takes the clock polynomials off
+    the values itself can do without them.
     """
-    held_m, polynomials = external.held_wet_delays_m(analysis), clocks.polynomials(analysis)
+    held_m, none = external.held_wet_delays_m(analysis), csr_array((len(analysis.used), 0))
+    polynomials = clocks.polynomials(analysis) if with_polynomials else ConstantGroup([], none, 1.0)
     value_m = np.nan_to_num(analysis.value_m) - (np.nan_to_num(held_m) * analysis.delays.wet_mapping) @ SIGNS
     variance = analysis.own_variance_m2 + downweight_m2
     if analysis.tail_variance_m2 is not None:

@@ -10,5 +10,6 @@ def storable(text: str) -> str:
     return text.replace("\0", "\ufffd").encode(errors="replace").decode()
 
 
-def log_with(text: str) -> Concat:
-    return Concat(F("log"), Value(f"{timezone.now():%H:%M:%S}  {storable(text)}\n"), output_field=TextField())
+def log_with(*texts: str) -> Concat:
+    lines = "".join(f"{timezone.now():%H:%M:%S}  {storable(text)}\n" for text in texts)
+    return Concat(F("log"), Value(lines), output_field=TextField())

@@ -52,8 +52,8 @@ class Run:
         self._reported_at = time.monotonic()
         self._update(**changes)
 
-    def log(self, text: str) -> None:
-        self._update(log=log_with(text))
+    def log(self, *texts: str) -> None:
+        self._update(log=log_with(*texts))
 
     @contextmanager
     def finishing(self) -> Iterator[None]:

@@ -113,6 +113,8 @@ class Solution(models.Model):
     findings = models.JSONField(default=list, help_text="Each with severity, subject and text; worst first.")
 
     objects = SolutionQuerySet.as_manager()
+    result_at_hand: Result | None = None
+    """Set by the job that has just stored it, so that its listeners need not read it back."""
 
     class Meta:
         ordering = ["-pk"]
@@ -208,7 +210,7 @@ class Solution(models.Model):
 
     def result(self) -> Result:
         """Of a solution that is done. The last few are cached, so their arrays must not be written to."""
-        return _decoded(self.pk, self.key)
+        return self.result_at_hand or _decoded(self.pk, self.key)
 
 
 def concerns_in(

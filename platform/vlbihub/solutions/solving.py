@@ -48,15 +48,15 @@ def solve_session(run: Run) -> None:
         ready = _ready(solution.session, solution.parsed_settings(), solution.inputs, progress)
     run.afterwards = partial(_run_twins, solution, ready)
     result = ready.solved_by(solution.estimator, progress)
-    for notice in result.notices:
-        run.log(notice)
-    run.log(f"Used {result.n_used} of {result.n_observations} observations; WRMS {result.wrms_ps:.1f} ps.")
+    outcome = f"Used {result.n_used} of {result.n_observations} observations; WRMS {result.wrms_ps:.1f} ps."
+    run.log(*result.notices, outcome)
     with run.finishing():
         store_result(solution, result)
 
 
 def store_result(solution: Solution, result: Result) -> None:
     StoredResult.objects.create(solution=solution, content=to_bytes(result))
+    solution.result_at_hand = result
     solution.n_used = result.n_used
     solution.wrms_ps = _finite(result.wrms_ps)
     solution.chi_square_per_dof = _finite(result.chi_square_per_dof)
