@@ -13,11 +13,11 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 import psutil
+import psycopg
 
 from benchmarks.common import show, solve_command
 from harness.data import real_data
 from harness.live_site import Site
-from harness.team_site import query
 from harness.web_client import upload
 
 _FIRST_RELEASE = "20a5799"
@@ -91,11 +91,16 @@ def _site_seconds(environment: Mapping[str, str], paths: list[Path]) -> tuple[fl
             started, used_s = time.perf_counter(), _cpu_seconds(site.process.pid)
             for path in paths:
                 upload(site.url, token, path.read_bytes(), path.name)
-            while (statuses := [row[0] for row in query(site, _JOBS)]).count("done") < 2 * len(paths):
-                if "failed" in statuses:
-                    raise RuntimeError(f"A job failed:\n{site.log()}")
-                time.sleep(0.25)
+            _wait_for_solutions(site, 2 * len(paths))
             return time.perf_counter() - started, _cpu_seconds(site.process.pid) - used_s
+
+
+def _wait_for_solutions(site: Site, count: int) -> None:
+    with psycopg.connect(site.database_url, autocommit=True) as database:
+        while (statuses := [row[0] for row in database.execute(_JOBS)]).count("done") < count:
+            if "failed" in statuses:
+                raise RuntimeError(f"A job failed:\n{site.log()}")
+            time.sleep(0.25)
 
 
 def _cpu_seconds(pid: int) -> float:

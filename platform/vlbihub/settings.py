@@ -199,6 +199,8 @@ else:
     # A request does not wait for a broker that is away: its job is announced again later.
     CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 1, "socket_timeout": 5}
     CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+# A new connection reads PostgreSQL's catalogues afresh, which costs a tenth of a solution.
+CELERY_DB_REUSE_MAX = 1000
 CELERY_ACCEPT_CONTENT = ["json"]
 CELERY_TASK_IGNORE_RESULT = True
 # By then the runner has failed the job. This ends one that never looks up from its work.
