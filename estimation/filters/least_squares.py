@@ -14,7 +14,7 @@ from estimation.filters.tridiagonal import BlockTridiagonal
 
 _FEWEST_CLOSE_NODES = 12
 """The nodes of a function with fewer each meet so many others that they are solved for like constants."""
-_CHUNK_ROWS = 150
+_CHUNK_ROWS = 200
 """Of the design at a time. More rows meet more columns, and fewer spend the time on calls."""
 
 

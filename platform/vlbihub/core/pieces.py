@@ -13,13 +13,14 @@ from django.db import models
 from django.http import StreamingHttpResponse
 from django.http.response import HttpResponseBase
 
+from vlbihub.core import binary
 from vlbihub.core.pages import download
 
 Source = bytes | IO[bytes]
 """A stream must be seekable, and is read from its beginning."""
 
 PIECE_BYTES = 4 * 2**20
-"""A piece travels as hexadecimal text, at eight times its size in memory. Most sessions fit in one."""
+"""A piece comes back as hexadecimal text, at several times its size in memory. Most sessions fit in one."""
 _IN_MEMORY_BYTES = 8 * PIECE_BYTES
 
 
@@ -44,7 +45,7 @@ class PieceQuerySet(models.QuerySet[Any]):
         """Within a transaction."""
         stream, number = rewound(source), 0
         while piece := stream.read(PIECE_BYTES):
-            self.create(number=number, content=piece, **owner)
+            binary.insert(self.model(number=number, content=piece, **owner))
             number += 1
 
     def contents(self) -> Iterator[bytes]:

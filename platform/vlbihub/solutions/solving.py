@@ -17,6 +17,7 @@ from estimation.codec import to_bytes
 from estimation.session.settings import Settings
 from estimation.session.solution import Solution as Result
 from estimation.session.solve import Progress, Ready, ready_to_estimate
+from vlbihub.core import binary
 from vlbihub.jobs.models import Status
 from vlbihub.jobs.runner import Run, Superseded, run_job
 from vlbihub.sessions.models import Session
@@ -55,7 +56,7 @@ def solve_session(run: Run) -> None:
 
 
 def store_result(solution: Solution, result: Result) -> None:
-    StoredResult.objects.create(solution=solution, content=to_bytes(result))
+    binary.insert(StoredResult(solution=solution, content=to_bytes(result)))
     solution.result_at_hand = result
     solution.n_used = result.n_used
     solution.wrms_ps = _finite(result.wrms_ps)
