@@ -16,7 +16,7 @@ _UPLOADS = 3
 _TIMES = """
 SELECT job.started_at - job.created_at
 FROM solutions_solution solution JOIN jobs_job job ON job.id = solution.job_id AND job.status = 'done'
-WHERE solution.session_id = %s ORDER BY solution.id"""
+WHERE solution.session_id = %s ORDER BY job.started_at"""
 
 
 def run() -> dict[str, float]:

@@ -43,8 +43,10 @@ class Problem:
     ends: Ints | None = None
     """(leading rows, 2): for rows that are differences, the two places that each joins, as small numbers.
 
-    It changes no result. It lets the Kalman filter take an epoch's rows as one for each place.
+    It lets the Kalman filter take an epoch's rows as one for each place.
     """
+    closure: float = 1e-11
+    """How far the states' design may fail to close around such places, against its size, and be taken so."""
 
     @property
     def n_states(self) -> int:

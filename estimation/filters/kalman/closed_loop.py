@@ -110,7 +110,8 @@ def smooth_about(model: Model, nominal: Floats) -> Smoothed:
     size = nominal.shape[1]
     moments, stretches = np.zeros((size, size + 1)), _stretches(len(nominal))
     n_kept = int(KEPT_BYTES / (2 * moments.nbytes * _STRETCH_EPOCHS))
-    checkpoints, kept = [], deque[_Forward](maxlen=max(n_kept, 1))
+    # A small share of a long run saves too little time to be worth its memory.
+    checkpoints, kept = [], deque[_Forward](maxlen=n_kept if 4 * n_kept >= len(stretches) else 1)
     for epochs in stretches:
         checkpoints.append(moments.copy())
         kept.append(_forward(model.steps(nominal, epochs), moments))

@@ -19,8 +19,6 @@ from estimation.filters.problem import Problem
 
 _LIGHTEST = 1e-7
 """A row with less of its epoch's largest weight stays by itself: as a network's only link it costs digits."""
-_CLOSES = 1e-11
-"""The closure of the states' design, against the design, that counts as rounding."""
 
 
 class Reduction:
@@ -85,7 +83,7 @@ class Reduction:
             values = 1 + np.sqrt(np.arange(2, design.shape[1] + 2) * np.pi) % 1
             probe += design @ values
             size += abs(design) @ values
-        return np.asarray(np.abs(self.closures(probe)) > _CLOSES * size * self.scale)
+        return np.asarray(np.abs(self.closures(probe)) > self.problem.closure * size * self.scale)
 
     def _join(self, joined: Bools) -> None:
         problem, self._joined = self.problem, joined

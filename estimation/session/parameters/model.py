@@ -23,6 +23,9 @@ from estimation.session.parameters.kinds import EOP_KINDS, Kind
 MOST_PROCESSES = 1500
 MOST_CONSTANTS = 6000
 _BIAS_SIGMA_M = 1.0
+_CLOSURE = 2e-6
+"""Partials by positions and orientation close around a triangle only this well, since the Earth turns while
+the wavefront crosses it. To ignore that in their walks moves a result by under 0.001 mm."""
 _LOOSER = 100
 """On the initial sigma of a walk that takes in its constant, which it must not constrain."""
 
@@ -135,6 +138,7 @@ def build_model(
         constraints=np.diag(sigma**-2) + datum_constraints(analysis, constants, datum_candidates(analysis)),
         shared_design=vstack([shared, csr_array((n_extra, len(sharing)))], format="csr"),
         ends=analysis.pairs,
+        closure=_CLOSURE,
     )
     functions = [function for group in varying for function in group.functions]
     taken_off = dict(zip(polynomials.labels, first.tolist(), strict=True))
