@@ -8,6 +8,7 @@ from harness.live_site import wait_for_plots
 MAIN_PAGES = (
     *("/", "/sessions/", "/sessions/upload/", "/sessions/1/", "/solutions/1/", "/comparisons/1/"),
     *("/campaigns/1/", "/frames/1/", "/nightly/", "/reference/", "/manual/first-steps.md"),
+    *("/nightly/runs/1/", "/solutions/1/clocks/", "/solutions/1/details/"),
 )
 
 
