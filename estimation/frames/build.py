@@ -236,4 +236,7 @@ def _notices(frame: Frame, site: Ints, provisional: Sequence[Break], transformed
         yield f"The loading series of {coarse} are too coarse for lags of 1 to 4 days; longer were used."
     if n_without := sum(station.noise is MEAN_NOISE for station in frame.stations):
         share = f"{n_without} of {len(frame.stations)} stations"
-        yield f"{share} have no loading series, and take their process noise from {MEAN_NOISE.source}."
+        yield (
+            f"{share} have no loading series long enough to show its noise, "
+            f"and take their process noise from {MEAN_NOISE.source}."
+        )

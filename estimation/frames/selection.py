@@ -121,8 +121,10 @@ def select(sessions: Iterable[SessionCoordinates], settings: FrameSettings) -> S
     _require(selection, volumes_m3, settings.min_volume_m3, "network volume (m³)", settings)
     _require_span(selection, settings)
     if not selection.sessions:
+        n_stations = len({name for session in in_span for name in session.station})
         raise InputError(
-            "No data is left for a frame. A station needs two sessions at different times, and "
+            f"No data is left for a frame (sessions given: {len(in_span)}; stations: {n_stations}). "
+            "A station needs two sessions at different times, and "
             "min_stations, min_volume_m3 and min_span_years must let them through."
         )
     return selection

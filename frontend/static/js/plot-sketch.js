@@ -2,7 +2,7 @@
 
 const MINUTE_MS = 60_000;
 const TIME_STEPS_MS = [5, 10, 15, 30, 60, 120, 180, 360, 720, 1440].map((minutes) => minutes * MINUTE_MS);
-const TICK_SPACING = { x: 70, y: 36 };
+const TICK_SPACING = { x: 55, y: 36 };
 const PADDING = 0.06;
 
 const milliseconds = (text) => Date.parse(`${text}Z`);
