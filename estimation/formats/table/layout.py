@@ -27,6 +27,7 @@ _HEADING_WITHIN_ROWS = 300
 _DATA_WITHIN_ROWS = 30
 """Units, rules and remarks may stand between the headings and the first row of data."""
 _COMMENT_MARKS = ("#", "%", "!", "//", "*", "```")
+_SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average|median|std|stdev|rms|min|max|count)\W*")
 _WORD = re.compile(r"[^\W\d_]")
 _NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
@@ -193,7 +194,7 @@ class Finder:
                 )
             elif not sections:
                 self.preamble += " ".join(["", *cells])
-            elif cells[0].startswith(_COMMENT_MARKS) and cells[0] != "#N/A":
+            elif cells[0].startswith(_COMMENT_MARKS) and not _SPREADSHEET_ERROR.fullmatch(cells[0]):
                 continue
             elif dated or not self._is_annotation(sections[-1], number, cells):
                 section = sections[-1]

@@ -86,3 +86,12 @@ def test_icgems_format_is_told_and_read():
     model = read_gravity_model(ICGEM.encode())
     assert recognise(ICGEM.encode()).name == "gravity_model"
     assert (model.radius_m, model.cosine[0, 0], model.cosine[2, 0]) == (6378136.3, 1, -0.484e-3)
+
+
+@pytest.mark.parametrize("error", ["#N/A", "#DIV/0!", "#NAME?"])
+def test_a_row_that_begins_with_a_spreadsheet_error_is_no_comment(tmp_path, error):
+    ties = f"latitude_deg,longitude_deg,height_m,xi_arcsec\n{error},11.25,900,3\n47.5,11.25,900,4\n"
+    for name, text in {"imu.csv": IMU, "gnss.csv": GNSS, "ties.csv": ties}.items():
+        (tmp_path / name).write_text(text)
+    with pytest.raises(InputError, match="lacks its latitude"):
+        read_survey(tmp_path)
