@@ -14,6 +14,7 @@ from typing import Any
 from benchmarks.common import show
 from estimation.reference.kinds import KINDS
 from harness import damage_checks as checks
+from harness import survey_files
 from harness.producer_files import LOADS
 from harness.vgosdb import tar_bytes, zip_bytes
 
@@ -80,6 +81,7 @@ def _groups(
     yield "loading services", checks.producers_loading, among(list(LOADS))
     yield "coordinates, SINEX and loading", checks.frame_input, among(checks.FRAME_SAMPLES)
     yield "reference files", checks.reference_file, among(list(KINDS))
+    yield "gravity surveys and models", survey_files.survey_file, among(survey_files.FORMATS)
 
 
 def _fault_of(check: Callable[..., None], arguments: tuple[object, ...]) -> BaseException | None:

@@ -109,7 +109,7 @@ FORMATS: tuple[Format, ...] = (
             by_pattern(r"^[ \t]*-?\d[\d.e+]*([ \t]+\S+){3}[ \t]+\.(Station|Satellite|Earth)\.", 20_000),
             "gipsy:read_tdp"),
     _delays("pride", "PRIDE PPP-AR",
-            by_pattern(r"^\* ?YearS? +Mon.* (ZDD +ZWDini +ZWDcor|HTGCini +HTGCcor)", 20_000),
+            by_pattern(r"^\*.*(ZWDini|ZWDcor|HTGCini|HTGCcor)|ZDD +ZWDini +ZWDcor", 20_000),
             "pride:read_pride"),
     _delays("gamit", "GAMIT o-file", by_file("troposphere.gamit:is_o_file"), "gamit:read_o_file"),
     _delays("metutil", "GAMIT metutil", by_pattern(r"Yr +Doy +Hr +Mn +Sec +Total Zen +Wet Zen +Sig Zen +PW"),

@@ -19,7 +19,7 @@ _LABELLED = re.compile(r".{59,}?[A-Z]{3}")
 def read_pride(file: InputFile) -> TroposphereFile:
     """In metres and GPS time. Each day of files that were joined has its own header."""
     check_last_line(file.text)
-    has_gradients = "HTGCini" in file.text
+    has_gradients = "HTGC" in file.text
     named = _FILE_NAME.search(file.name)
     station, names, body = named[1] if named else "", [], []
     for number, line in rows.numbered(file.text):

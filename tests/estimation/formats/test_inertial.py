@@ -3,31 +3,17 @@ import tarfile
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
 
 from estimation.errors import InputError
 from estimation.formats.inertial.models import read_gravity_model
 from estimation.formats.inertial.survey import read_survey
 from estimation.formats.inertial.writer import survey_zip
 from estimation.formats.recognition import recognise
+from harness import survey_files
+from harness.damage import DAMAGE
+from harness.survey_files import GNSS, ICGEM, IMU, KF_GINS_GNSS, KF_GINS_IMU, RATES, RTKLIB
 from harness.surveys import tiny_simulation
-
-IMU = "time_s,angle_x_rad,angle_y_rad,angle_z_rad,velocity_x_m_s,velocity_y_m_s,velocity_z_m_s\n" + "".join(
-    f"10.{row},0,0,0.001,0,0,-0.98\n" for row in range(4)
-)
-GNSS = "time_s,latitude_deg,longitude_deg,height_m,sigma_north_m,sigma_east_m,sigma_up_m\n" + "".join(
-    f"{10 + row},47.5,11.25,900,0.01,0.02,0.03\n" for row in range(3)
-)
-RATES = "t [s];gyro_x_deg_s;gyro_y_deg_s;gyro_z_deg_s;force_x;force_y;force_z\r\n" + "".join(
-    f"10,{row};0;0;0,5729578;0;0;-9,8\r\n" for row in range(4)
-)
-KF_GINS_IMU = "".join(f"10.{row} 0 0 0.001 0 0 -0.98\n" for row in range(4))
-KF_GINS_GNSS = "".join(f"{10 + row} 47.5 11.25 900 0.01 0.02 0.03\n" for row in range(3))
-RTKLIB = "%  GPST latitude(deg) longitude(deg) height(m) Q ns sdn(m) sde(m) sdu(m)\n" + "".join(
-    f"2020/01/05 00:00:1{row}.000 47.5 11.25 900 1 9 0.01 0.02 0.03\n" for row in range(3)
-)
-ICGEM = (
-    "earth_gravity_constant 0.3986004415E+15\nradius 0.63781363E+07\nend_of_head\ngfc 2 0 -0.484D-03 0 0 0\n"
-)
 
 
 def packed(files):
@@ -95,3 +81,15 @@ def test_a_row_that_begins_with_a_spreadsheet_error_is_no_comment(tmp_path, erro
         (tmp_path / name).write_text(text)
     with pytest.raises(InputError, match="lacks its latitude"):
         read_survey(tmp_path)
+
+
+@pytest.mark.parametrize("name", survey_files.FORMATS)
+def test_the_samples_for_damage_are_sound(name):
+    assert survey_files.read_damaged(name, [])
+
+
+@pytest.mark.parametrize("name", survey_files.FORMATS)
+@settings(max_examples=30, derandomize=True, deadline=None, database=None)
+@given(damage=DAMAGE)
+def test_damage_gives_a_message_or_a_sound_record(name, damage):
+    survey_files.survey_file(name, damage)

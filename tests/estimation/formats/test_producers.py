@@ -199,3 +199,8 @@ def test_these_programs_other_files_are_refused_by_name(text, name):
 @given(damage=DAMAGE)
 def test_damage_gives_a_message_or_changes_only_its_own_row(name, damage):
     damage_checks.producers_file(name, damage)
+
+
+def test_prides_correction_counts_though_the_heading_before_it_is_damaged():
+    text = damage_checks.PRODUCERS["pride"]().replace("ZWDini", "ZWD ini")
+    assert recognise(text.encode()).name == "pride"
