@@ -31,7 +31,8 @@ PSINS = (
     "% Counts\n0 0 90 0 0 0\n47.5 11.25 900 9.9 100 9.8\n0.1 0.1 0.1 100 100 100\n"
     + "0 0 -2063 0 0 1000\n" * 4
 )
-TIES = "name,latitude_deg,longitude_deg,height_m,gravity_m_s2,xi_arcsec\nA,47.5,11.25,900,9.8055,3\nB,47.6,11.2,950,,4\n"
+TIES = "name,latitude_deg,longitude_deg,height_m,gravity_m_s2,xi_arcsec\n"
+TIES += "A,47.5,11.25,900,9.8055,3\nB,47.6,11.2,950,,4\n"
 CALIBRATION = "temperature_c,gyro_bias_x_deg_h,accelerometer_scale_z_ppm\n10,0.01,20\n30,0.02,25\n"
 GRID = "latitude_deg,longitude_deg,disturbance_mgal,xi_arcsec,eta_arcsec\n" + "".join(
     f"{latitude},{longitude},10,1,2\n" for latitude in (47, 48) for longitude in (11, 12)

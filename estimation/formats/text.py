@@ -85,8 +85,9 @@ def decode_head(head: bytes) -> str:
 def check_last_line(text: str) -> None:
     """A last line without its end, and with fewer decimals than the one above, has been cut."""
     *_, above, last = ["", *text.rsplit("\n", 2)]
-    if last.strip(", \t") and above.strip(", \t"):
-        decimals = [len(line.replace(",", " ").split()[-1].partition(".")[2]) for line in (above, last)]
+    words = [line.replace(",", " ").split() for line in (above, last)]
+    if all(words):
+        decimals = [len(each[-1].partition(".")[2]) for each in words]
         if decimals[1] < decimals[0] and re.fullmatch(r".*[\d.-]", last[-20:]):
             raise InputError("The file is cut off in its last line.")
 

@@ -6,7 +6,7 @@ import ncompress
 import pytest
 
 from estimation.errors import InputError
-from estimation.formats.text import decode, decompress, read_text
+from estimation.formats.text import check_last_line, decode, decompress, read_text
 from harness.vgosdb import zip_bytes
 
 TEXT = "Ny-Ålesund 78.9°\n" * 200
@@ -54,3 +54,7 @@ def test_encodings_and_line_ends(encoding, line_end):
 def test_what_is_no_text_file(data, message):
     with pytest.raises(InputError, match=message):
         read_text(data)
+
+
+def test_a_last_line_of_control_characters_is_no_cut():
+    assert check_last_line("1.25 2.50\n\x1c") is None
