@@ -23,6 +23,7 @@ from harness.web_client import upload
 _FIRST_RELEASE = "20a5799"
 _ROOT = Path(__file__).parents[1]
 _ROUNDS = 5
+_SITE_ROUNDS = 3
 _JOBS = "SELECT job.status FROM solutions_solution solution JOIN jobs_job job ON job.id = solution.job_id"
 
 Environments = Mapping[str, Mapping[str, str]]
@@ -66,8 +67,13 @@ def one_session(environments: Environments, rounds: int = _ROUNDS) -> dict[str, 
 
 
 def through_the_site(environments: Environments) -> dict[str, float]:
+    """They take turns, and each one's best round counts."""
     paths = sorted((real_data() / "ngs-2019").iterdir())
-    seconds = {name: _site_seconds(environment, paths) for name, environment in environments.items()}
+    rounds = [
+        {name: _site_seconds(environment, paths) for name, environment in environments.items()}
+        for _ in range(_SITE_ROUNDS)
+    ]
+    seconds = {name: min(each[name] for each in rounds) for name in environments}
     figures = {}
     for place, unit in enumerate(("elapsed", "CPU")):
         figures |= {f"{len(paths)} sessions, {name}: {unit} s": pair[place] for name, pair in seconds.items()}

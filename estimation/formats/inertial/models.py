@@ -40,7 +40,7 @@ def is_gravity_model(file: InputFile) -> bool:
     if file.is_archive:
         return any(map(is_tile, islice(file.paths(), 4 * _MAX_TILES)))
     head = file.head_text.rpartition("\n")[0]
-    is_grid = "xi" in head[:2000].lower() or "ξ" in head[:2000]
+    is_grid = bool(re.search(r"(?<![a-z])xi|ξ", head[:2000].lower()))
     return is_harmonics(head) or (
         is_grid and columns.has_columns(head, GRID_QUANTITIES, list(GRID_QUANTITIES))
     )
