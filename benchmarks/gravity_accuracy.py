@@ -1,6 +1,6 @@
 """Simulated surveys through the Estergebirge points: errors over seeds, honest sigmas, and planted faults.
 
-`python -m benchmarks.gravity_accuracy PART...` runs some of: data_sheet, better_gyro, faults.
+`python -m benchmarks.gravity_accuracy PART...` runs some of: data_sheet, many_seeds, better_gyro, faults.
 """
 
 import sys
@@ -18,7 +18,6 @@ from harness.data import real_data
 from harness.surveys import estergebirge_points
 
 _QUANTITIES = ("mGal", "ξ″", "η″")
-_N_SEEDS = 10
 
 
 def _simulation(**changes):
@@ -35,9 +34,9 @@ def _rms(errors):
     return np.sqrt(np.nanmean(errors**2, axis=0))
 
 
-def _seeds(title, first_seed, **changes):
+def _seeds(title, seeds, **changes):
     simulation, rms, averaged, within, n_doubted = _simulation(**changes), [], [], [], 0
-    for seed in range(first_seed, first_seed + _N_SEEDS):
+    for seed in seeds:
         solution = solve_survey(simulation.runs(seed))
         error = profile_error(simulation, solution.profile)
         mean = np.nanmean([each.quantities for each in solution.passes], axis=0)
@@ -75,8 +74,9 @@ def _faults():
 
 
 _PARTS = {
-    "data_sheet": lambda: _seeds("Data sheet", 0),
-    "better_gyro": lambda: _seeds("Gyro of 0.0005°/√h", _N_SEEDS, gyro_noise_deg_sqrt_h=0.0005),
+    "data_sheet": lambda: _seeds("Data sheet", range(10)),
+    "many_seeds": lambda: _seeds("Data sheet, 40 seeds", range(40)),
+    "better_gyro": lambda: _seeds("Gyro of 0.0005°/√h", range(10, 20), gyro_noise_deg_sqrt_h=0.0005),
     "faults": _faults,
 }
 

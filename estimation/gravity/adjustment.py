@@ -35,7 +35,7 @@ WIDEST_KNOTS_M = 1500.0
 """Beyond this they would miss detail that the runs have seen."""
 _JITTER = 1e-10
 """Added to correlations, whose matrix is nearly singular."""
-_REGIONAL_SIGMA_MGAL, _REGIONAL_LENGTH_M = 15.0, 12_000.0
+_REGIONAL_SIGMA_MGAL, _REGIONAL_LENGTH_M = 40.0, 12_000.0
 """A part of the prior that is never tuned. Between the ties, gyro noise can hide a deflection of this size
 and length, and the likelihood would then take the field for smooth and give sigmas that are too small."""
 _SPREAD = np.log([10.0, 3.0])
