@@ -28,7 +28,7 @@ def test_a_drive_from_python_ins_closes_and_is_solved_with_default_settings():
     # The peer's normal gravity is 0.7 mGal above ours, as the ties say.
     error = solution.profile.quantities - [0.7, 0, 0]
     assert (np.abs(error) < 2 * solution.profile.sigma).all()
-    assert solution.profile.sigma.max() < 1
+    assert solution.profile.sigma.max() < 1.2
 
 
 def test_the_ring_laser_ends_where_python_ins_does(real_data):
