@@ -18,10 +18,11 @@ from django.apps import apps
 from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
-from psycopg.sql import SQL, Composed, Identifier
+from psycopg.sql import SQL, Identifier
 from pydantic import BaseModel, ValidationError
 
 from estimation.errors import InputError
+from vlbihub.core.binary import copy_statement
 
 _CONTENTS = "contents.json"
 _CHUNK_BYTES = 2**20
@@ -81,7 +82,10 @@ def restore_backup(file: Path) -> None:
         executor.migrate(contents.migrations, plan=steps)
         cursor.execute("SET CONSTRAINTS ALL DEFERRED")
         for name, table in contents.tables.items():
-            with archive.open(name) as rows, cursor.copy(_copy(name, table.columns, "FROM STDIN")) as copy:
+            with (
+                archive.open(name) as rows,
+                cursor.copy(copy_statement(name, table.columns, "FROM STDIN")) as copy,
+            ):
                 while chunk := rows.read(_CHUNK_BYTES):
                     copy.write(chunk)
         for sequence, last_id in contents.last_ids.items():
@@ -101,7 +105,7 @@ def _copy_out(archive: zipfile.ZipFile) -> Contents:
             columns = [column.name for column in connection.introspection.get_table_description(cursor, name)]
             with (
                 archive.open(name, "w", force_zip64=True) as rows,
-                cursor.copy(_copy(name, columns, "TO STDOUT")) as copy,
+                cursor.copy(copy_statement(name, columns, "TO STDOUT")) as copy,
             ):
                 for chunk in copy:
                     rows.write(chunk)
@@ -120,11 +124,6 @@ def _copy_out(archive: zipfile.ZipFile) -> Contents:
 def _site_tables() -> list[str]:
     """Other tables in a team's database are neither saved nor touched."""
     return sorted({model._meta.db_table for model in apps.get_models(include_auto_created=True)})
-
-
-def _copy(table: str, columns: list[str], direction: Literal["TO STDOUT", "FROM STDIN"]) -> Composed:
-    names = SQL(", ").join(map(Identifier, columns))
-    return SQL("COPY {} ({}) {} (FORMAT binary)").format(Identifier(table), names, SQL(direction))
 
 
 @contextmanager
